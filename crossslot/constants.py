@@ -1,0 +1,10 @@
+"""Physical constants, and the array types that the package names in its signatures."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+LIGHT_SPEED = 299_792_458.0
+FREE_SPACE_IMPEDANCE = 376.730313412
+
+Array = NDArray[Any]

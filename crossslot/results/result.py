@@ -1,0 +1,90 @@
+"""The outcome of one sweep. F counts frequencies and N port modes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from crossslot.constants import Array
+from crossslot.version import __version__
+
+
+@dataclass(frozen=True, eq=False)
+class FarField:
+    """Fields `[F, N, theta, phi]` for a unit wave into each port mode; angles in degrees.
+
+    |e_theta|^2 + |e_phi|^2 is the realised gain. The phase refers to the radiator's origin.
+    """
+
+    theta: Array
+    phi: Array
+    e_theta: Array
+    e_phi: Array
+
+    @property
+    def gain(self) -> Array:
+        return abs(self.e_theta) ** 2 + abs(self.e_phi) ** 2
+
+
+@dataclass(frozen=True, eq=False)
+class Apertures:
+    """The radiating apertures: `centres` is `[A, 2]` in metres.
+
+    `amplitudes` is `[F, N, A, 2]`: the x and y parts, in the radiator's frame, of the integral
+    of E over each aperture, scaled so that the broadside gain is the squared size of their sum.
+    """
+
+    names: tuple[str, ...]
+    centres: Array
+    amplitudes: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Power:
+    """Where a unit wave into each port mode goes, `[F, N]` each; the five shares sum to 1.
+
+    `transmitted` leaves in the other listed modes, and `unlisted` in modes that no port lists.
+    `absorbed` is lost in walls, fillings, loads and measured parts. A mode that is below its
+    cut-off brings no power, and all its shares are 0.
+    """
+
+    reflected: Array
+    transmitted: Array
+    unlisted: Array
+    absorbed: Array
+    radiated: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`s` is `[F, to, from]`, and `error` `[F]` the estimate of its largest error.
+
+    `cutoff` `[N]` is in Hz, `propagation` `[F, N]` is alpha + j beta in 1/m, and `impedance`
+    `[F, N]` the wave impedance in ohms. `radiation` `[F, N, N]` is the Hermitian matrix R for
+    which incident waves a radiate the power a^H R a. `limiting_block` names the block that
+    contributes most to `error`, where that exceeds `accuracy`. `excitation` `[N]` is the
+    netlist's set of incident waves, and `solves` counts the frequencies that were solved in full.
+    """
+
+    frequency: Array
+    s: Array
+    ports: tuple[str, ...]
+    error: Array
+    cutoff: Array
+    propagation: Array
+    impedance: Array
+    power: Power
+    accuracy: float
+    radiation: Array | None = None
+    far_field: FarField | None = None
+    apertures: Apertures | None = None
+    excitation: Array | None = None
+    limiting_block: str = ""
+    warnings: tuple[str, ...] = ()
+    solves: int = 0
+    title: str = ""
+    netlist: str = ""
+    overrides: Mapping[str, str] = field(default_factory=dict)
+    program_version: str = __version__
+
+    @property
+    def is_accurate(self) -> bool:
+        return bool(self.error.max() <= self.accuracy)

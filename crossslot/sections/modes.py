@@ -1,0 +1,75 @@
+"""Sets of guide modes, and the waves that they carry."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from crossslot.constants import Array
+
+# Power waves are singular at a cut-off, so |gamma| is kept above this share of kc.
+CUTOFF_GUARD = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Modes(ABC):
+    """Real, orthonormal transverse fields e, with cut-off wavenumbers `kc` `[M]`.
+
+    `parity` `[M, 2]` is +1 or -1 as e is kept or reversed by the mirror x -> -x and by the mirror
+    y -> -y, so +1 means a magnetic wall. It is 0 where the shape lacks that symmetry.
+    """
+
+    names: tuple[str, ...]
+    kc: Array
+    is_te: Array
+    parity: Array
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @abstractmethod
+    def fields(self, points: Array) -> Array:
+        """`[3, P, M]`: e_x, e_y and curl e at complex `points` inside the section."""
+
+    @abstractmethod
+    def potentials(self, points: Array) -> Array:
+        """`[P, M]`: the f of unit norm with kc e = grad f (TM) or z x grad f (TE)."""
+
+    @abstractmethod
+    def select(self, indices: Array) -> "Modes": ...
+
+    def index(self, name: str) -> int:
+        return self.names.index(name)
+
+    def propagation(self, k0: Array, permittivity: complex = 1) -> Array:
+        return propagation(self.kc, k0, permittivity)
+
+    def admittance(self, k0: Array, permittivity: complex = 1) -> Array:
+        """`[F, M]` wave admittances, with that of free space as 1."""
+        gamma, jk0 = self.propagation(k0, permittivity), 1j * k0[:, None]
+        return np.where(self.is_te, gamma / jk0, jk0 * permittivity / gamma)
+
+    def _selected(self, indices: Array) -> tuple[tuple[str, ...], Array, Array, Array]:
+        names = tuple(self.names[i] for i in indices)
+        return names, self.kc[indices], self.is_te[indices], self.parity[indices]
+
+
+def propagation(kc: Array, k0: Array, permittivity: complex = 1) -> Array:
+    """`[F, M]` gamma of perfect walls; a wave goes as exp(-gamma z)."""
+    squared = kc**2 - permittivity * k0[:, None] ** 2 + 0j
+    floor = (CUTOFF_GUARD * kc) ** 2
+    squared = np.where(abs(squared) < floor, floor, squared)
+    return np.sqrt(squared.real + 1j * abs(squared.imag))
+
+
+def mode_order(kc: Array, ranks: Sequence[Array]) -> Array:
+    """Indices by rising cut-off; modes that are degenerate follow `ranks`, the first one first."""
+    order = np.argsort(kc, kind="stable")
+    group = np.empty(len(kc), int)
+    group[order] = np.cumsum(np.diff(kc[order], prepend=0) > 1e-7 * kc[order])
+    return np.lexsort((*ranks[::-1], group))
+
+
+def index_name(kind: str, m: int, n: int) -> str:
+    return f"{kind}{m}{n}" if max(m, n) < 10 else f"{kind}{m}_{n}"

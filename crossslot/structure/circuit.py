@@ -1,0 +1,55 @@
+"""Parts bolted together, and the ports through which the whole is seen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from crossslot.errors import Place
+from crossslot.sections import Section
+from crossslot.structure.parts import Part
+
+
+class Terminal(NamedTuple):
+    """A port of a part."""
+
+    part: str
+    port: str
+
+
+Link = tuple[Terminal, Terminal]
+
+
+@dataclass(frozen=True)
+class ExternalPort:
+    """`modes` are names that the section's shape knows; `deembed` points into the structure."""
+
+    name: str
+    terminal: Terminal
+    modes: tuple[str, ...]
+    deembed: float = 0.0
+    place: Place = field(default_factory=Place)
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """Every terminal stands once, in `links` or in `ports`.
+
+    `owners` gives the block that each part belongs to, and `places` where each block is written.
+    """
+
+    parts: Mapping[str, Part]
+    links: tuple[Link, ...]
+    ports: tuple[ExternalPort, ...]
+    owners: Mapping[str, str] = field(default_factory=dict)
+    places: Mapping[str, Place] = field(default_factory=dict)
+
+    def section(self, terminal: Terminal) -> Section:
+        return self.parts[terminal.part].face(terminal.port).section
+
+    def owner(self, part: str) -> str:
+        return self.owners.get(part, part)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """`name:mode` for each row of the S-matrix."""
+        return tuple(f"{port.name}:{mode}" for port in self.ports for mode in port.modes)

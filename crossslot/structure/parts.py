@@ -1,0 +1,191 @@
+"""The pieces of geometry from which every block is put together.
+
+A port is a *front* (the part lies on its +z side, like a line's port 1) or a *back* (like
+port 2). Linking two fronts or two backs mirrors x, as it does with real flanges.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from crossslot.constants import Array
+from crossslot.sections import IDENTITY, Modes, Placement, Section
+
+Wall = Literal["top", "bottom", "right", "left"]
+
+
+@dataclass(frozen=True)
+class Face:
+    """A port: a section placed in a plane of its part."""
+
+    name: str
+    section: Section
+    placement: Placement = IDENTITY
+
+
+@dataclass(frozen=True)
+class Opening(Face):
+    """A port in a guide's wall. In the wall's plane x is the guide's +z, from its middle."""
+
+    wall: Wall = "top"
+
+
+class Part(ABC):
+    """Parts are immutable and hashable, so that equal ones are solved once."""
+
+    @property
+    @abstractmethod
+    def fronts(self) -> tuple[Face, ...]: ...
+
+    @property
+    def backs(self) -> tuple[Face, ...]:
+        return ()
+
+    def face(self, name: str) -> Face:
+        return next(face for face in (*self.fronts, *self.backs) if face.name == name)
+
+    def is_front(self, name: str) -> bool:
+        return any(face.name == name for face in self.fronts)
+
+
+@dataclass(frozen=True)
+class Guide(Part):
+    """A uniform guide from port `1` to port `2`. Only a rectangular one has openings."""
+
+    section: Section
+    length: float
+    openings: tuple[Opening, ...] = ()
+
+    @property
+    def fronts(self) -> tuple[Face, ...]:
+        return (Face("1", self.section),)
+
+    @property
+    def backs(self) -> tuple[Face, ...]:
+        return (Face("2", self.section), *self.openings)
+
+
+@dataclass(frozen=True)
+class Plate(Part):
+    """A metal plane of no thickness, open wherever a face before it overlaps one behind it."""
+
+    before: tuple[Face, ...]
+    behind: tuple[Face, ...] = ()
+
+    @property
+    def fronts(self) -> tuple[Face, ...]:
+        return self.before
+
+    @property
+    def backs(self) -> tuple[Face, ...]:
+        return self.behind
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """An infinite rectangular array, phased to radiate towards `theta`, `phi` (radians)."""
+
+    width: float
+    height: float
+    theta: float = 0.0
+    phi: float = 0.0
+
+
+@dataclass(frozen=True)
+class Ground(Part):
+    """Guides that end in an infinite ground plane, with free space on its +z side.
+
+    Only apertures with equal numbers in `groups` couple outside; by default all do.
+    """
+
+    apertures: tuple[Face, ...]
+    lattice: Lattice | None = None
+    groups: tuple[int, ...] = ()
+
+    @property
+    def fronts(self) -> tuple[Face, ...]:
+        return self.apertures
+
+
+@dataclass(frozen=True)
+class Load(Part):
+    """A match for every mode, at port `1`."""
+
+    section: Section
+
+    @property
+    def fronts(self) -> tuple[Face, ...]:
+        return (Face("1", self.section),)
+
+
+class Scatterer(Part):
+    """A part that computes its own generalised S-matrix. Subclasses are frozen dataclasses."""
+
+    @abstractmethod
+    def solver(self, modes: Mapping[str, Modes], k0_max: float, level: int
+               ) -> Callable[[Array], Array]:
+        """Do the work that does not depend on frequency, and return S(k0).
+
+        `modes` gives each port's modes. S maps free-space wavenumbers `[F]` to `[F, to, from]`
+        in power waves; its rows are the modes of each port, fronts first. Each `level`, from 0
+        upwards, should be about five times as accurate as the one before.
+        """
+
+    @property
+    def scatters_higher_modes(self) -> bool:
+        """Whether evanescent modes that reach a neighbour are worth handing to `solver`."""
+        return True
+
+    @property
+    def is_analytic(self) -> bool:
+        """False for tabulated data, which no rational model of a sweep may smooth over."""
+        return True
+
+    @property
+    def radiates(self) -> bool:
+        """Whether the power that is missing from S is radiated, and not absorbed."""
+        return False
+
+
+@dataclass(frozen=True)
+class Bend(Part):
+    """A circular bend from port `1` to port `2`; `radius` is that of the section's origin.
+
+    `towards` is the unit vector, in the section's plane, that points to the centre of the turn.
+    """
+
+    section: Section
+    radius: float
+    angle: float
+    towards: complex
+
+    @property
+    def fronts(self) -> tuple[Face, ...]:
+        return (Face("1", self.section),)
+
+    @property
+    def backs(self) -> tuple[Face, ...]:
+        return (Face("2", self.section),)
+
+
+@dataclass(frozen=True)
+class Taper(Part):
+    """A guide whose scale along its own x and y, angle and centre change along its length.
+
+    `end` is `start` stretched along x and y. The change is linear in z, or a raised cosine.
+    """
+
+    start: Section
+    end: Section
+    length: float
+    placement: Placement = IDENTITY
+    profile: Literal["linear", "cosine"] = "linear"
+
+    @property
+    def fronts(self) -> tuple[Face, ...]:
+        return (Face("1", self.start),)
+
+    @property
+    def backs(self) -> tuple[Face, ...]:
+        return (Face("2", self.end, self.placement),)
