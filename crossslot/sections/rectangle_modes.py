@@ -1,0 +1,83 @@
+"""The modes of a rectangle, in closed form."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.sections.modes import Modes, index_name, mode_order
+
+
+@dataclass(frozen=True, eq=False)
+class RectangleModes(Modes):
+    """e_x = A c_m(x) s_n(y), e_y = B s_m(x) c_n(y) and curl e = C c_m(x) c_n(y).
+
+    c and s are the orthonormal cosines and sines across the guide.
+    """
+
+    width: float
+    height: float
+    m: Array
+    n: Array
+
+    def wavenumbers(self, axis: int) -> Array:
+        """Of the cosines along one axis, by index."""
+        count = 1 + (self.m, self.n)[axis].max(initial=0)
+        return np.arange(count) * np.pi / (self.width, self.height)[axis]
+
+    def factors(self, axis: int, positions: Array) -> tuple[Array, Array]:
+        """c and s along one axis, `[P, index]`, at positions measured from the centre."""
+        length = (self.width, self.height)[axis]
+        return standing_waves(length, len(self.wavenumbers(axis)), positions + length / 2)
+
+    @cached_property
+    def amplitudes(self) -> Array:
+        """`[3, M]`: A, B and C."""
+        kx, ky = self.wavenumbers(0)[self.m], self.wavenumbers(1)[self.n]
+        te = np.array([-ky, kx, self.kc**2]) * np.where(self.m == 0, -1, 1)
+        return np.where(self.is_te, te, np.array([kx, ky, 0 * kx])) / self.kc
+
+    def fields(self, points: Array) -> Array:
+        (cx, sx), (cy, sy) = self._sampled(points)
+        return np.array([cx * sy, sx * cy, cx * cy]) * self.amplitudes[:, None]
+
+    def potentials(self, points: Array) -> Array:
+        (cx, sx), (cy, sy) = self._sampled(points)
+        return np.where(self.is_te, -cx * cy * np.sign(self.amplitudes[2]), sx * sy)
+
+    def select(self, indices: Array) -> "RectangleModes":
+        return RectangleModes(*self._selected(indices), self.width, self.height,
+                              self.m[indices], self.n[indices])
+
+    def _sampled(self, points: Array) -> tuple[list[Array], list[Array]]:
+        return ([factor[:, self.m] for factor in self.factors(0, points.real)],
+                [factor[:, self.n] for factor in self.factors(1, points.imag)])
+
+
+def standing_waves(length: float, count: int, positions: Array) -> tuple[Array, Array]:
+    """The first orthonormal cosines and sines on (0, length), `[P, count]` each."""
+    phase = np.outer(positions, np.arange(count) * np.pi / length)
+    norm = np.sqrt(np.where(np.arange(count), 2, 1) / length)
+    return norm * np.cos(phase), norm * np.sin(phase)
+
+
+def index_grid(kx: Array, ky: Array, kc_max: float = np.inf
+               ) -> tuple[tuple[str, ...], Array, Array, Array, Array]:
+    """Names, kc, is_te, m and n of the modes that two lists of wavenumbers make, in order."""
+    is_te, m, n = np.indices((2, len(kx), len(ky))).reshape(3, -1)
+    kc = np.hypot(kx[m], ky[n])
+    kept = np.flatnonzero((np.where(is_te, m + n, m * n) > 0) & (kc <= kc_max * (1 + 1e-9)))
+    kept = kept[mode_order(kc[kept], (1 - is_te[kept], n[kept]))]
+    names = tuple(index_name("TE" if is_te[i] else "TM", m[i], n[i]) for i in kept)
+    return names, kc[kept], is_te[kept] == 1, m[kept], n[kept]
+
+
+def rectangle_modes(width: float, height: float, kc_max: float, grid: bool = False
+                    ) -> RectangleModes:
+    """Every mode with kc up to `kc_max`; with `grid`, every one with both kx and ky up to it."""
+    kx, ky = (np.arange(1 + int(kc_max * side / np.pi + 1e-9)) * np.pi / side
+              for side in (width, height))
+    names, kc, is_te, m, n = index_grid(kx, ky, np.inf if grid else kc_max)
+    parity = np.column_stack([2 * (m % 2) - 1, 2 * (n % 2) - 1])
+    return RectangleModes(names, kc, is_te, parity, width, height, m, n)
