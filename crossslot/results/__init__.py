@@ -1,0 +1,1 @@
+"""Results: their files, the figures that follow from them, and their plots."""

@@ -1,0 +1,82 @@
+"""Output files, which appear whole or not at all."""
+
+import contextlib
+import os
+import stat
+from collections.abc import Iterable
+from pathlib import Path
+
+from crossslot.errors import InputError, Place, Problem
+
+
+def check_outputs(paths: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any work is done, each path that cannot or may not be written."""
+    taken = {_identity(path): "it is an input, and is never overwritten" for path in inputs}
+    problems = []
+    for path in filter(None, paths):
+        try:
+            if _is_stream(path):
+                continue
+            cause = taken.get(_identity(path)) or _obstacle(path)
+            taken.setdefault(_identity(path), "two outputs have this path")
+        except OSError as error:
+            cause = error.strerror or str(error)
+        if cause:
+            problems.append(Problem(f"cannot write here: {cause}", Place(str(path))))
+    if problems:
+        raise InputError(*problems)
+
+
+def write_file(path: Path, content: bytes | memoryview | str) -> None:
+    """Write beside `path`, then rename, so that no reader and no fault meets half a file."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if _is_stream(path):
+            path.write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except OSError as error:
+        cause = f"cannot write: {error.strerror or error}; any older file is unchanged"
+        raise InputError(Problem(cause, Place(str(path)))) from error
+
+
+def _replace(target: Path, data: bytes | memoryview) -> None:
+    # The random part keeps two runs to one path apart; the last to finish wins.
+    draft = target.with_name(f".{target.name[:40]}.{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with contextlib.suppress(OSError):
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe, such as /dev/null, which a rename would destroy."""
+    return path.is_char_device() or path.is_fifo()
+
+
+def _identity(path: Path) -> tuple[int, int] | str:
+    """Equal for every name of one file: links, and other letter cases where those are one."""
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
+
+
+def _obstacle(path: Path) -> str:
+    target = Path(os.path.realpath(path))
+    if target.is_dir():
+        return "it is a folder"
+    if not target.parent.is_dir():
+        return f"the folder '{path.parent}' does not exist"
+    if not os.access(target.parent, os.W_OK | os.X_OK):
+        return f"the folder '{path.parent}' is read-only"
+    if target.exists() and not os.access(target, os.W_OK):
+        return "the file is read-only"
+    return ""

@@ -1,0 +1,31 @@
+"""Names and titles are the user's text: they are shown, and never interpreted."""
+
+import unicodedata
+from collections.abc import Iterable
+
+# Control and format characters, surrogates, unassigned code points, and line separators.
+UNPRINTABLE = {"Cc", "Cf", "Cs", "Cn", "Zl", "Zp"}
+
+
+def one_line(text: str) -> str:
+    """`text` with its line breaks and control characters written as escapes."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(letter)[1:-1] if unicodedata.category(letter) in UNPRINTABLE else letter
+        for letter in text
+    )
+
+
+def printable(text: str) -> str:
+    """As `one_line`, but line feeds stay."""
+    return "\n".join(map(one_line, text.split("\n")))
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The end of a message that names the nearest choice, or nothing where none is near."""
+    import difflib
+
+    spellings = {choice.casefold(): choice for choice in choices}
+    near = difflib.get_close_matches(word.casefold(), spellings, n=1)
+    return f"; did you mean '{spellings[near[0]]}'?" if near else ""
