@@ -7,6 +7,20 @@ from crossslot.sections.placement import IDENTITY, MIRROR_X, Placement
 from crossslot.sections.section import Section
 from crossslot.sections.shapes import Circle, Profile, Rectangle, Shape
 
-__all__ = ["IDENTITY", "MIRROR_X", "Circle", "Modes", "Outline", "Placement", "Profile",
-           "Rectangle", "Section", "Shape", "cross", "intersection", "polygon", "ridge",
-           "rounded_rectangle"]
+__all__ = [
+    "IDENTITY",
+    "MIRROR_X",
+    "Circle",
+    "Modes",
+    "Outline",
+    "Placement",
+    "Profile",
+    "Rectangle",
+    "Section",
+    "Shape",
+    "cross",
+    "intersection",
+    "polygon",
+    "ridge",
+    "rounded_rectangle",
+]

@@ -18,8 +18,14 @@ def rounded_rectangle(width: float, height: float, radius: float) -> Shape:
     return Profile(Outline.polygon(corners, [radius] * 4), "rounded rectangle")
 
 
-def cross(span: float, arm: float, span_y: float | None = None, arm_y: float | None = None,
-          radius: float = 0.0, inner_radius: float = 0.0) -> Shape:
+def cross(
+    span: float,
+    arm: float,
+    span_y: float | None = None,
+    arm_y: float | None = None,
+    radius: float = 0.0,
+    inner_radius: float = 0.0,
+) -> Shape:
     """An arm `span` long and `arm` wide along x, and one `span_y` by `arm_y` along y.
 
     `radius` rounds the eight corners at the tips, and `inner_radius` the four between the arms.
@@ -33,16 +39,20 @@ def cross(span: float, arm: float, span_y: float | None = None, arm_y: float | N
     return Profile(Outline.polygon(corners, [radius, inner_radius, radius] * 4), "cross")
 
 
-def ridge(width: float, height: float, ridge_width: float, gap: float, double: bool,
-          radius: float = 0.0) -> Shape:
+def ridge(
+    width: float, height: float, ridge_width: float, gap: float, double: bool, radius: float = 0.0
+) -> Shape:
     """A rectangle with a ridge on its bottom wall, or on both; `radius` rounds every corner."""
     if ridge_width >= width:
         raise GeometryError("the ridge must be narrower than the guide")
     if gap >= height:
         raise GeometryError("the gap must be less than the guide's height")
     floor = -gap / 2 if double else height / 2 - gap
-    right = [complex(ridge_width / 2, floor), complex(ridge_width, -height) / 2,
-             complex(width, -height) / 2]
+    right = [
+        complex(ridge_width / 2, floor),
+        complex(ridge_width, -height) / 2,
+        complex(width, -height) / 2,
+    ]
     right += [c.conjugate() for c in right[::-1]] if double else [complex(width, height) / 2]
     corners = right + [-corner.conjugate() for corner in right[::-1]]
     return Profile(Outline.polygon(corners, [radius] * len(corners)), "ridge")
@@ -56,7 +66,7 @@ def polygon(corners: Sequence[complex], radius: float = 0.0) -> Shape:
     outline = Outline.polygon(points)
     if len(outline.edges) < 3 or outline.crosses_itself():
         raise GeometryError("the polygon crosses or touches itself")
-    points = [edge.start for edge in outline.edges][::1 if outline.area > 0 else -1]
+    points = [edge.start for edge in outline.edges][:: 1 if outline.area > 0 else -1]
     outline = Outline.polygon(points, [radius] * len(points))
     if radius and outline.crosses_itself():
         raise GeometryError("the radius does not fit: the rounded outline crosses itself")

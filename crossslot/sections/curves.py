@@ -65,8 +65,11 @@ class Edge:
         """t of the foot of `point` on the edge's line or circle."""
         if not self.sweep:
             return ((point - self.start) / (self.end - self.start)).real
-        return 0.5 + cmath.phase((point - self.centre) / (1j * self.heading(0.5))
-                                 * -self.sweep) / self.sweep
+        return (
+            0.5
+            + cmath.phase((point - self.centre) / (1j * self.heading(0.5)) * -self.sweep)
+            / self.sweep
+        )
 
     def distance(self, point: complex) -> float:
         return abs(point - self.point(min(1, max(0, self.parameter(point)))))
@@ -81,8 +84,11 @@ class Edge:
     def meeting_points(self, other: "Edge", tolerance: float) -> list[complex]:
         """Where two edges cross or touch, and the ends of any stretch that they share."""
         ends = [self.start, self.end, other.start, other.end]
-        return [point for point in ends + _crossings(self, other, tolerance)
-                if max(self.distance(point), other.distance(point)) < tolerance]
+        return [
+            point
+            for point in ends + _crossings(self, other, tolerance)
+            if max(self.distance(point), other.distance(point)) < tolerance
+        ]
 
 
 def _crossings(first: Edge, second: Edge, tolerance: float) -> list[complex]:
@@ -94,8 +100,9 @@ def _crossings(first: Edge, second: Edge, tolerance: float) -> list[complex]:
         slope = (second.heading(0) / along).imag
         if abs(slope) < 1e-9:
             return []
-        return [second.start - second.heading(0) * ((second.start - first.start) / along).imag
-                / slope]
+        return [
+            second.start - second.heading(0) * ((second.start - first.start) / along).imag / slope
+        ]
     if first.sweep:
         apart = second.centre - first.centre
         if abs(apart) < tolerance:

@@ -63,11 +63,11 @@ def propagation(kc: Array, k0: Array, permittivity: complex = 1) -> Array:
     return np.sqrt(squared.real + 1j * abs(squared.imag))
 
 
-def mode_order(kc: Array, ranks: Sequence[Array]) -> Array:
+def mode_order(kc: Array, ranks: Sequence[Array], degenerate: float = 1e-9) -> Array:
     """Indices by rising cut-off; modes that are degenerate follow `ranks`, the first one first."""
     order = np.argsort(kc, kind="stable")
     group = np.empty(len(kc), int)
-    group[order] = np.cumsum(np.diff(kc[order], prepend=0) > 1e-7 * kc[order])
+    group[order] = np.cumsum(np.diff(kc[order], prepend=0) > degenerate * kc[order])
     return np.lexsort((*ranks[::-1], group))
 
 

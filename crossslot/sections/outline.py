@@ -25,8 +25,12 @@ class Outline:
     def polygon(cls, corners: Sequence[complex], radii: Sequence[float] = ()) -> "Outline":
         """Through anticlockwise `corners`, each rounded by its entry in `radii`."""
         count = len(corners)
-        arcs = [_fillet(corners[i - 1], corners[i], corners[(i + 1) % count],
-                        radii[i] if radii else 0.0) for i in range(count)]
+        arcs = [
+            _fillet(
+                corners[i - 1], corners[i], corners[(i + 1) % count], radii[i] if radii else 0.0
+            )
+            for i in range(count)
+        ]
         edges = []
         for i, arc in enumerate(arcs):
             following = arcs[(i + 1) % count]
@@ -41,9 +45,11 @@ class Outline:
 
     @cached_property
     def area(self) -> float:
-        return sum((e.start.conjugate() * e.end).imag / 2
-                   + (e.radius**2 * (e.sweep - math.sin(e.sweep)) / 2 if e.sweep else 0)
-                   for e in self.edges)
+        return sum(
+            (e.start.conjugate() * e.end).imag / 2
+            + (e.radius**2 * (e.sweep - math.sin(e.sweep)) / 2 if e.sweep else 0)
+            for e in self.edges
+        )
 
     @cached_property
     def perimeter(self) -> float:
@@ -71,8 +77,9 @@ class Outline:
     @cached_property
     def is_rectilinear(self) -> bool:
         """Whether every edge runs along x or y."""
-        return all(not edge.sweep and abs((edge.heading(0) ** 2).imag) < 1e-9
-                   for edge in self.edges)
+        return all(
+            not edge.sweep and abs((edge.heading(0) ** 2).imag) < 1e-9 for edge in self.edges
+        )
 
     @cached_property
     def mirrors(self) -> tuple[bool, bool]:
@@ -85,8 +92,10 @@ class Outline:
 
     def corner_angles(self) -> list[float]:
         """The inner angle at the start of each edge."""
-        return [math.pi - cmath.phase(edge.heading(0) / self.edges[i - 1].heading(1))
-                for i, edge in enumerate(self.edges)]
+        return [
+            math.pi - cmath.phase(edge.heading(0) / self.edges[i - 1].heading(1))
+            for i, edge in enumerate(self.edges)
+        ]
 
     def distance(self, point: complex) -> float:
         return min(edge.distance(point) for edge in self.edges)
@@ -98,15 +107,18 @@ class Outline:
     def equals(self, other: "Outline") -> bool:
         if abs(self.area - other.area) > self.tolerance * self.perimeter:
             return False
-        return all(self.distance(edge.point(t)) < self.tolerance
-                   for edge in other.edges for t in (0, 0.5))
+        return all(
+            self.distance(edge.point(t)) < self.tolerance for edge in other.edges for t in (0, 0.5)
+        )
 
     def crosses_itself(self) -> bool:
         for i, first in enumerate(self.edges):
             for j, second in enumerate(self.edges[:i]):
                 joints = [first.start] * (j == i - 1) + [first.end] * (i - j == len(self.edges) - 1)
-                if any(all(abs(point - joint) > 10 * self.tolerance for joint in joints)
-                       for point in first.meeting_points(second, self.tolerance)):
+                if any(
+                    all(abs(point - joint) > 10 * self.tolerance for joint in joints)
+                    for point in first.meeting_points(second, self.tolerance)
+                ):
                     return True
         return False
 
@@ -132,16 +144,22 @@ def intersection(first: Outline, second: Outline) -> tuple[Outline, ...]:
 @lru_cache(maxsize=1024)
 def _intersection(first: Outline, second: Outline) -> tuple[Outline, ...]:
     tolerance = min(first.tolerance, second.tolerance)
-    edges = [*_inner_edges(first, second, tolerance, keep_shared=True),
-             *_inner_edges(second, first, tolerance, keep_shared=False)]
+    edges = [
+        *_inner_edges(first, second, tolerance, keep_shared=True),
+        *_inner_edges(second, first, tolerance, keep_shared=False),
+    ]
     pieces = []
     while edges:
         loop = [edges.pop(0)]
         while edges and abs(loop[-1].end - loop[0].start) > 20 * tolerance:
             # Where pieces touch in a point, the sharpest left turn stays in this piece.
-            following = min(edges, key=lambda edge: (
-                max(abs(edge.start - loop[-1].end), 20 * tolerance),
-                -cmath.phase(edge.heading(0) / loop[-1].heading(1))))
+            following = min(
+                edges,
+                key=lambda edge: (
+                    max(abs(edge.start - loop[-1].end), 20 * tolerance),
+                    -cmath.phase(edge.heading(0) / loop[-1].heading(1)),
+                ),
+            )
             edges.remove(following)
             loop.append(following)
         piece = Outline(_joined(loop))
@@ -150,14 +168,18 @@ def _intersection(first: Outline, second: Outline) -> tuple[Outline, ...]:
     return tuple(pieces)
 
 
-def _inner_edges(outline: Outline, other: Outline, tolerance: float, keep_shared: bool
-                 ) -> Iterator[Edge]:
+def _inner_edges(
+    outline: Outline, other: Outline, tolerance: float, keep_shared: bool
+) -> Iterator[Edge]:
     """The stretches of `outline` that bound its intersection with `other`."""
     for edge in outline.edges:
         cuts = [0.0]
         slack = 10 * tolerance / edge.length
-        for t in sorted(edge.parameter(point) for rival in other.edges
-                        for point in edge.meeting_points(rival, tolerance)):
+        for t in sorted(
+            edge.parameter(point)
+            for rival in other.edges
+            for point in edge.meeting_points(rival, tolerance)
+        ):
             if cuts[-1] + slack < t < 1 - slack:
                 cuts.append(t)
         for span in pairwise([*cuts, 1.0]):
@@ -167,13 +189,18 @@ def _inner_edges(outline: Outline, other: Outline, tolerance: float, keep_shared
             if nearest.distance(middle) > tolerance:
                 if other.encloses(middle):
                     yield piece
-            elif keep_shared and (
-                    piece.heading(0.5) / nearest.heading(nearest.parameter(middle))).real > 0:
+            elif (
+                keep_shared
+                and (piece.heading(0.5) / nearest.heading(nearest.parameter(middle))).real > 0
+            ):
                 yield piece
 
 
 def _fillet(before: complex, corner: complex, after: complex, radius: float) -> Edge:
-    inwards, onwards = (corner - before) / abs(corner - before), (after - corner) / abs(after - corner)
+    inwards, onwards = (
+        (corner - before) / abs(corner - before),
+        (after - corner) / abs(after - corner),
+    )
     turn = cmath.phase(onwards / inwards) if radius else 0.0
     setback = radius * abs(math.tan(turn / 2))
     if setback <= RELATIVE_TOLERANCE * abs(after - corner):
@@ -183,9 +210,14 @@ def _fillet(before: complex, corner: complex, after: complex, radius: float) -> 
 
 def _joined(edges: list[Edge]) -> tuple[Edge, ...]:
     """Close the gaps that rounding leaves, and make one edge of straight ones in a row."""
+
     def continues(edge: Edge, previous: Edge) -> bool:
-        return not (edge.sweep or previous.sweep) and abs(edge.heading(0) - previous.heading(0)) < 1e-9
+        return (
+            not (edge.sweep or previous.sweep) and abs(edge.heading(0) - previous.heading(0)) < 1e-9
+        )
 
     kept = [edge for i, edge in enumerate(edges) if not continues(edge, edges[i - 1])]
-    return tuple(Edge(edge.start, following.start, edge.sweep)
-                 for edge, following in zip(kept, kept[1:] + kept[:1], strict=True))
+    return tuple(
+        Edge(edge.start, following.start, edge.sweep)
+        for edge, following in zip(kept, kept[1:] + kept[:1], strict=True)
+    )

@@ -39,8 +39,9 @@ class Placement:
     def rounded(self) -> "Placement":
         """The same to a femtometre, so that equal placements compare equal in caches."""
         centre = complex(round(self.centre.real, 15), round(self.centre.imag, 15))
-        return Placement(centre, round(self.angle % cmath.tau, 13) % round(cmath.tau, 13),
-                         self.mirrored)
+        return Placement(
+            centre, round(self.angle % cmath.tau, 13) % round(cmath.tau, 13), self.mirrored
+        )
 
 
 IDENTITY = Placement()

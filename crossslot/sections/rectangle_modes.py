@@ -47,12 +47,15 @@ class RectangleModes(Modes):
         return np.where(self.is_te, -cx * cy * np.sign(self.amplitudes[2]), sx * sy)
 
     def select(self, indices: Array) -> "RectangleModes":
-        return RectangleModes(*self._selected(indices), self.width, self.height,
-                              self.m[indices], self.n[indices])
+        return RectangleModes(
+            *self._selected(indices), self.width, self.height, self.m[indices], self.n[indices]
+        )
 
     def _sampled(self, points: Array) -> tuple[list[Array], list[Array]]:
-        return ([factor[:, self.m] for factor in self.factors(0, points.real)],
-                [factor[:, self.n] for factor in self.factors(1, points.imag)])
+        return (
+            [factor[:, self.m] for factor in self.factors(0, points.real)],
+            [factor[:, self.n] for factor in self.factors(1, points.imag)],
+        )
 
 
 def standing_waves(length: float, count: int, positions: Array) -> tuple[Array, Array]:
@@ -62,8 +65,9 @@ def standing_waves(length: float, count: int, positions: Array) -> tuple[Array, 
     return norm * np.cos(phase), norm * np.sin(phase)
 
 
-def index_grid(kx: Array, ky: Array, kc_max: float = np.inf
-               ) -> tuple[tuple[str, ...], Array, Array, Array, Array]:
+def index_grid(
+    kx: Array, ky: Array, kc_max: float = np.inf
+) -> tuple[tuple[str, ...], Array, Array, Array, Array]:
     """Names, kc, is_te, m and n of the modes that two lists of wavenumbers make, in order."""
     is_te, m, n = np.indices((2, len(kx), len(ky))).reshape(3, -1)
     kc = np.hypot(kx[m], ky[n])
@@ -73,11 +77,13 @@ def index_grid(kx: Array, ky: Array, kc_max: float = np.inf
     return names, kc[kept], is_te[kept] == 1, m[kept], n[kept]
 
 
-def rectangle_modes(width: float, height: float, kc_max: float, grid: bool = False
-                    ) -> RectangleModes:
+def rectangle_modes(
+    width: float, height: float, kc_max: float, grid: bool = False
+) -> RectangleModes:
     """Every mode with kc up to `kc_max`; with `grid`, every one with both kx and ky up to it."""
-    kx, ky = (np.arange(1 + int(kc_max * side / np.pi + 1e-9)) * np.pi / side
-              for side in (width, height))
+    kx, ky = (
+        np.arange(1 + int(kc_max * side / np.pi + 1e-9)) * np.pi / side for side in (width, height)
+    )
     names, kc, is_te, m, n = index_grid(kx, ky, np.inf if grid else kc_max)
     parity = np.column_stack([2 * (m % 2) - 1, 2 * (n % 2) - 1])
     return RectangleModes(names, kc, is_te, parity, width, height, m, n)

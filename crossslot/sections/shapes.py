@@ -11,7 +11,6 @@ from crossslot.sections.circle_modes import circle_cutoff, circle_modes
 from crossslot.sections.curves import Edge
 from crossslot.sections.modes import Modes, index_name
 from crossslot.sections.outline import Outline
-from crossslot.sections.profile_modes import family_names, profile_modes
 from crossslot.sections.rectangle_modes import rectangle_modes
 
 HIGHEST_NAMED_INDEX = 30
@@ -38,8 +37,10 @@ class Shape(ABC):
     def first_modes(self, count: int, level: int = 2) -> Modes:
         """At least the lowest `count` modes."""
         outline = self.outline
-        kc_max = min(math.sqrt(2 * math.pi * (count + 1) / outline.area),
-                     1.2 * math.pi * count / outline.size)
+        kc_max = min(
+            math.sqrt(2 * math.pi * (count + 1) / outline.area),
+            1.2 * math.pi * count / outline.size,
+        )
         while len(modes := self.modes(kc_max, level)) < count:
             kc_max *= 1.3
         return modes
@@ -108,17 +109,23 @@ class Profile(Shape):
         return self.boundary
 
     def modes(self, kc_max: float, level: int = 2) -> Modes:
+        from crossslot.sections.profile_modes import profile_modes  # loads scipy
+
         return profile_modes(self.outline, kc_max, level)
 
     def find_mode(self, name: str) -> tuple[str, float]:
+        from crossslot.sections.profile_modes import family_names
+
         families = family_names(self.outline)
         spelt = name[:2].upper() + name[2:].lower()
         if all(self.outline.mirrors):
             spelt = {"TE10": "TEme1", "TE01": "TEem1"}.get(spelt, spelt)
         match = re.fullmatch(r"(T[EM][emx]{2})([1-9][0-9]?)", spelt)
         if not match or match[1] not in families or int(match[2]) > HIGHEST_NAMED_INDEX:
-            raise GeometryError(f"this {self.kind} has no mode {name}; write one of "
-                                f"{', '.join(families)} and a number, such as {self.lowest_mode}")
+            raise GeometryError(
+                f"this {self.kind} has no mode {name}; write one of "
+                f"{', '.join(families)} and a number, such as {self.lowest_mode}"
+            )
         count = 2
         while spelt not in (modes := self.first_modes(count, level=1)).names:
             count *= 2
@@ -134,7 +141,9 @@ def simplest_shape(outline: Outline) -> Shape:
 
 
 def _indices(name: str, examples: str) -> tuple[str, int, int, str]:
-    match = re.fullmatch(r"(T[EM])(?:([0-9])([0-9])|([0-9]{1,2})[_,]([0-9]{1,2}))(S?)", name.upper())
+    match = re.fullmatch(
+        r"(T[EM])(?:([0-9])([0-9])|([0-9]{1,2})[_,]([0-9]{1,2}))(S?)", name.upper()
+    )
     if not match:
         raise GeometryError(f"'{name}' is not the name of a mode, such as {examples}")
     m, n = int(match[2] or match[4]), int(match[3] or match[5])

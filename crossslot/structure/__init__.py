@@ -16,5 +16,21 @@ from crossslot.structure.parts import (
     Wall,
 )
 
-__all__ = ["Bend", "Circuit", "ExternalPort", "Face", "Ground", "Guide", "Lattice", "Link",
-           "Load", "Opening", "Part", "Plate", "Scatterer", "Taper", "Terminal", "Wall"]
+__all__ = [
+    "Bend",
+    "Circuit",
+    "ExternalPort",
+    "Face",
+    "Ground",
+    "Guide",
+    "Lattice",
+    "Link",
+    "Load",
+    "Opening",
+    "Part",
+    "Plate",
+    "Scatterer",
+    "Taper",
+    "Terminal",
+    "Wall",
+]

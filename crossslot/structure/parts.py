@@ -123,8 +123,9 @@ class Scatterer(Part):
     """A part that computes its own generalised S-matrix. Subclasses are frozen dataclasses."""
 
     @abstractmethod
-    def solver(self, modes: Mapping[str, Modes], k0_max: float, level: int
-               ) -> Callable[[Array], Array]:
+    def solver(
+        self, modes: Mapping[str, Modes], k0_max: float, level: int
+    ) -> Callable[[Array], Array]:
         """Do the work that does not depend on frequency, and return S(k0).
 
         `modes` gives each port's modes. S maps free-space wavenumbers `[F]` to `[F, to, from]`

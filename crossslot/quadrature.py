@@ -1,0 +1,51 @@
+"""Quadrature rules and Legendre polynomials."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import legendre as polynomials
+
+from crossslot.constants import Array
+
+
+@lru_cache(maxsize=512)
+def gauss(count: int) -> tuple[Array, Array]:
+    """Nodes and weights on (0, 1)."""
+    nodes, weights = polynomials.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+def composite(breaks: Array, count: int, density: float = 0.0) -> tuple[Array, Array]:
+    """Gauss rules between `breaks`: `count` nodes each, and `density` more per unit length."""
+    lengths = np.diff(breaks)
+    rules = [gauss(count + int(density * length)) for length in lengths]
+    nodes = [
+        start + size * rule[0] for start, size, rule in zip(breaks, lengths, rules, strict=False)
+    ]
+    weights = [size * rule[1] for size, rule in zip(lengths, rules, strict=True)]
+    return np.concatenate(nodes), np.concatenate(weights)
+
+
+@lru_cache(maxsize=512)
+def graded(depth: int, count: int, degree: int = 0) -> tuple[Array, Array]:
+    """A rule on (0, 1) for a polynomial of `degree` times features as thin as 4^-depth at an end."""
+    breaks = np.array([0, *0.5 * 0.25 ** np.arange(depth, -1, -1)])
+    # A polynomial's zeros crowd towards the ends as the square root of the distance.
+    counts = count + (0.45 * degree * np.diff(np.sqrt(breaks))).astype(int)
+    pieces = [composite(breaks[i : i + 2], int(n)) for i, n in enumerate(counts)]
+    nodes, weights = map(np.concatenate, zip(*pieces, strict=True))
+    return np.concatenate([nodes, 1 - nodes[::-1]]), np.concatenate([weights, weights[::-1]])
+
+
+@lru_cache(maxsize=512)
+def crowded(count: int) -> tuple[Array, Array]:
+    """Gauss's rule on (0, 1) in a variable that makes d^(1/3) smooth at both ends."""
+    t, weights = gauss(count)
+    return t**3 * (10 - 15 * t + 6 * t**2), 30 * (t * (1 - t)) ** 2 * weights
+
+
+def legendre(positions: Array, low: float, high: float, count: int) -> Array:
+    """`[..., count]`: the orthonormal polynomials of the interval from `low` to `high`."""
+    scaled = (2 * positions - low - high) / (high - low)
+    norms = np.sqrt((2 * np.arange(count) + 1) / (high - low))
+    return np.asarray(polynomials.legvander(scaled, count - 1) * norms)

@@ -1,0 +1,103 @@
+"""Modes held as finite-element functions on a symmetry sector."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from crossslot.constants import Array
+from crossslot.sections.elements.families import Family
+from crossslot.sections.elements.space import Samples, Space
+from crossslot.sections.modes import Modes, mode_order
+
+_CHUNK = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class ElementModes(Modes):
+    """`potential` and `curl` are `[nodes, M]`, normalised over the whole section."""
+
+    space: Space
+    potential: Array
+    curl: Array
+
+    @classmethod
+    def gather(
+        cls, space: Space, found: Sequence[tuple[Family, Array, Array, Array]], degenerate: float
+    ) -> "ElementModes":
+        """From each family's kc, potentials and curls, normalised over the sector."""
+        families = [family for family, kc, _, _ in found for _ in kc]
+        names = tuple(f"{family.name}{i + 1}" for family, kc, _, _ in found for i in range(len(kc)))
+        kc = np.concatenate([entry[1] for entry in found])
+        scale = 2 ** (-sum(space.outline.mirrors) / 2)
+        modes = cls(
+            names,
+            kc,
+            np.array([family.is_te for family in families], bool),
+            np.array([family.parity for family in families], int).reshape(-1, 2),
+            space,
+            scale * np.hstack([entry[2] for entry in found]),
+            scale * np.hstack([entry[3] for entry in found]),
+        )
+        return modes.select(mode_order(kc, (np.arange(len(kc)),), degenerate))
+
+    def fields(self, points: Array) -> Array:
+        return self.sums(points, np.ones(len(points)), np.arange(len(points)), len(points))
+
+    def potentials(self, points: Array) -> Array:
+        folded, quadrant = self._folded(points)
+        samples = self.space.sample(folded)
+        signs = np.array(
+            [self.signs(q)[2] * np.where(self.is_te, 1, (-1) ** q.bit_count()) for q in range(4)]
+        )
+        return np.asarray(self._matrix(samples, 1) @ self.potential * signs[quadrant])
+
+    def select(self, indices: Array) -> "ElementModes":
+        return ElementModes(
+            *self._selected(indices), self.space, self.potential[:, indices], self.curl[:, indices]
+        )
+
+    def signs(self, quadrant: int) -> Array:
+        """`[3, M]`: what the fields gain in the image with x (bit 0) and y (bit 1) reversed."""
+        signs = np.ones((3, len(self)))
+        for axis, flips in enumerate(([-1, 1, -1], [1, -1, -1])):
+            if quadrant >> axis & 1:
+                signs *= np.outer(flips, self.parity[:, axis])
+        return signs
+
+    def sums(self, points: Array, weights: Array, groups: Array, count: int) -> Array:
+        """`[3, count, M]`: the weighted fields, summed over the points of each group."""
+        total = np.zeros((3, count, len(self)))
+        folded, quadrants = self._folded(points)
+        for quadrant in np.unique(quadrants):
+            members = np.flatnonzero(quadrants == quadrant)
+            for chunk in np.array_split(members, 1 + len(members) // _CHUNK):
+                rows, local = np.unique(groups[chunk], return_inverse=True)
+                adder = sparse.csr_array((weights[chunk], (local, np.arange(len(chunk)))))
+                sampled = self.sampled(self.space.sample(folded[chunk]), adder)
+                total[:, rows] += sampled * self.signs(int(quadrant))[:, None]
+        return total
+
+    def sampled(self, samples: Samples, adder: sparse.csr_array) -> Array:
+        """`adder` times the fields at the sampled points of the sector."""
+        values, by_x, by_y = (adder @ self._matrix(samples, part) for part in (1, 2, 3))
+        along_x, along_y = by_x @ self.potential / self.kc, by_y @ self.potential / self.kc
+        return np.array(
+            [
+                np.where(self.is_te, -along_y, along_x),
+                np.where(self.is_te, along_x, along_y),
+                values @ self.curl,
+            ]
+        )
+
+    def _matrix(self, samples: Samples, part: int) -> sparse.csr_array:
+        count, width = samples.nodes.shape
+        layout = samples[part].ravel(), samples.nodes.ravel(), width * np.arange(count + 1)
+        return sparse.csr_array(layout, shape=(count, self.space.size))
+
+    def _folded(self, points: Array) -> tuple[Array, Array]:
+        in_x, in_y = self.space.outline.mirrors
+        flip_x, flip_y = (points.real < 0) & in_x, (points.imag < 0) & in_y
+        folded = points.real * (1 - 2 * flip_x) + 1j * points.imag * (1 - 2 * flip_y)
+        return folded, flip_x + 2 * flip_y

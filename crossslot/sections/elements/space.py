@@ -1,0 +1,179 @@
+"""Continuous piecewise polynomials on a mesh, with their Laplace and mass matrices."""
+
+from collections.abc import Hashable
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre as polynomials
+from scipy import sparse
+
+from crossslot.constants import Array
+from crossslot.quadrature import composite
+from crossslot.sections.elements.mesh import Boundary, Grading, Side, build_mesh
+from crossslot.sections.outline import Outline
+
+
+class Samples(NamedTuple):
+    """The shape functions at P points: `[P, L]` node numbers, values, and derivatives by x, y."""
+
+    nodes: Array
+    values: Array
+    by_x: Array
+    by_y: Array
+
+
+class Space:
+    """Lagrange elements on the symmetry sector of `outline`."""
+
+    def __init__(self, outline: Outline, grading: Grading) -> None:
+        self.outline, self.degree = outline, grading.degree
+        self.mesh = build_mesh(outline, grading)
+        self._numbers: dict[Hashable, Array] = {}
+        self.size = 0
+        self.nodes = [self._number_patch(p) for p in range(len(self.mesh.patches))]
+
+    def side_nodes(self, side: Side) -> Array:
+        return _side_view(self.nodes[side.patch], side.index)
+
+    def boundary_nodes(self, boundary: Boundary) -> Array:
+        sides = [self.side_nodes(side) for side in self.mesh.sides if side.boundary == boundary]
+        return np.unique(np.concatenate([np.zeros(0, int), *sides]))
+
+    def node_positions(self, cuts: Array) -> Array:
+        """u or v of the nodes between `cuts`."""
+        inner = cuts[:-1, None] + np.diff(cuts)[:, None] * _lobatto(self.degree)[0][:-1]
+        return np.append(inner, 1.0)
+
+    @cached_property
+    def points(self) -> Array:
+        """Where each node lies."""
+        points = np.empty(self.size, complex)
+        for patch, cuts, nodes in zip(self.mesh.patches, self.mesh.cuts, self.nodes, strict=True):
+            u, v = np.meshgrid(*map(self.node_positions, cuts), indexing="ij")
+            points[nodes] = patch.map(u, v)[0]
+        return points
+
+    @cached_property
+    def matrices(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """The integrals of grad u . grad v, and of u v, over the sector."""
+        count = self.degree + (1 if self.outline.is_rectilinear else 2)
+        nodes, stiffness, mass = [], [], []
+        for p, cuts in enumerate(self.mesh.cuts):
+            (u, weights_u), (v, weights_v) = (
+                [part.reshape(-1, count) for part in composite(c, count)] for c in cuts
+            )
+            u, v = np.broadcast_arrays(u[:, None, :, None], v[None, :, None, :])
+            weights = (weights_u[:, None, :, None] * weights_v[None, :, None, :]).ravel()
+            samples, _, area = self._sample(p, u.ravel(), v.ravel())
+            shape = (-1, count**2, samples.nodes.shape[1])
+            values, by_x, by_y = (
+                (part * np.sqrt(weights * area)[:, None]).reshape(shape) for part in samples[1:]
+            )
+            nodes.append(samples.nodes.reshape(shape)[:, 0])
+            stiffness.append(by_x.mT @ by_x + by_y.mT @ by_y)
+            mass.append(values.mT @ values)
+        local = np.concatenate(nodes)
+        places = tuple(
+            index.ravel() for index in np.broadcast_arrays(local[:, :, None], local[:, None])
+        )
+        return (
+            sparse.csr_array((np.concatenate(stiffness).ravel(), places)),
+            sparse.csr_array((np.concatenate(mass).ravel(), places)),
+        )
+
+    def quadrature(self, density: float) -> tuple[Array, Array, Samples]:
+        """Points, weights and samples of a rule with `density` extra nodes per unit length."""
+        points, weights, samples = [], [], []
+        for p, (patch, cuts) in enumerate(zip(self.mesh.patches, self.mesh.cuts, strict=True)):
+            (u, weights_u), (v, weights_v) = (
+                composite(
+                    cuts[axis],
+                    self.degree + 1,
+                    density * max(side.length for side in patch.sides[2 * axis :][:2]),
+                )
+                for axis in (0, 1)
+            )
+            found, places, area = self._sample(p, np.repeat(u, len(v)), np.tile(v, len(u)))
+            points.append(places)
+            weights.append(np.outer(weights_u, weights_v).ravel() * area)
+            samples.append(found)
+        return np.concatenate(points), np.concatenate(weights), _stacked(samples)
+
+    def sample(self, points: Array) -> Samples:
+        """At any points of the sector."""
+        patches = self.mesh.patches
+        owner = np.argmin([patch.excess(points) for patch in patches], axis=0)
+        found = [
+            self._sample(p, *patches[p].invert(points[owner == p]))[0] for p in np.unique(owner)
+        ]
+        back = np.argsort(np.argsort(owner, kind="stable"))
+        return Samples(*(part[back] for part in _stacked(found)))
+
+    def _sample(self, p: int, u: Array, v: Array) -> tuple[Samples, Array, Array]:
+        points, by_u, by_v = self.mesh.patches[p].map(u, v)
+        area = (by_u.conjugate() * by_v).imag
+        (rows, f, df), (columns, g, dg) = (
+            self._lagrange(cuts, t) for cuts, t in zip(self.mesh.cuts[p], (u, v), strict=True)
+        )
+
+        def products(a: Array, b: Array) -> Array:
+            return (a[:, :, None] * b[:, None, :]).reshape(len(a), -1)
+
+        along_u, along_v = products(df / area[:, None], g), products(f / area[:, None], dg)
+        nodes = self.nodes[p][rows[:, :, None], columns[:, None, :]].reshape(len(u), -1)
+        return (
+            Samples(
+                nodes,
+                products(f, g),
+                along_u * by_v.imag[:, None] - along_v * by_u.imag[:, None],
+                along_v * by_u.real[:, None] - along_u * by_v.real[:, None],
+            ),
+            points,
+            area,
+        )
+
+    def _lagrange(self, cuts: Array, t: Array) -> tuple[Array, Array, Array]:
+        cell = np.clip(np.searchsorted(cuts, t) - 1, 0, len(cuts) - 2)
+        length = np.diff(cuts)[cell]
+        powers = polynomials.legvander(2 * (t - cuts[cell]) / length - 1, self.degree)
+        _, values, slopes = _lobatto(self.degree)
+        indices = self.degree * cell[:, None] + np.arange(self.degree + 1)
+        return indices, powers @ values, powers[:, :-1] @ slopes / length[:, None]
+
+    def _number_patch(self, p: int) -> Array:
+        shape = [self.degree * (len(cuts) - 1) - 1 for cuts in self.mesh.cuts[p]]
+        nodes = np.pad(self._shared(p, shape[0] * shape[1]).reshape(shape), 1)
+        for index, (start, end) in enumerate(self.mesh.keys[p]):
+            inner = self._shared(frozenset((start, end)), shape[index // 2])
+            _side_view(nodes, index)[:] = np.concatenate(
+                [
+                    self._shared((start,), 1),
+                    inner[:: 1 if start < end else -1],
+                    self._shared((end,), 1),
+                ]
+            )
+        return nodes
+
+    def _shared(self, key: Hashable, count: int) -> Array:
+        if key not in self._numbers:
+            self._numbers[key] = self.size + np.arange(count)
+            self.size += count
+        return self._numbers[key]
+
+
+def _side_view(nodes: Array, index: int) -> Array:
+    return nodes[:, -index] if index < 2 else nodes[2 - index]
+
+
+def _stacked(samples: list[Samples]) -> Samples:
+    return Samples(*map(np.concatenate, zip(*samples, strict=True)))
+
+
+@lru_cache(maxsize=16)
+def _lobatto(degree: int) -> tuple[Array, Array, Array]:
+    """Nodes on (0, 1), and the Legendre series of their Lagrange polynomials and derivatives."""
+    inner = polynomials.legroots(polynomials.legder([0] * degree + [1]))
+    nodes = np.concatenate([[-1], inner, [1]])
+    values = np.linalg.inv(polynomials.legvander(nodes, degree))
+    return (nodes + 1) / 2, values, 2 * polynomials.legder(values)

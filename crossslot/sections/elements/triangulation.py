@@ -1,0 +1,113 @@
+"""Cutting an outline into a few well-shaped triangles."""
+
+import cmath
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from crossslot.errors import GeometryError
+from crossslot.sections.curves import Edge
+from crossslot.sections.outline import Outline
+
+Triangle = tuple[Edge, Edge, Edge]
+_LONGEST_ARC = math.pi / 4
+_WIDEST_CORNER = math.radians(165)
+
+
+def triangulate(outline: Outline) -> list[Triangle]:
+    """Anticlockwise triangles, whose sides on the outline keep their curvature."""
+    edges = _short_edges(outline)
+    points = [edge.start for edge in edges]
+    corners = _flipped(points, _clipped_ears(points))
+
+    def side(i: int, j: int) -> Edge:
+        return edges[i] if j == (i + 1) % len(points) else Edge(points[i], points[j])
+
+    triangles = [(side(a, b), side(b, c), side(c, a)) for a, b, c in corners]
+    return [piece for triangle in triangles for piece in _without_flat_corners(triangle)]
+
+
+def centre_of(triangle: Triangle) -> complex:
+    return sum(side.point(0.5) for side in triangle) / 3
+
+
+def _short_edges(outline: Outline) -> list[Edge]:
+    """Halve edges until none is long, or bulges far, beside its distance from other corners."""
+    corners = [edge.start for edge in outline.edges]
+
+    def pieces(edge: Edge, whole: Edge, depth: int) -> list[Edge]:
+        room = min(
+            (edge.distance(corner) for corner in corners if corner not in (whole.start, whole.end)),
+            default=edge.length,
+        )
+        bulge = edge.length * abs(edge.sweep) / 8
+        is_short = edge.length < 5 * room and bulge < room / 6
+        if depth == 7 or (is_short and abs(edge.sweep) < 1.01 * _LONGEST_ARC):
+            return [edge]
+        return [
+            piece
+            for span in pairwise((0, 0.5, 1))
+            for piece in pieces(edge.piece(*span), whole, depth + 1)
+        ]
+
+    return [piece for edge in outline.edges for piece in pieces(edge, edge, 0)]
+
+
+def _sine(a: complex, b: complex, c: complex) -> float:
+    """Positive where a, b, c turn left."""
+    return math.sin(cmath.phase((c - b) / (b - a)))
+
+
+def _clipped_ears(points: list[complex]) -> list[tuple[int, int, int]]:
+    ring, triangles = list(range(len(points))), []
+    while len(ring) > 2:
+        ears = [(ring[i - 2], ring[i - 1], ring[i]) for i in range(len(ring))]
+        ears.sort(key=lambda ear: abs(points[ear[0]] - points[ear[2]]))
+        ear = next((ear for ear in ears if _is_ear(points, ear, ring)), None)
+        if ear is None:
+            raise GeometryError("the outline is too narrow somewhere to be meshed")
+        triangles.append(ear)
+        ring.remove(ear[1])
+    return triangles
+
+
+def _is_ear(points: list[complex], ear: tuple[int, int, int], ring: list[int]) -> bool:
+    a, b, c = (points[i] for i in ear)
+    others = np.array([points[i] for i in ring if i not in ear], complex)
+    depths = [((others - p) / (q - p)).imag for p, q in ((a, b), (b, c), (c, a))]
+    return _sine(a, b, c) > 1e-7 and not np.any(np.min(depths, axis=0) > -1e-9)
+
+
+def _flipped(
+    points: list[complex], triangles: list[tuple[int, int, int]]
+) -> list[tuple[int, int, int]]:
+    """Swap diagonals until the triangulation is Delaunay's."""
+    apex = {(t[i - 2], t[i - 1]): t[i] for t in triangles for i in range(3)}
+    doubtful = list(apex)
+    while doubtful:
+        a, b = doubtful.pop()
+        if (a, b) not in apex or (b, a) not in apex:
+            continue
+        c, d = apex[a, b], apex[b, a]
+        pa, pb, pc, pd = (points[i] for i in (a, b, c, d))
+        if cmath.phase((pb - pc) / (pa - pc)) + cmath.phase((pa - pd) / (pb - pd)) > math.pi + 1e-6:
+            del apex[a, b], apex[b, a]
+            apex.update(
+                {(t[i - 2], t[i - 1]): t[i] for t in ((a, d, c), (b, c, d)) for i in range(3)}
+            )
+            doubtful += [(a, d), (d, b), (b, c), (c, a)]
+    return sorted((a, b, c) for (a, b), c in apex.items() if a < min(b, c))
+
+
+def _without_flat_corners(triangle: Triangle) -> list[Triangle]:
+    """Two sides on one smooth curve make a corner that no element can map: split it."""
+    turns = [
+        abs(cmath.phase(triangle[i].heading(0) / triangle[i - 1].heading(1)))
+        for i in range(3)
+        if triangle[i].sweep or triangle[i - 1].sweep
+    ]
+    if all(turn > math.pi - _WIDEST_CORNER for turn in turns):
+        return [triangle]
+    centre = centre_of(triangle)
+    return [(side, Edge(side.end, centre), Edge(centre, side.start)) for side in triangle]
