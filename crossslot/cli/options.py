@@ -1,10 +1,13 @@
 """Options that mean the same in every command."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 import click
+
+Command = TypeVar("Command", bound=Callable[..., None])
 
 # Whoever opens the file says what is wrong with it, so click checks nothing.
 FILE = click.Path(path_type=Path, readable=False)
@@ -30,6 +33,19 @@ def finite(_context: click.Context, _option: click.Parameter, value: float | Non
     if value is not None and not math.isfinite(value):
         raise click.BadParameter(f"{value} is not a finite number")
     return value
+
+
+def hertz(text: str) -> float:
+    """A frequency in GHz, or with its unit."""
+    number, scale = text.strip().lower(), 1e9
+    for unit, factor in (("thz", 1e12), ("ghz", 1e9), ("mhz", 1e6), ("khz", 1e3), ("hz", 1.0)):
+        if number.endswith(unit):
+            number, scale = number.removesuffix(unit), factor
+            break
+    try:
+        return float(number) * scale
+    except ValueError:
+        raise ValueError(f"{text!r} is not a frequency, such as 9.5 or 9500MHz") from None
 
 
 set_option = click.option(
@@ -58,5 +74,33 @@ junit_option = click.option("--junit", type=FILE, metavar="FILE", help="Write a 
 drive_option = click.option(
     "--drive",
     metavar="PORT",
-    help="The port that feeds the antenna.  [default: the excitation, or the first port]",
+    help="The port to drive.  [default: the excitation, or the first port]",
 )
+entry_option = click.option(
+    "--entry",
+    "-e",
+    "entries",
+    multiple=True,
+    metavar="ENTRY",
+    help="An entry of S, as S21 or as TO,FROM by port name. Repeat it for several.",
+)
+frequency_option = click.option(
+    "--frequency",
+    "-f",
+    "frequencies",
+    type=hertz,
+    multiple=True,
+    metavar="GHZ",
+    help="Take the sweep point nearest to this. Repeat it for several.",
+)
+touchstone_version_option = click.option(
+    "--touchstone-version",
+    type=click.Choice(["1", "2.1"]),
+    help="[default: 1 for .sNp, 2.1 for .ts]",
+)
+
+
+def output_option(default: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--output", "-o", type=FILE, metavar="FILE", help=f"Where to write.  [default: {default}]"
+    )

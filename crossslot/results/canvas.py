@@ -55,3 +55,12 @@ def figure_bytes(figure: "Figure", file_format: str) -> bytes:
 
 def save_figure(figure: "Figure", path: Path) -> None:
     write_file(path, figure_bytes(figure, image_format(path)))
+
+
+def line_style(colour: int, dashes: int) -> dict[str, Any]:
+    return {"color": f"C{colour % 10}", "linestyle": ("-", "--", ":", "-.")[dashes % 4]}
+
+
+def add_legend(axes: "Axes") -> None:
+    """Beside the panel, where it hides no curve."""
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize="small", frameon=False)

@@ -1,0 +1,66 @@
+"""`crossslot export`"""
+
+from pathlib import Path
+
+import click
+
+from crossslot.cli import options, views
+from crossslot.cli.console import say
+
+
+@click.command()
+@click.argument("source", metavar="RESULT", type=options.FILE)
+@click.option(
+    "--output",
+    "-o",
+    "outputs",
+    type=options.FILE,
+    metavar="FILE",
+    required=True,
+    multiple=True,
+    help="A name that ends in .sNp (Touchstone 1), .ts (Touchstone 2.1) or .csv. Repeatable.",
+)
+@options.touchstone_version_option
+@views.table_option
+@options.entry_option
+@options.drive_option
+@views.phi_option
+def command(
+    source: Path,
+    outputs: tuple[Path, ...],
+    touchstone_version: str | None,
+    table: str,
+    entries: tuple[str, ...],
+    drive: str | None,
+    phi: float | None,
+) -> None:
+    """Write a stored result as Touchstone or CSV.
+
+    Touchstone holds the whole S-matrix. So does CSV, unless an option chooses other columns.
+
+    \b
+    Example:
+      crossslot export iris-filter.h5 -o iris-filter.s2p -o iris-filter.csv
+    """
+    from crossslot.results.atomic import check_outputs
+    from crossslot.results.hdf5 import read_result
+    from crossslot.results.tables import s_columns, write_csv
+    from crossslot.results.touchstone import choose_version, is_touchstone, write_touchstone
+
+    check_outputs(outputs, inputs=[source])
+    result = read_result(source)
+    is_whole = table == "s" and not entries and drive is None and phi is None
+    for output in (output for output in outputs if output.suffix.lower() != ".csv"):
+        if not is_touchstone(output):
+            raise click.UsageError(f"{output.name!r} must end in .sNp, .ts or .csv")
+        if not is_whole:
+            raise click.UsageError("--table, --entry, --drive and --phi are for CSV files only")
+        choose_version(output, len(result.ports), touchstone_version)
+    for output in outputs:
+        if is_touchstone(output):
+            write_touchstone(result, output, touchstone_version)
+        elif is_whole:
+            write_csv(s_columns(result), output)
+        else:
+            write_csv(views.columns_of(result, table, entries, drive, phi), output)
+        say(f"wrote {output}")

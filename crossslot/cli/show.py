@@ -1,0 +1,67 @@
+"""`crossslot show`"""
+
+import math
+from pathlib import Path
+
+import click
+
+from crossslot.cli import options, views
+from crossslot.cli.console import print_json, print_table, say, warn
+from crossslot.text import one_line
+
+# By the end of a column's name.
+FORMATS = {"error": ".1e", "dB": ".3f", "deg": ".2f", "_db": ".2f", "dbi": ".2f", "dbic": ".2f"}
+
+
+@click.command()
+@click.argument("source", metavar="RESULT", type=options.FILE)
+@views.table_option
+@options.entry_option
+@options.drive_option
+@views.phi_option
+@options.frequency_option
+@options.json_option
+def command(
+    source: Path,
+    table: str,
+    entries: tuple[str, ...],
+    drive: str | None,
+    phi: float | None,
+    frequencies: tuple[float, ...],
+    as_json: bool,
+) -> None:
+    """Print a stored result as a table.
+
+    \b
+    Example:
+      crossslot show iris-filter.h5 --entry S11 --entry S21 --frequency 11
+    """
+    import numpy as np
+
+    from crossslot.results.entries import nearest_point
+    from crossslot.results.hdf5 import read_result
+
+    result = read_result(source)
+    columns = dict(views.columns_of(result, table, entries, drive, phi))
+    if frequencies:
+        points = [nearest_point(result.frequency, wanted) for wanted in frequencies]
+        kept = np.isin(columns["frequency_hz"], result.frequency[points])
+        columns = {name: values[kept] for name, values in columns.items()}
+    for warning in result.warnings:
+        warn(warning)
+    if as_json:
+        print_json(columns)
+        return
+    if result.title:
+        say(one_line(result.title))
+    cells = [[f"{value / 1e9:.9g}" for value in columns.pop("frequency_hz")]]
+    cells += [_cells(name, values.tolist()) for name, values in columns.items()]
+    print_table(["GHz", *columns], zip(*cells, strict=True))
+
+
+def _cells(name: str, values: list[float] | list[str]) -> list[str]:
+    style = next((style for end, style in FORMATS.items() if name.endswith(end)), "z.6f")
+    return [
+        value if isinstance(value, str) else "-" if math.isnan(value) else format(value, style)
+        for value in values
+    ]

@@ -1,0 +1,1 @@
+"""The design loop: geometry checks, specifications, studies, optimisation and batches."""

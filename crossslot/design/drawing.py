@@ -1,0 +1,137 @@
+"""A wire drawing of a circuit's air spaces, in three views and in parallel perspective."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.design.assembly import Seat, assemble
+from crossslot.design.frames import face_frame, in_space, station
+from crossslot.results.canvas import literal, new_figure
+from crossslot.sections import Placement, Section
+from crossslot.structure import Bend, Circuit, Ground, Guide, Load, Part, Plate, Scatterer, Taper
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MM = 1e3
+STATIONS = 17
+ARC_POINTS = 9
+COLOURS = {
+    "guide": "C0",
+    "junction": "0.2",
+    "radiator": "C1",
+    "load": "C2",
+    "unknown shape": "C4",
+    "port": "C3",
+}
+# The directions in space that run to the right of, and up, each view, and their labels.
+VIEWS = (
+    ((0.5, 0, 0.866), (-0.366, 0.906, 0.211), "", ""),
+    ((0, 0, 1), (1, 0, 0), "z (mm)", "x (mm)"),
+    ((0, 0, 1), (0, 1, 0), "z (mm)", "y (mm)"),
+    ((1, 0, 0), (0, 1, 0), "x (mm)", "y (mm)"),
+)
+
+Wire = tuple[str, Array]
+
+
+def draw(circuit: Circuit, title: str = "") -> "Figure":
+    figure, panels = new_figure(2, 2, size=(6.4, 4.4))
+    seats = assemble(circuit)
+    wires = {name: list(_wires(part, seats[name].frame)) for name, part in circuit.parts.items()}
+    shifts = _side_by_side(seats, wires)
+    lines = [(kind, points + shifts[name]) for name in wires for kind, points in wires[name]]
+    labels = {}
+    for port in circuit.ports:
+        name = port.terminal.part
+        frame = seats[name].frame @ face_frame(circuit.parts[name], port.terminal.port)
+        frame[:3, 3] += shifts[name]
+        lines.append(("port", in_space(frame, _ring(circuit.section(port.terminal)))))
+        labels[port.name] = frame[:3, 3]
+    for axes, (right, up, x_label, y_label) in zip(panels, VIEWS, strict=True):
+        _project(axes, lines, labels, MM * np.array([right, up]).T)
+        axes.set(xlabel=x_label, ylabel=y_label)
+    panels[0].set_axis_off()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    figure.suptitle(literal(title))
+    return figure
+
+
+def _side_by_side(seats: dict[str, Seat], wires: dict[str, list[Wire]]) -> dict[str, Array]:
+    """How far to move each part along x, so that pieces with no connection stand clear."""
+    pieces = defaultdict(list)
+    for name, seat in seats.items():
+        pieces[seat.piece] += [points[:, 0] for _, points in wires[name]]
+    shifts, free = {}, None
+    for piece, coordinates in pieces.items():
+        x = np.concatenate(coordinates)
+        shifts[piece] = 0.0 if free is None else free - x.min()
+        free = x.max() + shifts[piece] + 0.3 * np.ptp(x)
+    return {name: np.array([shifts[seat.piece], 0, 0]) for name, seat in seats.items()}
+
+
+def _project(axes: "Axes", lines: list[Wire], labels: dict[str, Array], view: Array) -> None:
+    from matplotlib.collections import LineCollection
+
+    for kind, colour in COLOURS.items():
+        if paths := [points @ view for name, points in lines if name == kind]:
+            width = 1.8 if kind == "port" else 0.7
+            axes.add_collection(LineCollection(paths, colors=colour, linewidths=width, label=kind))
+    stacked: dict[tuple[float, ...], list[str]] = defaultdict(list)
+    for name, centre in labels.items():
+        stacked[tuple((centre @ view).round(3))].append(literal(name))
+    box = {"boxstyle": "round", "facecolor": "white", "edgecolor": COLOURS["port"], "alpha": 0.85}
+    for (x, y), names in stacked.items():
+        axes.text(x, y, ", ".join(names), ha="center", va="center", fontsize="small", bbox=box)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.autoscale_view()
+
+
+def _wires(part: Part, seat: Array) -> Iterator[Wire]:
+    kinds = {Plate: "junction", Ground: "radiator", Load: "load", Scatterer: "unknown shape"}
+    kind = next((name for base, name in kinds.items() if isinstance(part, base)), "guide")
+    faces = part.fronts + part.backs
+    rings = [in_space(seat @ face_frame(part, face.name), _ring(face.section)) for face in faces]
+    yield from ((kind, ring) for ring in rings)
+    if isinstance(part, Guide | Bend | Taper):
+        shares = np.linspace(0, 1, 2 if isinstance(part, Guide) else STATIONS)
+        corners = [in_space(seat @ station(part, t), _corners(part, t)) for t in shares]
+        yield from ((kind, edge) for edge in np.swapaxes(corners, 0, 1))
+    elif isinstance(part, Ground):
+        yield kind, in_space(seat, _ground_patch(part))
+    elif isinstance(part, Scatterer):
+        yield kind, np.array([ring[:-1].mean(axis=0) for ring in rings])
+
+
+def _ring(section: Section) -> Array:
+    edges = section.shape.outline.edges
+    pieces = [edge.points(np.linspace(0, 1, ARC_POINTS if edge.sweep else 2)) for edge in edges]
+    return np.concatenate([piece[:-1] for piece in pieces] + [pieces[0][:1]])
+
+
+def _corners(part: Guide | Bend | Taper, share: float) -> Array:
+    """The corners of the cross-section at `share` of the way along."""
+    outline = part.fronts[0].section.shape.outline
+    corners = np.array([edge.start for edge in outline.edges])
+    if not isinstance(part, Taper):
+        return corners
+    if part.profile == "cosine":
+        share = (1 - math.cos(math.pi * share)) / 2
+    first, last = (high - low for low, high in (outline.bounds, part.end.shape.outline.bounds))
+    size = first + share * (last - first)
+    stretched = corners.real * size.real / first.real + 1j * corners.imag * size.imag / first.imag
+    return Placement(share * part.placement.centre, share * part.placement.angle)(stretched)
+
+
+def _ground_patch(ground: Ground) -> Array:
+    """A rectangle around the apertures, which stands for the infinite plane."""
+    points = np.concatenate([face.placement(_ring(face.section)) for face in ground.apertures])
+    margin = max(face.section.shape.outline.size for face in ground.apertures) / 3
+    left, right = points.real.min() - margin, points.real.max() + margin
+    low, high = points.imag.min() - margin, points.imag.max() + margin
+    return np.array([left, right, right, left, left]) + 1j * np.array([low, low, high, high, low])

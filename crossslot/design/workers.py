@@ -1,0 +1,153 @@
+"""Many independent tasks, in this process, in local processes or on a Dask cluster."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from crossslot.errors import InputError
+from crossslot.extras import require
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+    from multiprocessing.connection import Connection
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+CONNECT_SECONDS = 10
+CLUSTER_BACKLOG = 1000
+RESTARTS = 2
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run_tasks(
+    function: Callable[..., Value],
+    tasks: Mapping[Key, Any],
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Iterator[tuple[Key, Value]]:
+    """Yield each key once, with `function(task, cores)`, in the order that they finish."""
+    cores = jobs or core_count()
+    processes = min(cores, len(tasks))
+    if scheduler:
+        yield from _on_cluster(function, dict(tasks), scheduler)
+    elif processes > 1:
+        yield from _in_processes(function, dict(tasks), processes, cores // processes)
+    else:
+        yield from ((key, function(task, cores)) for key, task in tasks.items())
+
+
+def _drain(
+    executor: "Executor",
+    function: Callable[..., Value],
+    remaining: dict[Key, Any],
+    cores: int,
+    backlog: int,
+) -> Iterator[tuple[Key, Value]]:
+    """Keep `backlog` tasks under way. A task leaves `remaining` only when it is done."""
+    from concurrent.futures import FIRST_COMPLETED, Future, wait
+
+    waiting = iter(list(remaining))
+    running: dict[Future[Value], Key] = {}
+    while remaining:
+        for key in islice(waiting, backlog - len(running)):
+            running[executor.submit(function, remaining[key], cores)] = key
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            key, value = running.pop(future), future.result()
+            del remaining[key]
+            yield key, value
+
+
+def _in_processes(
+    function: Callable[..., Value], remaining: dict[Key, Any], processes: int, cores: int
+) -> Iterator[tuple[Key, Value]]:
+    from concurrent.futures import BrokenExecutor
+
+    for _ in range(1 + RESTARTS):
+        with suppress(BrokenExecutor), _pool(processes) as pool:
+            yield from _drain(pool, function, remaining, cores, backlog=2 * processes)
+            return
+    raise InputError("worker processes keep dying, perhaps for want of memory; try --jobs 1")
+
+
+@contextmanager
+def _pool(processes: int) -> Iterator["Executor"]:
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    # Forking is unsafe once BLAS or a progress bar has started threads.
+    context = get_context("spawn")
+    lifeline, held_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(processes, context, _start_worker, (lifeline,))
+    try:
+        yield pool
+    except BaseException:
+        held_end.close()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker(lifeline: "Connection") -> None:
+    """A worker ends as soon as its parent lets go of the pipe, or is killed."""
+
+    def watch() -> None:
+        with suppress(OSError):
+            lifeline.poll(None)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_cluster(
+    function: Callable[..., Value], remaining: dict[Key, Any], address: str
+) -> Iterator[tuple[Key, Value]]:
+    """The scheduler itself hands a lost worker's tasks to another."""
+    require("distributed")
+    from concurrent.futures import CancelledError
+
+    from distributed import Client, KilledWorker
+
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, OverflowError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    try:
+        with client:
+            for key, future in _cluster_futures(client, function, remaining):
+                yield key, future.result()
+                future.release()
+    except (CancelledError, KilledWorker, OSError, ImportError) as error:
+        raise InputError(f"the cluster at {address} failed: {error!r}") from error
+
+
+def _cluster_futures(
+    client: Any, function: Callable[..., Any], tasks: dict[Key, Any]
+) -> Iterator[tuple[Key, Any]]:
+    from distributed import as_completed
+
+    waiting = iter(tasks)
+    keys, finished = {}, as_completed(loop=client.loop)
+
+    def submit(count: int) -> None:
+        for key in islice(waiting, count):
+            # Inside a partial, Dask leaves the task's tuples and dataclasses as they are.
+            future = client.submit(partial(function, tasks[key], 1), pure=False)
+            keys[future] = key
+            finished.add(future)
+
+    submit(CLUSTER_BACKLOG)
+    for future in finished:
+        yield keys.pop(future), future
+        submit(1)

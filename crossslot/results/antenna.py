@@ -1,0 +1,124 @@
+"""The figures by which an antenna is judged, taken from its sampled far field."""
+
+import math
+from dataclasses import dataclass, field, fields
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.results import cuts
+from crossslot.results.drive import Drive, Pattern, driven_pattern, incident_waves, radiated_share
+from crossslot.results.entries import decibels, magnitude_db
+from crossslot.results.result import Result
+
+BROADSIDE_DB = 0.1
+WIDEST_PHI_STEP = 15.0
+
+
+def _figure(unit: str) -> Any:
+    return field(metadata={"unit": unit})
+
+
+@dataclass(frozen=True, eq=False)
+class AntennaFigures:
+    """`[F]` each. docs/antennas.md defines them; NaN marks one that the samples do not give."""
+
+    gain: Array = _figure("dBi")
+    directivity: Array = _figure("dBi")
+    efficiency: Array = _figure("")
+    radiation_efficiency: Array = _figure("")
+    beam_theta: Array = _figure("deg")
+    beam_phi: Array = _figure("deg")
+    cut_phi: Array = _figure("deg")
+    beamwidth: Array = _figure("deg")
+    side_lobe_level: Array = _figure("dB")
+    right_hand_gain: Array = _figure("dBic")
+    left_hand_gain: Array = _figure("dBic")
+    axial_ratio: Array = _figure("dB")
+
+    def columns(self) -> dict[str, Array]:
+        """Keyed by name and unit, such as `gain_dbi`."""
+        return {
+            f"{f.name}_{f.metadata['unit'].lower()}".rstrip("_"): getattr(self, f.name)
+            for f in fields(self)
+        }
+
+
+def antenna_figures(
+    result: Result, drive: Drive = None, phi: float | None = None
+) -> AntennaFigures:
+    """The figures of the main beam, or of the highest lobe in the plane `phi` (degrees)."""
+    pattern = driven_pattern(result, drive)
+    finder = _BeamFinder(pattern, phi)
+    beams = np.array([finder.beam(levels) for levels in decibels(pattern.gain)])
+    row, column, gain, beam_theta, beam_phi, cut_phi, width, side_lobes = beams.T
+    peak = (np.arange(len(beams)), row.astype(int), column.astype(int))
+    at_peak = Pattern(beam_theta, beam_phi, pattern.e_theta[peak], pattern.e_phi[peak])
+    between_samples = gain - decibels(at_peak.gain)
+    radiated = radiated_share(result, drive)
+    return AntennaFigures(
+        gain=gain,
+        directivity=np.where(radiated > 0, gain - decibels(radiated), np.nan),
+        efficiency=radiated,
+        radiation_efficiency=radiated / np.maximum(_accepted_share(result, drive), 1e-30),
+        beam_theta=beam_theta,
+        beam_phi=beam_phi,
+        cut_phi=cut_phi,
+        beamwidth=width,
+        side_lobe_level=side_lobes,
+        right_hand_gain=magnitude_db(at_peak.right_hand) + between_samples,
+        left_hand_gain=magnitude_db(at_peak.left_hand) + between_samples,
+        axial_ratio=20 * np.log10(at_peak.axial_ratio),
+    )
+
+
+def _accepted_share(result: Result, drive: Drive) -> Array:
+    """The incident power that does not come back through the driven port modes."""
+    waves = incident_waves(result, drive)
+    return 1 - (abs(result.s @ waves)[:, waves != 0] ** 2).sum(axis=1)
+
+
+class _BeamFinder:
+    """Measures the main beam on one grid of directions."""
+
+    def __init__(self, pattern: Pattern, plane: float | None) -> None:
+        self.theta, self.phi, self.plane = pattern.theta, pattern.phi, plane
+        self.cut = cache(lambda phi: cuts.plane_cut(self.theta, self.phi, phi))
+        self.planes = cuts.principal_planes(self.phi)
+
+    def beam(self, levels: Array) -> tuple[float, ...]:
+        """Row, column, gain, theta, phi; then the cut's phi, its beamwidth and its side lobes."""
+        # Rounded, so that the first of the equal samples at the zenith wins.
+        plane = self.phi[np.argmax(levels.max(axis=0).round(9))]
+        cut = self.cut(float(plane) if self.plane is None else self.plane)
+        top = int(np.argmax(cut.of(levels)))
+        row, column = int(cut.rows[top]), int(cut.columns[top])
+        theta, gain = cuts.summit(cut.angles, cut.of(levels), top)
+        phi = cut.phi
+        if self.plane is None:
+            phi, rise = self._across(levels[row], column, cut.phi)
+            gain += rise
+            cut = self._narrowest(levels, gain) or cut
+        along = cut.angles, cut.of(levels)
+        lobes = cuts.beamwidth(*along), cuts.side_lobe_level(*along)
+        return row, column, gain, theta, phi, cut.phi, *lobes
+
+    def _across(self, levels: Array, column: int, phi: float) -> tuple[float, float]:
+        """The beam's phi between the samples, and the dB gained there, where they are close."""
+        offsets = (self.phi - self.phi[column] + 180) % 360 - 180
+        near = np.flatnonzero(abs(offsets) <= WIDEST_PHI_STEP)
+        angles, first = np.unique(offsets[near].round(9), return_index=True)
+        shift, level = cuts.summit(angles, levels[near[first]], int(np.argmin(abs(angles))))
+        return phi + shift, level - levels[column]
+
+    def _narrowest(self, levels: Array, gain: float) -> cuts.Cut | None:
+        """Every plane passes through a broadside beam; a fan beam is judged across its blade."""
+        zenith = np.flatnonzero(abs(self.theta) < cuts.ANGLE_TOLERANCE)
+        if not len(zenith) or levels[zenith[0], 0] < gain - BROADSIDE_DB:
+            return None
+        return min(
+            map(self.cut, self.planes),
+            key=lambda cut: np.nan_to_num(cuts.beamwidth(cut.angles, cut.of(levels)), nan=math.inf),
+        )

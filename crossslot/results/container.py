@@ -1,0 +1,125 @@
+"""HDF5 files of labelled arrays. Results and studies each give a layout."""
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.errors import InputError, Place, Problem
+from crossslot.results.atomic import write_file
+
+FORMAT_VERSION = 1
+# The 1.8 file format is the oldest that checksums its own structure.
+LIBRARY_VERSIONS = ("v108", "v108")
+CHUNK_BYTES = 1 << 20
+
+
+class Field(NamedTuple):
+    """`axes` names the dataset that labels each axis; such a scale names itself."""
+
+    axes: tuple[str, ...]
+    units: str
+    meaning: str
+    dtype: type = float
+
+
+Layout = Mapping[str, Field]
+
+
+def write_container(
+    path: Path, layout: Layout, arrays: Mapping[str, Any], attributes: Mapping[str, Any]
+) -> None:
+    """The file is built in memory, so HDF5 never takes a lock and never meets a full disk."""
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver=LIBRARY_VERSIONS) as file:
+        for name, value in {"format_version": FORMAT_VERSION, **attributes}.items():
+            file.attrs[name] = _storable(value) if isinstance(value, str) else value
+        datasets = {name: _create(file, name, layout[name], arrays[name]) for name in arrays}
+        scales = [name for name in datasets if layout[name].axes == (name,)]
+        for name in scales:
+            datasets[name].make_scale(name.rpartition("/")[2])
+        for name in (name for name in datasets if name not in scales):
+            for axis, scale in enumerate(layout[name].axes):
+                datasets[name].dims[axis].attach_scale(datasets[scale])
+    write_file(path, image.getbuffer())
+
+
+def _create(file: h5py.File, name: str, field: Field, values: Any) -> h5py.Dataset:
+    if field.dtype is str:
+        texts = np.array([_storable(text) for text in values], dtype=h5py.string_dtype())
+        dataset = file.create_dataset(name, data=texts)
+    else:
+        data: Array = np.asarray(values, field.dtype)
+        storage = {"fletcher32": True, "chunks": _chunks(data)} if data.size else {}
+        dataset = file.create_dataset(name, data=data, **storage)
+    dataset.attrs["units"] = field.units
+    dataset.attrs["long_name"] = field.meaning
+    return dataset
+
+
+def _chunks(data: Array) -> tuple[int, ...]:
+    """Equal slabs of whole rows, since HDF5 pads the last chunk to full size."""
+    count = -(-data.nbytes // CHUNK_BYTES)
+    return (-(-len(data) // count), *data.shape[1:])
+
+
+def _storable(text: str) -> str:
+    """HDF5 strings hold neither NUL nor lone surrogates."""
+    return text.replace("\0", r"\x00").encode(errors="backslashreplace").decode()
+
+
+def read_container(
+    path: Path, layout: Layout, content: str
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The datasets of `layout` that the file has, and its root attributes."""
+    try:
+        # Through a Python file, HDF5 takes no lock.
+        stream = path.open("rb")
+    except OSError as error:
+        raise refusal(path, f"cannot read: {error.strerror}") from error
+    try:
+        with stream, h5py.File(stream, "r") as file:
+            attributes = dict(file.attrs)
+            _check_kind(path, attributes, content)
+            arrays = {name: _read(file[name], layout[name]) for name in layout if name in file}
+        for name, values in arrays.items():
+            if np.shape(values) != tuple(len(arrays[axis]) for axis in layout[name].axes):
+                raise ValueError(f"/{name} does not fit its axes")
+    except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+        raise damaged(path, error) from error
+    return arrays, attributes
+
+
+def _check_kind(path: Path, attributes: Mapping[str, Any], content: str) -> None:
+    if "format_version" not in attributes:
+        raise refusal(path, "this HDF5 file was not written by crossslot")
+    version = int(attributes["format_version"])
+    if version > FORMAT_VERSION:
+        raise refusal(
+            path,
+            f"the file has format {version}, from a newer crossslot; this one reads format "
+            f"{FORMAT_VERSION}. Upgrade crossslot to open it",
+        )
+    if attributes["content"] != content:
+        raise refusal(path, f"the file holds a {attributes['content']}, not a {content}")
+
+
+def _read(dataset: h5py.Dataset, field: Field) -> Any:
+    if not isinstance(dataset, h5py.Dataset):
+        raise TypeError(f"{dataset.name} is not a dataset")
+    if field.dtype is str:
+        return tuple(dataset.asstr()[()])
+    return dataset[()].astype(field.dtype, casting="same_kind", copy=False)
+
+
+def refusal(path: Path, cause: str) -> InputError:
+    return InputError(Problem(cause, Place(str(path))))
+
+
+def damaged(path: Path, error: Exception) -> InputError:
+    detail = error.args[-1] if error.args else type(error).__name__
+    return refusal(path, f"the file is damaged, or is no crossslot HDF5 file ({detail})")

@@ -1,0 +1,96 @@
+"""Plane cuts through a pattern, and the lobes along one. Angles are in degrees."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.errors import InputError
+from crossslot.results.entries import FLOOR_DB
+
+HALF_POWER_DB = 10 * math.log10(2)
+ANGLE_TOLERANCE = 1e-6
+RIPPLE_DB = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The samples in one plane through +z. A negative angle lies towards `phi` + 180."""
+
+    phi: float
+    angles: Array
+    rows: Array
+    columns: Array
+
+    def of(self, values: Array) -> Array:
+        """From `[..., theta, phi]` to `[..., angle]`."""
+        return values[..., self.rows, self.columns]
+
+
+def plane_cut(theta: Array, phi: Array, plane: float) -> Cut:
+    side = np.cos(np.radians(phi - plane))
+    halves = np.flatnonzero(abs((phi - plane + 90) % 180 - 90) < ANGLE_TOLERANCE)
+    if not len(halves):
+        planes = ", ".join(f"{angle:g}" for angle in phi[:12]) + ", ..." * (len(phi) > 12)
+        raise InputError(f"the far field has no cut at phi = {plane:g}; it has {planes}")
+    signed = theta[:, None] * np.sign(side[halves]) + 0.0
+    angles, first = np.unique(signed.round(9), return_index=True)
+    rows, columns = np.unravel_index(first, signed.shape)
+    return Cut(plane, angles, rows, halves[columns])
+
+
+def principal_planes(phi: Array) -> list[float]:
+    """Every plane of a far field that has few; otherwise those nearest to 0 and 90."""
+    _, first = np.unique(phi.round(9) % 180, return_index=True)
+    planes = phi[np.sort(first)]
+    if len(planes) > 4:
+        planes = planes[[np.argmax(abs(f(np.radians(planes)))) for f in (np.cos, np.sin)]]
+    return list(dict.fromkeys(map(float, planes)))
+
+
+def summit(angles: Array, levels: Array, index: int) -> tuple[float, float]:
+    """The top of a parabola through a local maximum of `levels` (dB) and its neighbours."""
+    angle, level = float(angles[index]), float(levels[index])
+    if not 0 < index < len(angles) - 1 or min(levels[index - 1], levels[index + 1]) < level - 10:
+        # Beside a null, dB values are nothing like a parabola.
+        return angle, level
+    before, after = angles[index - 1] - angle, angles[index + 1] - angle
+    rise, fall = (levels[index - 1] - level) / before, (levels[index + 1] - level) / after
+    curvature = (fall - rise) / (after - before)
+    if curvature * (after - before) ** 2 > -RIPPLE_DB:
+        return angle, level
+    slope = rise - curvature * before
+    return float(angle - slope / (2 * curvature)), float(level - slope**2 / (4 * curvature))
+
+
+def beamwidth(angles: Array, levels: Array) -> float:
+    """Between the half-power points of the highest lobe; NaN if the cut lacks one of them."""
+    top = int(np.argmax(levels))
+    half = summit(angles, levels, top)[1] - HALF_POWER_DB
+    edges = []
+    for outwards in (slice(top, None), slice(top, None, -1)):
+        below = np.flatnonzero(levels[outwards] < half)
+        if not len(below) or not below[0]:
+            return math.nan
+        pair = [below[0], below[0] - 1]
+        # The power is nearly straight at its half; its logarithm is not.
+        powers = 10 ** ((levels[outwards][pair] - half) / 10)
+        edges.append(float(np.interp(1, powers, angles[outwards][pair])))
+    return edges[0] - edges[1]
+
+
+def side_lobe_level(angles: Array, levels: Array) -> float:
+    """The highest lobe beyond the main one's minima, in dB from it; -inf if there is none."""
+    top = int(np.argmax(levels))
+    steps = np.diff(levels)
+    before = np.flatnonzero(steps[:top] < -RIPPLE_DB)
+    after = np.flatnonzero(steps[top:] > RIPPLE_DB)
+    outside = levels.copy()
+    outside[before[-1] + 1 if len(before) else 0 : top + after[0] + 1 if len(after) else None] = (
+        FLOOR_DB
+    )
+    lobe = int(np.argmax(outside))
+    if outside[lobe] <= FLOOR_DB:
+        return -math.inf
+    return summit(angles, levels, lobe)[1] - summit(angles, levels, top)[1]

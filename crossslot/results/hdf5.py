@@ -1,0 +1,116 @@
+"""The result file, format 1. docs/results.md describes it."""
+
+import json
+import os
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crossslot.results.container import Field, damaged, read_container, refusal, write_container
+from crossslot.results.drive import active_reflection, driven_pattern
+from crossslot.results.result import Apertures, FarField, Power, Result
+
+BY_PORT = ("frequency", "ports")
+MATRIX = ("frequency", "to_port", "from_port")
+SKY = ("far_field/theta", "far_field/phi")
+AXIS = "apertures/axis"
+DRIVEN = "excited/driven_ports"
+
+SWEEP_LAYOUT = {
+    "frequency": Field(("frequency",), "Hz", "frequency"),
+    "to_port": Field(("to_port",), "", "port mode that a wave leaves by", str),
+    "from_port": Field(("from_port",), "", "port mode that a wave enters by", str),
+}
+LAYOUT = SWEEP_LAYOUT | {
+    "ports": Field(("ports",), "", "port mode, as name:mode", str),
+    "s": Field(MATRIX, "1", "S-parameters", complex),
+    "error": Field(("frequency",), "1", "estimated largest error of S"),
+    "cutoff": Field(("ports",), "Hz", "cut-off frequency"),
+    "propagation": Field(BY_PORT, "1/m", "propagation constant alpha + j beta", complex),
+    "impedance": Field(BY_PORT, "ohm", "wave impedance", complex),
+    "radiation": Field(MATRIX, "1", "R, with a^H R a the radiated power", complex),
+    "excitation": Field(("ports",), "1", "incident waves of the netlist's excitation", complex),
+    **{f"power/{f.name}": Field(BY_PORT, "1", f"share of power, {f.name}") for f in fields(Power)},
+    "far_field/theta": Field(SKY[:1], "degree", "angle from the radiator's +z"),
+    "far_field/phi": Field(SKY[1:], "degree", "angle from the radiator's +x"),
+    "far_field/gain": Field(BY_PORT + SKY, "1", "realised gain"),
+    "far_field/e_theta": Field(BY_PORT + SKY, "1", "far field along theta", complex),
+    "far_field/e_phi": Field(BY_PORT + SKY, "1", "far field along phi", complex),
+    "apertures/names": Field(("apertures/names",), "", "aperture", str),
+    AXIS: Field((AXIS,), "", "axis of the radiator's frame", str),
+    "apertures/centres": Field(("apertures/names", AXIS), "m", "centre"),
+    "apertures/amplitudes": Field(
+        (*BY_PORT, "apertures/names", AXIS), "1", "share of the broadside field", complex
+    ),
+}
+# These follow from the rest, so they are written for other readers and never read back.
+DERIVED_LAYOUT = {
+    DRIVEN: Field((DRIVEN,), "", "port mode that the excitation drives", str),
+    "excited/active_reflection": Field(("frequency", DRIVEN), "1", "active reflection", complex),
+    "far_field/excited_gain": Field(("frequency", *SKY), "1", "realised gain"),
+    "far_field/excited_e_theta": Field(("frequency", *SKY), "1", "far field along theta", complex),
+    "far_field/excited_e_phi": Field(("frequency", *SKY), "1", "far field along phi", complex),
+}
+
+ARRAYS = ("frequency", "s", "ports", "error", "cutoff", "propagation", "impedance")
+OPTIONAL_ARRAYS = ("radiation", "excitation")
+GROUPS = {"power": Power, "far_field": FarField, "apertures": Apertures}
+SCALARS = {"accuracy": float, "solves": int}
+SCALARS |= dict.fromkeys(("title", "netlist", "limiting_block", "program_version"), str)
+
+
+def write_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write an HDF5 result file. An older file is replaced only by a complete new one."""
+    arrays = _arrays(result)
+    for name, values in arrays.items():
+        if isinstance(values, np.ndarray) and not np.isfinite(values).all():
+            raise refusal(Path(path), f"not written: /{name} holds values that are not finite")
+    attributes = {name: kind(getattr(result, name)) for name, kind in SCALARS.items()}
+    attributes["content"] = "result"
+    attributes["overrides"] = json.dumps(dict(result.overrides))
+    attributes["warnings"] = json.dumps(result.warnings)
+    write_container(Path(path), LAYOUT | DERIVED_LAYOUT, arrays, attributes)
+
+
+def _arrays(result: Result) -> dict[str, Any]:
+    arrays = {name: getattr(result, name) for name in ARRAYS + OPTIONAL_ARRAYS}
+    arrays["to_port"] = arrays["from_port"] = result.ports
+    for group, kind in GROUPS.items():
+        if (member := getattr(result, group)) is not None:
+            arrays |= {f"{group}/{f.name}": getattr(member, f.name) for f in fields(kind)}
+    if result.apertures:
+        arrays[AXIS] = ("x", "y")
+    if result.far_field:
+        arrays["far_field/gain"] = result.far_field.gain
+    if result.excitation is not None:
+        reflections = active_reflection(result)
+        arrays[DRIVEN] = tuple(reflections)
+        arrays["excited/active_reflection"] = np.transpose(list(reflections.values()))
+        if result.far_field:
+            pattern = driven_pattern(result)
+            for name in ("gain", "e_theta", "e_phi"):
+                arrays[f"far_field/excited_{name}"] = getattr(pattern, name)
+    return {name: values for name, values in arrays.items() if values is not None}
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """Read a result file, or raise an InputError that says why it cannot be read."""
+    arrays, attributes = read_container(Path(path), LAYOUT, "result")
+    try:
+        members = {name: arrays[name] for name in ARRAYS}
+        members |= {name: arrays.get(name) for name in OPTIONAL_ARRAYS}
+        members |= {name: kind(attributes[name]) for name, kind in SCALARS.items()}
+        for group, kind in GROUPS.items():
+            if any(name.startswith(f"{group}/") for name in arrays):
+                members[group] = kind(*(arrays[f"{group}/{f.name}"] for f in fields(kind)))
+        return Result(
+            **members,
+            overrides=json.loads(attributes["overrides"]),
+            warnings=tuple(json.loads(attributes["warnings"])),
+        )
+    except KeyError as error:
+        raise damaged(Path(path), ValueError(f"{error} is missing")) from error
+    except (TypeError, ValueError) as error:
+        raise damaged(Path(path), error) from error

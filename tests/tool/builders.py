@@ -1,0 +1,67 @@
+"""Results with known content, made without the solver."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from crossslot.results.result import Apertures, FarField, Power, Result
+
+
+def random_result(count=2, points=5, **changes):
+    """Not reciprocal, so that a transposed matrix shows."""
+    random = np.random.default_rng(count)
+
+    def waves(*shape):
+        return random.uniform(-0.4, 0.4, shape) + 1j * random.uniform(-0.4, 0.4, shape)
+
+    result = Result(
+        frequency=np.linspace(9e9, 11e9, points),
+        s=waves(points, count, count),
+        ports=tuple(f"p{number}:TE10" for number in range(1, count + 1)),
+        error=random.uniform(0, 1e-4, points),
+        cutoff=np.full(count, 6.557e9),
+        propagation=150j + waves(points, count),
+        impedance=500 + waves(points, count),
+        power=Power(*random.uniform(0, 0.2, (5, points, count))),
+        accuracy=1e-3,
+    )
+    return replace(result, **changes)
+
+
+def antenna(fields, theta, phi, radiated=1.0):
+    """One frequency, and a matched port for each `(e_theta, e_phi)` of `fields(theta, phi)`."""
+    theta, phi = np.asarray(theta, float), np.asarray(phi, float)
+    grid = np.meshgrid(np.radians(theta), np.radians(phi), indexing="ij")
+    values = np.array([np.broadcast_arrays(*port, grid[0])[:2] for port in fields(*grid)], complex)
+    count = len(values)
+    return random_result(
+        count,
+        points=1,
+        s=np.zeros((1, count, count), complex),
+        far_field=FarField(theta, phi, values[None, :, 0], values[None, :, 1]),
+        radiation=radiated * np.eye(count, dtype=complex)[None],
+    )
+
+
+def full_result():
+    """Every optional member is present."""
+    base = random_result(2, points=3)
+    random = np.random.default_rng(7)
+    e_theta, e_phi = random.normal(size=(2, 3, 2, 7, 4, 2)) @ [1, 1j]
+    return replace(
+        base,
+        radiation=np.eye(2) - base.s.conj().swapaxes(1, 2) @ base.s,
+        far_field=FarField(np.linspace(0, 90, 7), np.arange(4) * 90.0, e_theta, e_phi),
+        apertures=Apertures(
+            ("air.a", "air/b", "=1+1"),
+            random.normal(size=(3, 2)),
+            random.normal(size=(3, 2, 3, 2, 2)) @ [1, 1j],
+        ),
+        excitation=np.array([1, 0.5j]),
+        limiting_block="feed",
+        warnings=("one", "two\nlines"),
+        solves=3,
+        title="Fente rayonnante à 45°",
+        netlist="# µm\nsweep: 10\n",
+        overrides={"a/b": "0.9 in"},
+    )
