@@ -1,0 +1,159 @@
+"""What a design must achieve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from crossslot.constants import Array
+from crossslot.errors import Place
+from crossslot.keys import Frequency, Keys, Mistakes, Name, Names, Read, Scope, mistake_at
+from crossslot.keys.arithmetic import evaluate
+from crossslot.keys.fields import NUMBER, Degrees
+from crossslot.keys.mistakes import Collector
+from crossslot.netlist.ports import find_row
+
+OF_ONE_PORT = ("return_loss", "vswr")
+LOSSES = ("insertion_loss", "isolation", "coupling")
+OF_TWO_PORTS = (*LOSSES, "phase", "group_delay")
+IN_A_DIRECTION = ("gain", "directivity", "axial_ratio")
+OF_THE_PATTERN = (*IN_A_DIRECTION, "side_lobe_level", "beamwidth", "beam_theta")
+QUANTITIES = (*OF_ONE_PORT, *OF_TWO_PORTS, *OF_THE_PATTERN, "efficiency")
+
+
+@dataclass(frozen=True)
+class Specification:
+    """`quantity` must lie `above` and `below` its bounds at the sweep's points in `band` (Hz).
+
+    `source` is the driven row of S, or None for the netlist's excitation, and `target` the row
+    that receives. `direction` is a theta and a phi of the far field, in degrees; None stands for
+    the beam's peak. Bounds are in dB; those of `vswr` and `efficiency` are ratios, those of
+    `phase`, `beamwidth` and `beam_theta` are in degrees, and those of `group_delay` in ns.
+    """
+
+    name: str
+    quantity: str
+    source: int | None
+    target: int | None
+    above: float | None
+    below: float | None
+    band: tuple[float, float]
+    direction: tuple[float, float] | None
+    place: Place
+
+    def covers(self, frequency: Array) -> Array:
+        """Which of the frequencies lie in the band."""
+        return _within(frequency, *self.band)
+
+
+def _within(frequency: Array, start: float, stop: float) -> Array:
+    return (frequency >= start * (1 - 1e-12)) & (frequency <= stop * (1 + 1e-12))
+
+
+def _read_bound(value: object, scope: Scope) -> float:
+    kind = evaluate(value, scope.values, scope.units).kind
+    return scope.number(value, kind if kind in ("share", "angle", "delay") else "level")
+
+
+Bound = Annotated[float, Read(_read_bound, NUMBER)]
+
+
+class SpecificationKeys(Keys):
+    """One quantity with its port or [from, to] ports, and a bound."""
+
+    name: Name = ""
+    return_loss: Names = ()
+    vswr: Names = ()
+    insertion_loss: Names = ()
+    isolation: Names = ()
+    coupling: Names = ()
+    phase: Names = ()
+    group_delay: Names = ()
+    gain: Names = ()
+    directivity: Names = ()
+    axial_ratio: Names = ()
+    side_lobe_level: Names = ()
+    beamwidth: Names = ()
+    beam_theta: Names = ()
+    efficiency: Names = ()
+    above: Bound | None = None
+    below: Bound | None = None
+    start: Frequency | None = Field(None, alias="from")
+    stop: Frequency | None = Field(None, alias="to")
+    theta: Degrees | None = None
+    phi: Degrees | None = None
+
+    def resolved(self, target: "Target", place: Place) -> Specification:
+        given = [quantity for quantity in QUANTITIES if getattr(self, quantity)]
+        if len(given) != 1:
+            raise Mistakes(f"a specification takes exactly one of {', '.join(QUANTITIES)}")
+        quantity, collector = given[0], Collector()
+        ports = getattr(self, quantity)
+        with collector.at(quantity):
+            rows = target.rows(quantity, ports)
+        with collector.at():
+            self._check_bounds(quantity)
+        with collector.at():
+            band = self._band(target.frequency)
+        with collector.at():
+            direction = self._direction(quantity, target.far_field)
+        collector.finish()
+        name = self.name or f"{quantity.replace('_', ' ')} {' to '.join(ports)}"
+        return Specification(name, quantity, *rows, self.above, self.below, band, direction, place)
+
+    def _check_bounds(self, quantity: str) -> None:
+        if self.above is None and self.below is None:
+            raise Mistakes("give a bound: 'above', 'below' or both")
+        if self.above is not None and self.below is not None and self.above > self.below:
+            raise Mistakes("nothing can lie above 'above' and below 'below'; swap them")
+        for key, bound in (("above", self.above or 0), ("below", self.below or 0)):
+            if bound < 0 and quantity in ("return_loss", *LOSSES):
+                raise mistake_at(key, cause="a loss is positive: |S| below -20 dB is 'above: 20'")
+            if bound > 1 and quantity == "efficiency":
+                raise mistake_at(key, cause="an efficiency is a ratio, such as 0.8 or '80 %'")
+
+    def _band(self, frequency: Array) -> tuple[float, float]:
+        start, stop = self.start or float(frequency[0]), self.stop or float(frequency[-1])
+        for key, edge in (("from", start), ("to", stop)):
+            if not frequency[0] * (1 - 1e-12) <= edge <= frequency[-1] * (1 + 1e-12):
+                raise mistake_at(key, cause="lies outside the sweep")
+        if not _within(frequency, start, stop).any():
+            raise Mistakes("no point of the sweep lies between 'from' and 'to'")
+        return start, stop
+
+    def _direction(
+        self, quantity: str, far_field: tuple[Array, Array] | None
+    ) -> tuple[float, float] | None:
+        if quantity in OF_THE_PATTERN and far_field is None:
+            raise mistake_at(quantity, cause="needs a 'far_field' in the netlist")
+        if self.theta is None and self.phi is None:
+            return None
+        if quantity not in IN_A_DIRECTION or far_field is None:
+            raise Mistakes(f"only {', '.join(IN_A_DIRECTION)} take 'theta' and 'phi'")
+        theta, phi = self.theta or 0.0, far_field[1][0] if self.phi is None else self.phi
+        for key, angle, angles in zip(("theta", "phi"), (theta, phi), far_field, strict=True):
+            if abs(angles - angle).min() > 1e-9:
+                raise mistake_at(key, cause=f"{angle:g} is none of the angles in 'far_field'")
+        return theta, float(phi)
+
+
+@dataclass(frozen=True)
+class Target:
+    """What the specifications of a netlist can speak of."""
+
+    labels: Sequence[str]
+    frequency: Array
+    far_field: tuple[Array, Array] | None
+    has_excitation: bool
+
+    def rows(self, quantity: str, ports: Sequence[str]) -> tuple[int | None, int | None]:
+        if quantity in OF_TWO_PORTS:
+            if len(ports) != 2:
+                raise Mistakes("takes two ports: [from, to]")
+            return find_row(ports[0], self.labels), find_row(ports[1], self.labels)
+        if len(ports) != 1:
+            raise Mistakes("takes one port")
+        if ports[0] == "excitation" and self.has_excitation:
+            return None, None
+        return find_row(ports[0], self.labels), None
