@@ -6,6 +6,8 @@ from functools import lru_cache
 from itertools import islice
 from typing import Annotated
 
+import numpy as np
+
 from crossslot.errors import GeometryError
 from crossslot.keys import Angle, Keys, Mistakes, Point, SectionKey, choice
 from crossslot.keys.mistakes import Mistake, quoted
@@ -68,13 +70,12 @@ def _overlap(first: Shape, second: Shape, relative: Placement) -> bool:
 
 def overlapping_pairs(faces: Sequence[Face]) -> Iterator[tuple[Face, Face]]:
     """Only faces whose bounding boxes meet are compared, so long arrays stay cheap."""
-    import numpy as np
-
     low, high = np.array([bounds_of(face) for face in faces]).reshape(-1, 2).T
     for i, face in enumerate(faces):
         ahead, behind = high[:i] - low[i], high[i] - low[:i]
         meeting = (ahead.real > 0) & (ahead.imag > 0) & (behind.real > 0) & (behind.imag > 0)
-        yield from ((faces[j], face) for j in np.flatnonzero(meeting) if overlap(faces[j], face))
+        near = (faces[j] for j in np.flatnonzero(meeting).tolist())
+        yield from ((other, face) for other in near if overlap(other, face))
 
 
 def check_apart(faces: Sequence[Face], key: str) -> None:

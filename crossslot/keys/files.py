@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from crossslot import limits
-from crossslot.keys.mistakes import Mistakes, printable, quoted, suggestion
+from crossslot.keys.mistakes import Mistakes, quoted, suggestion
+from crossslot.text import one_line
 
 Content = TypeVar("Content")
 
@@ -66,7 +67,7 @@ def _neighbour(path: Path) -> str:
         hint = suggestion(path.name, [other.name for other in path.parent.glob(f"*{path.suffix}")])
     except (OSError, ValueError):
         hint = ""
-    return f" in {printable(str(path.parent.absolute()))}" + hint * hint.endswith("?")
+    return f" in {one_line(str(path.parent.absolute()))}" + hint * hint.endswith("?")
 
 
 class Files:

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from crossslot.errors import GeometryError, Place
+from crossslot.text import one_line
 
 KeyPath = tuple[str | int, ...]
 
@@ -28,6 +30,11 @@ class Mistakes(ValueError):
 
 def mistake_at(*path: str | int, cause: str) -> Mistakes:
     return Mistakes(Mistake(cause, path))
+
+
+def mistake_in(file: Path, line: int, cause: str) -> Mistakes:
+    """In a file that the netlist names."""
+    return Mistakes(Mistake(cause, place=Place(one_line(str(file)), line)))
 
 
 class Collector:
@@ -58,10 +65,6 @@ class Collector:
             raise Mistakes(*self.mistakes)
 
 
-def printable(text: str) -> str:
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-
-
 def quoted(value: object) -> str:
     """A user's value as it appears in a message: short, and harmless in a terminal."""
     if isinstance(value, dict | list):
@@ -69,7 +72,7 @@ def quoted(value: object) -> str:
     if value is None:
         return "nothing"
     text = str(value)
-    return f"'{printable(text if len(text) <= 60 else text[:57] + '...')}'"
+    return f"'{one_line(text if len(text) <= 60 else text[:57] + '...')}'"
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:

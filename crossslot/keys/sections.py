@@ -1,6 +1,7 @@
 """A section as a netlist writes it: a name, or a shape with its materials."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -105,6 +106,14 @@ def _shaped(value: dict[str, Any], scope: Scope) -> Section:
             check_keys(sizes, _MATERIAL_KEYS, collector)
     collector.finish()
     return section
+
+
+def section_modes(section: Section, names: Sequence[str]) -> tuple[str, ...]:
+    """The proper spelling of each of `names`, or else the name of the lowest mode."""
+    modes = tuple(section.shape.find_mode(name)[0] for name in names)
+    if len(set(modes)) < len(modes):
+        raise Mistakes("a mode is listed twice")
+    return modes or (section.shape.lowest_mode,)
 
 
 def describe(shape: Shape, units: Units) -> str:

@@ -16,7 +16,7 @@ class Unit(NamedTuple):
     size: float
 
 
-_SIZES = {
+_SIZES: dict[str, dict[str, float]] = {
     "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "in": 0.0254,
                "mil": 25.4e-6, "ft": 0.3048},
     "frequency": {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12},

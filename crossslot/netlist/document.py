@@ -15,7 +15,8 @@ import yaml
 from crossslot import limits
 from crossslot.errors import InputError, Place, Problem
 from crossslot.keys.expressions import decimal_comma
-from crossslot.keys.mistakes import KeyPath, printable, quoted
+from crossslot.keys.mistakes import KeyPath, quoted
+from crossslot.text import one_line
 
 LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -57,7 +58,7 @@ class Document:
 
 def _dotted(path: list[str | int]) -> str:
     steps = (
-        f"[{step + 1}]" if isinstance(step, int) else "." + printable(step[:60]) for step in path
+        f"[{step + 1}]" if isinstance(step, int) else "." + one_line(step[:60]) for step in path
     )
     return "".join(steps).removeprefix(".")
 

@@ -12,11 +12,11 @@ from crossslot import limits
 from crossslot.errors import InputError, Place, Problem
 from crossslot.keys import Mistakes, Scope, sections
 from crossslot.keys.files import read_text, tidy
-from crossslot.keys.mistakes import printable
 from crossslot.netlist.document import parse_document
 from crossslot.netlist.netlist import Netlist, Overrides, Source, read_netlist
 from crossslot.netlist.report import Node, Report
 from crossslot.sections import Section
+from crossslot.text import one_line
 
 Folder = str | os.PathLike[str] | None
 
@@ -26,7 +26,7 @@ def load_netlist(path: str | os.PathLike[str], overrides: Overrides | None = Non
 
     `overrides` replaces parameters, by numbers in the netlist's units or by expressions.
     """
-    path, file = Path(path), printable(os.fspath(path))
+    path, file = Path(path), one_line(os.fspath(path))
     try:
         text = read_text(path, limits.NETLIST_BYTES)
     except Mistakes as error:

@@ -11,7 +11,7 @@ from crossslot.keys import Mistakes, Scope, Units
 from crossslot.keys.arithmetic import Quantity, evaluate
 from crossslot.keys.fields import read_list
 from crossslot.keys.files import Files
-from crossslot.keys.mistakes import KeyPath, nearest, printable, quoted, suggestion
+from crossslot.keys.mistakes import KeyPath, nearest, quoted, suggestion
 from crossslot.keys.scope import Reading
 from crossslot.netlist.definitions import entries_of
 from crossslot.netlist.document import Document
@@ -23,6 +23,7 @@ from crossslot.netlist.specifications import Specification, SpecificationKeys, T
 from crossslot.netlist.sweeps import FarField, read_frequencies
 from crossslot.netlist.wiring import Unit
 from crossslot.structure import Circuit, ExternalPort, Ground
+from crossslot.text import one_line
 
 DEFAULT_ACCURACY = 1e-3
 
@@ -91,7 +92,7 @@ def read_netlist(source: Source, overrides: Overrides) -> Netlist:
 
 class _Override(Document):
     def place(self, path: KeyPath) -> Place:
-        return Place(self.file, 0, f"--set {printable(str(path[0]))}")
+        return Place(self.file, 0, f"--set {one_line(str(path[0]))}")
 
 
 class _Reader:
@@ -171,7 +172,7 @@ class _Reader:
         with self.report.at(node := self.root["title"]):
             if not isinstance(node.value, str | None):
                 raise Mistakes(f"expected text, not {quoted(node.value)}; put it in quotes")
-            return printable(" ".join((node.value or "").split()))
+            return one_line(" ".join((node.value or "").split()))
         return ""
 
     def _circuit(self, frequency: Array | None) -> Circuit | None:

@@ -10,6 +10,7 @@ from crossslot.constants import LIGHT_SPEED, Array
 from crossslot.keys import Angle, Keys, Length, Mistakes, Names, Number, Scope
 from crossslot.keys.mistakes import Collector, quoted, suggestion
 from crossslot.keys.repetition import Reference, read_named, read_reference
+from crossslot.keys.sections import section_modes
 from crossslot.sections import Section
 
 
@@ -21,16 +22,12 @@ class Port(Keys):
     deembed: Length = 0.0
 
     def mode_names(self, section: Section, frequency: Array) -> tuple[str, ...]:
-        shape = section.shape
         if [name.lower() for name in self.modes] == ["propagating"]:
             k_max = math.tau * frequency[-1] / LIGHT_SPEED * section.refractive_index
-            if not (names := shape.modes(k_max, level=1).names):
+            if not (names := section.shape.modes(k_max, level=1).names):
                 raise Mistakes("no mode of this port propagates in the sweep")
             return names
-        names = tuple(shape.find_mode(name)[0] for name in self.modes)
-        if len(set(names)) < len(names):
-            raise Mistakes("a mode is listed twice")
-        return names or (shape.lowest_mode,)
+        return section_modes(section, self.modes)
 
 
 def read_port(value: object, scope: Scope) -> Port:

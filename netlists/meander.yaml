@@ -1,0 +1,56 @@
+title: Frequency-scanned meander antenna, 33.5 to 35.1 GHz
+# After Classen (2009), Fig. 6.2, here radiating into the half-space. Straight runs of guide lie
+# side by side along y, each with a pair of crossed slots in its narrow wall, and 180-degree
+# E-bends join them. The thesis gives the guide, the slots, the band and the number of pairs.
+#
+#   crossslot run meander.yaml --set modules=3
+
+parameters:
+  pairs: 30          # in a module
+  modules: 1         # the whole antenna has 3; our choice: they are fed in series
+  a: 7.1
+  b: 3.55
+  pitch: 4.2         # our choice: from run to run, below half a wavelength
+  spacing: 3.2       # our choice: within a pair; their echoes nearly cancel
+  run: 21.1          # our choice: with a bend, 2.5 guide wavelengths at 34.3 GHz
+  thickness: 0.4     # our choice: of the slotted wall
+  runs: pairs*modules
+
+sweep: {start: 33.5, stop: 35.1, points: 41}
+
+sections:
+  guide: {shape: rect, width: a, height: b}
+  slot: {shape: cross, span: 3.432, arm: 0.5}
+
+blocks:
+  antenna:
+    type: slotted-guide
+    section: guide
+    wall: right
+    thickness: thickness
+    length: run
+    coupling: all    # 'guide' neglects the coupling between pairs, as in Fig. 6.6
+    slots:
+      - {section: slot, at: [-spacing/2, 0], angle: 45}
+      - {section: slot, at: [spacing/2, 0], angle: 45}
+    guides:
+      # Every second run is turned round, since the wave comes back along it.
+      run: {repeat: runs, at: [0, (i - (runs + 1)/2)*pitch], angle: 180*(i - 1)}
+  turn:
+    type: bend
+    repeat: runs - 1
+    chained: false
+    section: guide
+    plane: E
+    radius: pitch/2
+    angle: 180*(-1)^i
+
+connections:
+  - {repeat: runs - 1, chain: [antenna.run.$i.2, turn.$i, antenna.run.$(i + 1).1]}
+
+ports:
+  in: antenna.run.1.1
+  out: antenna.run.$runs.2
+
+# The beam scans in the y-z plane.
+far_field: {theta: {start: -90, stop: 90, step: 0.25}, phi: 90}
