@@ -1,1 +1,53 @@
-"""Full-wave simulation of waveguide parts and slot antennas. Inside, all units are SI."""
+"""Full-wave simulation of waveguide parts and slot antennas. Inside, all units are SI.
+
+These names are the public API; docs/python.md shows them at work. Each loads on first use.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from crossslot.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from crossslot.analysis import simulate as simulate
+    from crossslot.design.specifications import check_specifications as check_specifications
+    from crossslot.errors import InputError as InputError
+    from crossslot.netlist import Netlist as Netlist
+    from crossslot.netlist import build_netlist as build_netlist
+    from crossslot.netlist import load_netlist as load_netlist
+    from crossslot.netlist import parse_netlist as parse_netlist
+    from crossslot.results.antenna import antenna_figures as antenna_figures
+    from crossslot.results.drive import active_reflection as active_reflection
+    from crossslot.results.drive import driven_pattern as driven_pattern
+    from crossslot.results.hdf5 import read_result as read_result
+    from crossslot.results.hdf5 import write_result as write_result
+    from crossslot.results.result import Result as Result
+    from crossslot.results.touchstone import to_network as to_network
+
+_HOMES = {
+    "InputError": "errors",
+    "Netlist": "netlist",
+    "Result": "results.result",
+    "active_reflection": "results.drive",
+    "antenna_figures": "results.antenna",
+    "build_netlist": "netlist",
+    "check_specifications": "design.specifications",
+    "driven_pattern": "results.drive",
+    "load_netlist": "netlist",
+    "parse_netlist": "netlist",
+    "read_result": "results.hdf5",
+    "simulate": "analysis",
+    "to_network": "results.touchstone",
+    "write_result": "results.hdf5",
+}
+__all__ = list(_HOMES)
+
+if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,6 +1,7 @@
 """The `crossslot` command. Each subcommand is one module, which is loaded when it is used."""
 
 import importlib
+import os
 import signal
 import sys
 from typing import Any
@@ -62,6 +63,8 @@ def cli() -> None:
 
 
 def main() -> None:
+    # Otherwise pydantic searches every installed package for plug-ins of its own.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # A polite kill unwinds as Ctrl-C does, so that drafts are removed and workers are stopped.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

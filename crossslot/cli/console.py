@@ -1,6 +1,7 @@
 """What the commands print. Results go to stdout; progress, warnings and errors to stderr."""
 
 import math
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,7 +15,6 @@ from crossslot.text import one_line, printable
 Progress = Callable[[str, int, int], None]
 
 SECONDS_BETWEEN_LINES = 5.0
-SECONDS_BEFORE_BAR = 0.2
 
 
 def say(text: str = "", *, err: bool = False) -> None:
@@ -31,6 +31,14 @@ def complain(text: object) -> None:
 
 def _labelled(label: str, colour: str, text: str) -> None:
     click.echo(f"{click.style(label + ':', fg=colour, bold=True)} {text}", err=True)
+
+
+def amount(value: float, unit: str, sign: str = "") -> str:
+    """Levels and angles get two decimals, and all else four digits."""
+    if math.isnan(value):
+        return "-"
+    style = ".2f" if unit.startswith("dB") or unit == "deg" else ".4g"
+    return f"{value:{sign}{style}} {unit}".rstrip()
 
 
 def print_table(
@@ -73,16 +81,14 @@ def _strict(value: Any) -> Any:
 
 
 @contextmanager
-def progress_report() -> Iterator[Progress]:
+def progress_report() -> "Iterator[_Bar | _Lines]":
     """A callback `(stage, done, total)` that moves a bar on a terminal, or else prints lines."""
-    if not sys.stderr.isatty():
-        yield _Lines()
-        return
-    bar = _Bar()
+    is_watched = sys.stderr.isatty() and not os.environ.get("CI")
+    report = _Bar() if is_watched else _Lines()
     try:
-        yield bar
+        yield report
     finally:
-        bar.close()
+        report.clear()
 
 
 class _Lines:
@@ -98,36 +104,40 @@ class _Lines:
             self.stage, self.printed = stage, now
             say(f"{stage}: {done}/{total}", err=True)
 
+    def clear(self) -> None:
+        self.stage = ""
+
 
 class _Bar:
-    """The bar appears after a moment, so that the quickest runs never load rich."""
+    """`clear` takes the bar away, so that text can be printed; the next call brings it back."""
 
     def __init__(self) -> None:
-        self.started = time.monotonic()
         self.display: Any = None
 
     def __call__(self, stage: str, done: int, total: int) -> None:
+        state = {"description": one_line(stage), "completed": done, "total": total}
         if self.display is None:
-            if time.monotonic() - self.started < SECONDS_BEFORE_BAR:
-                return
-            self._open()
-        self.display.update(self.task, description=one_line(stage), completed=done, total=total)
+            self.display = _new_display()
+            self.task = self.display.add_task(**state)
+            self.display.start()
+        self.display.update(self.task, **state)
 
-    def _open(self) -> None:
-        from rich import progress
-        from rich.console import Console
-
-        self.display = progress.Progress(
-            progress.TextColumn("{task.description}", markup=False),
-            progress.BarColumn(),
-            progress.MofNCompleteColumn(),
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-        )
-        self.task = self.display.add_task("")
-        self.display.start()
-
-    def close(self) -> None:
+    def clear(self) -> None:
         if self.display is not None:
             self.display.stop()
+            self.display = None
+
+
+def _new_display() -> Any:
+    from rich import progress
+    from rich.console import Console
+
+    return progress.Progress(
+        progress.SpinnerColumn("line"),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )

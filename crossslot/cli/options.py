@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeVar
 
 import click
 
-Command = TypeVar("Command", bound=Callable[..., None])
+from crossslot.limits import FINEST_ACCURACY
+
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 # Whoever opens the file says what is wrong with it, so click checks nothing.
 FILE = click.Path(path_type=Path, readable=False)
@@ -48,17 +49,26 @@ def hertz(text: str) -> float:
         raise ValueError(f"{text!r} is not a frequency, such as 9.5 or 9500MHz") from None
 
 
-set_option = click.option(
-    "--set",
-    "overrides",
-    metavar="NAME=VALUE",
-    multiple=True,
-    callback=assignments,
-    help="Override a parameter. Repeat it for several.",
+def assignment_option(
+    flag: str, metavar: str, text: str, *names: str, required: bool = False
+) -> Decorator:
+    return click.option(
+        flag,
+        *names,
+        metavar=metavar,
+        multiple=True,
+        required=required,
+        callback=assignments,
+        help=text,
+    )
+
+
+set_option = assignment_option(
+    "--set", "NAME=VALUE", "Override a parameter. Repeat it for several.", "overrides"
 )
 accuracy_option = click.option(
     "--accuracy",
-    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    type=click.FloatRange(FINEST_ACCURACY, 1, max_open=True),
     callback=finite,
     metavar="ERROR",
     help="Wanted error of each S entry, in place of the netlist's.",
@@ -100,7 +110,13 @@ touchstone_version_option = click.option(
 )
 
 
-def output_option(default: str) -> Callable[[Command], Command]:
+def output_option(default: str) -> Decorator:
     return click.option(
         "--output", "-o", type=FILE, metavar="FILE", help=f"Where to write.  [default: {default}]"
     )
+
+
+def refuse_netlist_name(output: Path | None) -> None:
+    """`-o *.yaml`, with the result's name forgotten, would put HDF5 over the first netlist."""
+    if output and output.suffix.lower() in (".yaml", ".yml"):
+        raise click.UsageError(f"{output.name!r} is a netlist's name; a result is HDF5, as in x.h5")

@@ -64,7 +64,7 @@ def draw(circuit: Circuit, title: str = "") -> "Figure":
 
 def _side_by_side(seats: dict[str, Seat], wires: dict[str, list[Wire]]) -> dict[str, Array]:
     """How far to move each part along x, so that pieces with no connection stand clear."""
-    pieces = defaultdict(list)
+    pieces: dict[str, list[Array]] = defaultdict(list)
     for name, seat in seats.items():
         pieces[seat.piece] += [points[:, 0] for _, points in wires[name]]
     shifts, free = {}, None

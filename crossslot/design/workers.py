@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
     from multiprocessing.connection import Connection
 
+Progress = Callable[[str, int, int], None]
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
@@ -30,6 +31,20 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
+def failure_of(error: Exception) -> InputError:
+    """Any exception of one task as a value, so that the other tasks go on."""
+    if isinstance(error, InputError):
+        return error
+    if isinstance(error, MemoryError):
+        return InputError("out of memory; use fewer points or a coarser accuracy")
+    if os.environ.get("CROSSSLOT_TRACEBACK"):
+        raise error
+    return InputError(
+        f"the solver failed, which is a bug in crossslot: {error!r}. "
+        "Set CROSSSLOT_TRACEBACK=1 to see where"
+    )
+
+
 def run_tasks(
     function: Callable[..., Value],
     tasks: Mapping[Key, Any],
@@ -39,7 +54,7 @@ def run_tasks(
     """Yield each key once, with `function(task, cores)`, in the order that they finish."""
     cores = jobs or core_count()
     processes = min(cores, len(tasks))
-    if scheduler:
+    if scheduler and tasks:
         yield from _on_cluster(function, dict(tasks), scheduler)
     elif processes > 1:
         yield from _in_processes(function, dict(tasks), processes, cores // processes)

@@ -1,9 +1,8 @@
 """The figures by which an antenna is judged, taken from its sampled far field."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -15,34 +14,44 @@ from crossslot.results.result import Result
 
 BROADSIDE_DB = 0.1
 WIDEST_PHI_STEP = 15.0
-
-
-def _figure(unit: str) -> Any:
-    return field(metadata={"unit": unit})
+UNITS = {
+    "gain": "dBi",
+    "directivity": "dBi",
+    "efficiency": "",
+    "radiation_efficiency": "",
+    "beam_theta": "deg",
+    "beam_phi": "deg",
+    "cut_phi": "deg",
+    "beamwidth": "deg",
+    "side_lobe_level": "dB",
+    "right_hand_gain": "dBic",
+    "left_hand_gain": "dBic",
+    "axial_ratio": "dB",
+}
 
 
 @dataclass(frozen=True, eq=False)
 class AntennaFigures:
     """`[F]` each. docs/antennas.md defines them; NaN marks one that the samples do not give."""
 
-    gain: Array = _figure("dBi")
-    directivity: Array = _figure("dBi")
-    efficiency: Array = _figure("")
-    radiation_efficiency: Array = _figure("")
-    beam_theta: Array = _figure("deg")
-    beam_phi: Array = _figure("deg")
-    cut_phi: Array = _figure("deg")
-    beamwidth: Array = _figure("deg")
-    side_lobe_level: Array = _figure("dB")
-    right_hand_gain: Array = _figure("dBic")
-    left_hand_gain: Array = _figure("dBic")
-    axial_ratio: Array = _figure("dB")
+    gain: Array
+    directivity: Array
+    efficiency: Array
+    radiation_efficiency: Array
+    beam_theta: Array
+    beam_phi: Array
+    cut_phi: Array
+    beamwidth: Array
+    side_lobe_level: Array
+    right_hand_gain: Array
+    left_hand_gain: Array
+    axial_ratio: Array
 
     def columns(self) -> dict[str, Array]:
         """Keyed by name and unit, such as `gain_dbi`."""
         return {
-            f"{f.name}_{f.metadata['unit'].lower()}".rstrip("_"): getattr(self, f.name)
-            for f in fields(self)
+            f"{name}_{unit.lower()}".rstrip("_"): getattr(self, name)
+            for name, unit in UNITS.items()
         }
 
 

@@ -9,22 +9,36 @@ from pathlib import Path
 from crossslot.errors import InputError, Place, Problem
 
 
-def check_outputs(paths: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:
-    """Refuse, before any work is done, each path that cannot or may not be written."""
-    taken = {_identity(path): "it is an input, and is never overwritten" for path in inputs}
-    problems = []
-    for path in filter(None, paths):
+class Claims:
+    """The files that a command reads or means to write."""
+
+    def __init__(self, inputs: Iterable[Path] = ()) -> None:
+        self.taken = {
+            _identity(path): "it is an input, and is never overwritten" for path in inputs
+        }
+
+    def add(self, outputs: Iterable[Path | None]) -> None:
+        """Refuse each path that cannot or may not be written."""
+        causes = [(path, self._claim(path)) for path in outputs if path]
+        problems = [Problem(f"cannot write here: {c}", Place(str(path))) for path, c in causes if c]
+        if problems:
+            raise InputError(*problems)
+
+    def _claim(self, path: Path) -> str:
         try:
             if _is_stream(path):
-                continue
-            cause = taken.get(_identity(path)) or _obstacle(path)
-            taken.setdefault(_identity(path), "two outputs have this path")
+                return ""
+            cause = self.taken.get(_identity(path)) or _obstacle(path)
         except OSError as error:
-            cause = error.strerror or str(error)
-        if cause:
-            problems.append(Problem(f"cannot write here: {cause}", Place(str(path))))
-    if problems:
-        raise InputError(*problems)
+            return error.strerror or str(error)
+        if not cause:
+            self.taken[_identity(path)] = "two outputs have this path"
+        return cause
+
+
+def check_outputs(paths: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:
+    """Call this before any work is done, so that none is lost to a bad path."""
+    Claims(inputs).add(paths)
 
 
 def write_file(path: Path, content: bytes | memoryview | str) -> None:

@@ -47,7 +47,7 @@ def chosen_entries(
 
 def entry_name(ports: Sequence[str], entry: tuple[int, int]) -> str:
     """Such as `S(out, in)`. A mode is named only where its port has several."""
-    names = [label.rpartition(":")[0] or label for label in ports]
+    names = [label.rpartition(":")[0] for label in ports]
     to, source = (names[i] if names.count(names[i]) == 1 else ports[i] for i in entry)
     return f"S({to}, {source})"
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from crossslot.constants import Array
 from crossslot.errors import InputError, Place, Problem
+from crossslot.keys.touchstone import read_touchstone
 from crossslot.results.canvas import add_legend, line_style, literal
 from crossslot.results.entries import (
     chosen_entries,
@@ -33,6 +35,12 @@ class Sweep:
     frequency: Array
     s: Array
     ports: tuple[str, ...]
+
+
+def measured_sweep(name: str, path: Path) -> Sweep:
+    data = read_touchstone(path)
+    numbers = range(1, data.s.shape[1] + 1)
+    return Sweep(name, data.frequency, data.s, tuple(f"{number}:" for number in numbers))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +82,7 @@ def plot_smith(axes: "Axes", sweeps: Sequence[Sweep], entries: Sequence[str]) ->
 
 def _first_transmission(ports: Sequence[str]) -> list[tuple[int, int]]:
     """To the first mode of another port, or else the reflection."""
-    names = [label.rpartition(":")[0] or label for label in ports]
+    names = [label.rpartition(":")[0] for label in ports]
     return [(next((row for row, name in enumerate(names) if name != names[0]), 0), 0)]
 
 
@@ -84,7 +92,7 @@ def _curves(
     default: Callable[[Sequence[str]], list[tuple[int, int]]],
 ) -> Iterator[_Curve]:
     for number, sweep in enumerate(sweeps):
-        entries = [_locate(text, sweep, sweeps[0]) for text in texts] or default(sweep.ports)
+        entries = [_locate(text, sweep, sweeps) for text in texts] or default(sweep.ports)
         for colour, entry in enumerate(entries):
             label = entry_name(sweep.ports, entry) + f", {sweep.name}" * (len(sweeps) > 1)
             style = line_style(colour if len(entries) > 1 else number, number)
@@ -92,14 +100,16 @@ def _curves(
             yield _Curve(sweep.frequency, sweep.s[:, *entry], style)
 
 
-def _locate(text: str, sweep: Sweep, first: Sweep) -> tuple[int, int]:
-    """A measured file has no port names, so there they mean the rows of the first file."""
-    try:
-        return entry_index(sweep.ports, text)
-    except InputError as error:
-        if sweep is not first and len(sweep.ports) == len(first.ports):
-            return entry_index(first.ports, text)
-        raise InputError(Problem(str(error), Place(sweep.name))) from error
+def _locate(text: str, sweep: Sweep, sweeps: Sequence[Sweep]) -> tuple[int, int]:
+    """A measured file has no port names, so it borrows those of a file with as many ports."""
+    alike = [other for other in sweeps if len(other.ports) == len(sweep.ports)]
+    problems = []
+    for other in (sweep, *alike):
+        try:
+            return entry_index(other.ports, text)
+        except InputError as error:
+            problems.append(Problem(str(error), Place(other.name)))
+    raise InputError(problems[0])
 
 
 def _over_frequency(

@@ -1,0 +1,115 @@
+"""`crossslot check`"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from crossslot.cli import options
+from crossslot.cli.console import complain, print_json, print_table, say, warn
+from crossslot.errors import InputError
+from crossslot.text import one_line
+
+if TYPE_CHECKING:
+    from crossslot.netlist import Netlist
+
+MOST_MODES = 8
+
+
+@click.command()
+@click.argument("sources", metavar="NETLIST...", nargs=-1, required=True, type=options.FILE)
+@options.set_option
+@options.accuracy_option
+@click.option("--strict", is_flag=True, help="Exit with 1 if there is a warning.")
+@options.json_option
+def command(
+    sources: tuple[Path, ...],
+    overrides: dict[str, str],
+    accuracy: float | None,
+    strict: bool,
+    as_json: bool,
+) -> None:
+    """Check netlists without solving: ports, modes, loops and cost.
+
+    \b
+    Example:
+      crossslot check crossed-slot-pair.yaml --set pitch=9.5
+    """
+    reports = []
+    for source in sources:
+        reports.append(report := _report(source, overrides, accuracy))
+        for error in report["errors"]:
+            complain(error)
+        for warning in report["warnings"]:
+            warn(warning)
+        if not (as_json or report["errors"]):
+            _print(report)
+    has_errors = any(report["errors"] for report in reports)
+    has_failed = strict and any(report["warnings"] for report in reports)
+    if as_json:
+        print_json({"passed": not (has_errors or has_failed), "netlists": reports})
+    sys.exit(2 if has_errors else int(has_failed))
+
+
+def _report(source: Path, overrides: dict[str, str], accuracy: float | None) -> dict[str, Any]:
+    from dataclasses import replace
+
+    from crossslot.design.assembly import open_loops
+    from crossslot.design.port_modes import describe_ports, port_warnings
+    from crossslot.netlist import load_netlist
+
+    try:
+        netlist = load_netlist(source, overrides)
+        cost = _cost(replace(netlist, accuracy=accuracy or netlist.accuracy))
+    except InputError as error:
+        return {"netlist": str(source), "errors": list(map(str, error.problems)), "warnings": []}
+    ports = describe_ports(netlist)
+    warnings = (*netlist.warnings, *open_loops(netlist.circuit), *port_warnings(netlist, ports))
+    return {
+        "netlist": str(source),
+        "errors": [],
+        "warnings": list(map(str, warnings)),
+        "title": netlist.title,
+        "blocks": len(set(map(netlist.circuit.owner, netlist.circuit.parts))),
+        "points": len(netlist.frequency),
+        "band_hz": (netlist.frequency[0], netlist.frequency[-1]),
+        "specifications": len(netlist.specifications),
+        "ports": [vars(port) for port in ports],
+        "cost": cost,
+    }
+
+
+def _cost(netlist: "Netlist") -> dict[str, float]:
+    from crossslot.analysis import estimate_cost
+
+    cost = estimate_cost(netlist)
+    return {"unknowns": cost.unknowns, "memory_bytes": cost.memory, "seconds": cost.seconds}
+
+
+def _print(report: dict[str, Any]) -> None:
+    from crossslot.results.entries import band_text
+
+    say(one_line(f"{report['netlist']} is valid" + f": {report['title']}" * bool(report["title"])))
+    counts = ", ".join(
+        f"{report[key]} {key if report[key] > 1 else key[:-1]}"
+        for key in ("blocks", "specifications", "points")
+        if report[key]
+    )
+    say(f"  {counts}, {band_text(*report['band_hz'])}")
+    rows = [
+        (port["name"], port["section"], " ".join(port["listed"]), _modes(port["propagating"]))
+        for port in report["ports"]
+    ]
+    print_table(["port", "section", "listed", "propagating (cut-off in GHz)"], rows, indent="  ")
+    cost = report["cost"]
+    say(
+        f"  estimated cost: {cost['unknowns']} unknowns, {cost['memory_bytes'] / 1e6:.0f} MB, "
+        f"{cost['seconds']:.{int(cost['seconds'] < 10)}f} s"
+    )
+
+
+def _modes(cutoffs: dict[str, float]) -> str:
+    modes = [f"{name} ({cutoff / 1e9:.4g})" for name, cutoff in cutoffs.items()]
+    more = f" and {len(modes) - MOST_MODES} more" * (len(modes) > MOST_MODES)
+    return ", ".join(modes[:MOST_MODES]) + more or "none"

@@ -1,0 +1,127 @@
+"""`crossslot optimize`"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from crossslot.cli import options
+from crossslot.cli.console import print_json, print_table, progress_report, say, warn
+from crossslot.errors import InputError, Place, Problem
+
+if TYPE_CHECKING:
+    from crossslot.netlist import Netlist
+
+EVALUATIONS_PER_PARAMETER = 80
+
+
+@click.command()
+@click.argument("source", metavar="NETLIST", type=options.FILE)
+@options.output_option("NAME-tuned.yaml, beside the netlist")
+@options.assignment_option(
+    "--vary",
+    "NAMES=BOUNDS",
+    "Tune these parameters within LOW:HIGH, or within a reach such as 5% or 0.3mm of their "
+    "values. NAMES may be a,b or 'w*'. Repeatable.",
+    required=True,
+)
+@click.option(
+    "--evaluations",
+    type=click.IntRange(1),
+    metavar="N",
+    help=f"Stop after so many.  [default: {EVALUATIONS_PER_PARAMETER} for each parameter]",
+)
+@options.set_option
+@options.accuracy_option
+@options.json_option
+@options.jobs_option
+def command(
+    source: Path,
+    output: Path | None,
+    vary: dict[str, str],
+    evaluations: int | None,
+    overrides: dict[str, str],
+    accuracy: float | None,
+    as_json: bool,
+    jobs: int | None,
+) -> None:
+    """Tune parameters to meet the specifications with the widest margin.
+
+    It writes the best netlist that it found, comments kept, and exits with 1 if that still
+    misses a specification.
+
+    \b
+    Example:
+      crossslot optimize iris-filter.yaml --vary w1,w2,w3=5% --vary l1=14:15 -o tuned.yaml
+    """
+    from dataclasses import replace
+
+    from crossslot.analysis import simulate
+    from crossslot.cli.summary import accuracy_miss, print_verdicts, verdict_data
+    from crossslot.design.optimize import optimize
+    from crossslot.design.sampling import by_parameter, read_bounds
+    from crossslot.design.specifications import check_specifications, without_unused_far_field
+    from crossslot.netlist import load_netlist
+    from crossslot.results.atomic import check_outputs, write_file
+
+    netlist = load_netlist(source, overrides)
+    netlist = replace(netlist, accuracy=accuracy or netlist.accuracy)
+    bounds = by_parameter(netlist, vary, read_bounds)
+    output = output or source.with_name(f"{source.stem}-tuned.yaml")
+    check_outputs([output], netlist.inputs)
+    # A rehearsal, so that no search is lost to a netlist that cannot be written back.
+    _rewritten(netlist, {name: netlist.parameters[name] for name in bounds}, output)
+    with progress_report() as progress:
+        allowance = evaluations or EVALUATIONS_PER_PARAMETER * len(bounds)
+        optimum = optimize(netlist, bounds, allowance, jobs, progress)
+    tuned = _rewritten(netlist, optimum.values, output)
+    write_file(output, tuned.text)
+    result = simulate(without_unused_far_field(tuned), accuracy=accuracy, jobs=jobs)
+    verdicts = check_specifications(tuned, result)
+    is_met = all(verdict.is_met for verdict in verdicts)
+    for warning in (*result.warnings, *[accuracy_miss(result)] * (not result.is_accurate)):
+        warn(warning)
+    if not optimum.is_converged:
+        warn(f"stopped after {optimum.evaluations} evaluations; --evaluations allows more")
+    if as_json:
+        print_json(
+            {
+                "passed": is_met,
+                "output": str(output),
+                "evaluations": optimum.evaluations,
+                "converged": optimum.is_converged,
+                "parameters": optimum.values,
+                "specifications": list(map(verdict_data, verdicts)),
+            }
+        )
+    else:
+        say(f"{optimum.evaluations} evaluations")
+        _print_parameters(netlist, tuned, bounds)
+        print_verdicts(verdicts)
+        say(f"wrote {output}")
+    sys.exit(int(not is_met))
+
+
+def _rewritten(netlist: "Netlist", values: dict[str, float], output: Path) -> "Netlist":
+    """The netlist as it will be read from `output`, so that what is reported is what is saved."""
+    from crossslot.netlist import parse_netlist, rewrite_parameters
+
+    text = rewrite_parameters(netlist, values)
+    try:
+        return parse_netlist(text, file=str(output), folder=output.parent)
+    except InputError as error:
+        cause = "the tuned netlist would not work from here; keep it beside the files it reads"
+        raise InputError(Problem(cause, Place(str(output))), *error.problems) from error
+
+
+def _print_parameters(
+    netlist: "Netlist", tuned: "Netlist", bounds: dict[str, tuple[float, float]]
+) -> None:
+    rows = []
+    for name, (low, high) in bounds.items():
+        value = tuned.parameters[name]
+        is_at_bound = min(value - low, high - value) < 1e-3 * (high - low)
+        numbers = (netlist.parameters[name], value, low, high)
+        rows.append([name, *(f"{n:.6g}" for n in numbers), "at its bound" * is_at_bound])
+    print_table(["parameter", "start", "tuned", "low", "high", ""], rows, indent="  ")

@@ -1,0 +1,208 @@
+"""`crossslot study`"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from crossslot.cli import options
+from crossslot.cli.console import amount, print_json, print_table, progress_report, say, warn
+
+if TYPE_CHECKING:
+    from crossslot.design.sampling import Plan
+    from crossslot.design.study import Outcome
+    from crossslot.netlist import Netlist
+
+DEFAULT_SAMPLES = 100
+MOST_ROWS = 50
+MOST_WARNINGS = 5
+
+
+@click.command()
+@click.argument("source", metavar="NETLIST", type=options.FILE)
+@options.output_option("NAME-study.h5")
+@options.assignment_option(
+    "--vary", "NAME=VALUES", "An axis of the grid, as START:STOP:POINTS or as 1,2,5. Repeatable."
+)
+@options.assignment_option(
+    "--tolerance",
+    "NAMES=SIZE",
+    "Move each of these parameters at random by up to SIZE, such as 20um or 1%. NAMES may be "
+    "a,b or 'w*'. Repeatable.",
+)
+@click.option(
+    "--samples",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Random samples for each grid point.  [default: 100]",
+)
+@click.option(
+    "--seed",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    show_default=True,
+    help="Of the samples.",
+)
+@click.option(
+    "--distribution",
+    type=click.Choice(["uniform", "normal"], case_sensitive=False),
+    default="uniform",
+    help="With 'normal', SIZE is three standard deviations.  [default: uniform]",
+)
+@click.option(
+    "--min-yield",
+    type=click.FloatRange(0, 100),
+    callback=options.finite,
+    metavar="PERCENT",
+    help="Exit with 1 if the yield is lower.",
+)
+@options.set_option
+@options.accuracy_option
+@options.json_option
+@options.jobs_option
+@options.scheduler_option
+def command(
+    source: Path,
+    output: Path | None,
+    vary: dict[str, str],
+    tolerance: dict[str, str],
+    samples: int | None,
+    seed: int,
+    distribution: str,
+    min_yield: float | None,
+    overrides: dict[str, str],
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Run a parameter grid or a tolerance study, and give the yield.
+
+    If a study is interrupted, the same command goes on from where it stopped.
+
+    \b
+    Example:
+      crossslot study iris-filter.yaml --vary w1=10:10.5:6 --vary l1=14.2,14.3
+      crossslot study iris-filter.yaml --tolerance 'w*,l*=20um' --samples 200
+    """
+    if not (vary or tolerance):
+        raise click.UsageError("give --vary, --tolerance or both")
+    if samples and not tolerance:
+        raise click.UsageError("--samples goes with --tolerance")
+    options.refuse_netlist_name(output)
+
+    from crossslot.design import sampling
+    from crossslot.design.study import run_study
+    from crossslot.netlist import load_netlist
+    from crossslot.results.atomic import check_outputs
+
+    netlist = load_netlist(source, overrides)
+    if min_yield is not None and not netlist.specifications:
+        raise click.UsageError("--min-yield needs `specifications` in the netlist")
+    output = output or Path(f"{source.stem}-study.h5")
+    check_outputs([output], netlist.inputs)
+    plan = sampling.Plan(
+        sampling.by_parameter(netlist, vary, sampling.read_grid),
+        sampling.by_parameter(netlist, tolerance, sampling.read_tolerance),
+        samples or (DEFAULT_SAMPLES if tolerance else 1),
+        seed,
+        distribution,
+    )
+    for warning in netlist.warnings:
+        warn(warning)
+    with progress_report() as progress:
+        outcome = run_study(netlist, plan, output, progress=progress, **settings)
+    _warn(outcome, settings["accuracy"] or netlist.accuracy)
+    summary = _summary(netlist, plan, outcome) | {"output": str(output)}
+    (print_json if as_json else _print)(summary)
+    sys.exit(int(min_yield is not None and 100 * summary["passed"] < min_yield * plan.count))
+
+
+def _warn(outcome: "Outcome", accuracy: float) -> None:
+    failures = [
+        f"point {i} was not solved: {text}" for i, text in enumerate(outcome.problems) if text
+    ]
+    for lines in (outcome.warnings, failures):
+        for line in lines[:MOST_WARNINGS]:
+            warn(line)
+        if len(lines) > MOST_WARNINGS:
+            warn(f"and {len(lines) - MOST_WARNINGS} more like these")
+    if missed := (outcome.error > accuracy).sum():
+        warn(f"{missed} point(s) did not reach the accuracy of {accuracy:g}; see /error")
+
+
+def _summary(netlist: "Netlist", plan: "Plan", outcome: "Outcome") -> dict[str, Any]:
+    import numpy as np
+
+    from crossslot.design.specifications import UNITS
+    from crossslot.design.study import yield_interval
+
+    count, passed = plan.count, int(outcome.passed.sum())
+    is_judged, is_sampled = bool(netlist.specifications), bool(plan.tolerances)
+    nodes = plan.nodes()
+    by_node = zip(
+        nodes,
+        np.split(outcome.passed, len(nodes)),
+        np.split(outcome.margin, len(nodes)),
+        strict=True,
+    )
+    return {
+        "points": count,
+        "resumed": outcome.resumed,
+        "unsolved": sum(map(bool, outcome.problems)),
+        "passed": passed,
+        "yield": passed / count if is_judged else None,
+        "yield_interval": yield_interval(passed, count)
+        if is_judged and is_sampled and len(nodes) == 1
+        else None,
+        "specifications": [
+            {
+                "name": specification.name,
+                "unit": UNITS[specification.quantity],
+                "yield": (margins >= 0).mean(),
+                "worst_margin": np.nanmin(margins),
+                "best_margin": np.nanmax(margins),
+            }
+            for specification, margins in zip(netlist.specifications, outcome.margin.T, strict=True)
+        ],
+        "grid": [
+            {"values": values, "yield": passes.mean(), "worst_margins": np.fmin.reduce(margins)}
+            for values, passes, margins in by_node
+            if values and is_judged
+        ],
+    }
+
+
+def _print(summary: dict[str, Any]) -> None:
+    notes = [f", {summary[key]} {key}" for key in ("resumed", "unsolved") if summary[key]]
+    say(f"{summary['points']} points{''.join(notes)}")
+    specifications, grid = summary["specifications"], summary["grid"]
+    if 0 < len(grid) <= MOST_ROWS:
+        headers = [*grid[0]["values"], "yield", *(f"margin of {s['name']}" for s in specifications)]
+        rows = [
+            [f"{value:g}" for value in node["values"].values()]
+            + [f"{100 * node['yield']:.1f} %"]
+            + [_margin(*pair) for pair in zip(node["worst_margins"], specifications, strict=True)]
+            for node in grid
+        ]
+        print_table(headers, rows, indent="  ")
+    if specifications:
+        rows = [
+            [
+                s["name"],
+                f"{100 * s['yield']:.1f} %",
+                _margin(s["worst_margin"], s),
+                _margin(s["best_margin"], s),
+            ]
+            for s in specifications
+        ]
+        print_table(["specification", "met", "worst margin", "best margin"], rows, indent="  ")
+        line = f"yield {100 * summary['yield']:.1f} % ({summary['passed']} of {summary['points']})"
+        if interval := summary["yield_interval"]:
+            line += f"; 95 % confidence: {100 * interval[0]:.1f} to {100 * interval[1]:.1f} %"
+        say(line)
+    say(f"wrote {summary['output']}")
+
+
+def _margin(value: float, specification: dict[str, Any]) -> str:
+    return amount(value, specification["unit"], sign="+")

@@ -1,0 +1,137 @@
+"""Netlists run to their output files. One that fails does not stop the others."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from crossslot.analysis import simulate
+from crossslot.design.assembly import open_loops
+from crossslot.design.specifications import Verdict, check_specifications
+from crossslot.design.workers import Progress, failure_of, run_tasks
+from crossslot.errors import InputError, Place, Problem
+from crossslot.netlist import Netlist, load_netlist
+from crossslot.results.atomic import Claims
+from crossslot.results.hdf5 import write_result
+from crossslot.results.result import Result
+from crossslot.results.touchstone import choose_version, write_touchstone
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`output` and `touchstone` are files, or folders that take a file for each netlist."""
+
+    overrides: Mapping[str, str]
+    output: Path
+    touchstone: Path | None = None
+    touchstone_version: str | None = None
+    accuracy: float | None = None
+    every_point: bool = False
+    jobs: int | None = None
+    scheduler: str | None = None
+
+
+@dataclass
+class Run:
+    """One netlist on its way. `problems` are what stopped it."""
+
+    source: Path
+    netlist: Netlist | None = None
+    outputs: list[Path] = field(default_factory=list)
+    result: Result | None = None
+    verdicts: list[Verdict] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    seconds: float = 0.0
+
+    def attempt(self, step: Callable[[], None]) -> None:
+        started = time.perf_counter()
+        try:
+            step()
+        except InputError as error:
+            here = Place(str(self.source))
+            self.problems += [p if str(p.place) else Problem(p.cause, here) for p in error.problems]
+        self.seconds += time.perf_counter() - started
+
+
+def prepare(sources: Sequence[Path], settings: Settings, report: Path | None = None) -> list[Run]:
+    """Read every netlist and check every output, before anything is solved or written."""
+    runs = [Run(source) for source in sources]
+    for run in runs:
+        run.attempt(partial(_load, run, settings))
+    inputs = [*sources, *(path for run in runs if run.netlist for path in run.netlist.inputs)]
+    claims = Claims(inputs)
+    claims.add([report])
+    for run in runs:
+        run.attempt(partial(_claim_outputs, run, settings, claims))
+    return runs
+
+
+def _load(run: Run, settings: Settings) -> None:
+    run.netlist = load_netlist(run.source, settings.overrides)
+    run.warnings = list(map(str, (*run.netlist.warnings, *open_loops(run.netlist.circuit))))
+
+
+def _claim_outputs(run: Run, settings: Settings, claims: Claims) -> None:
+    run.outputs = [_inside(settings.output, f"{run.source.stem}.h5")]
+    if settings.touchstone and run.netlist:
+        count = len(run.netlist.circuit.labels)
+        run.outputs.append(_inside(settings.touchstone, f"{run.source.stem}.s{count}p"))
+        choose_version(run.outputs[1], count, settings.touchstone_version)
+    claims.add(run.outputs)
+
+
+def _inside(path: Path, name: str) -> Path:
+    return path / name if os.path.isdir(path) else path
+
+
+def execute(runs: Sequence[Run], settings: Settings, progress: Progress) -> Iterator[Run]:
+    """Yield each run as it ends, with its files written."""
+    yield from [run for run in runs if run.problems]
+    ready = {number: run.netlist for number, run in enumerate(runs) if not run.problems}
+    solve = partial(_solve, accuracy=settings.accuracy, every_point=settings.every_point)
+    if len(runs) == 1 and not settings.scheduler:
+        solve = partial(solve, progress=progress)
+    elif ready:
+        progress("netlists", 0, len(ready))
+    answers = run_tasks(solve, ready, settings.jobs, settings.scheduler)
+    for done, (number, (answer, seconds)) in enumerate(answers, 1):
+        run = runs[number]
+        run.seconds += seconds
+        run.attempt(partial(_finish, run, answer, settings))
+        yield run
+        if done < len(ready):
+            progress("netlists", done, len(ready))
+
+
+def _solve(
+    netlist: Netlist,
+    cores: int | None,
+    accuracy: float | None,
+    every_point: bool,
+    progress: Progress | None = None,
+) -> tuple[Result | InputError, float]:
+    started = time.perf_counter()
+    answer: Result | InputError
+    try:
+        answer = simulate(
+            netlist, accuracy=accuracy, every_point=every_point, jobs=cores, progress=progress
+        )
+    except Exception as error:
+        answer = failure_of(error)
+    return answer, time.perf_counter() - started
+
+
+def _finish(run: Run, answer: Result | InputError, settings: Settings) -> None:
+    if isinstance(answer, InputError):
+        raise answer
+    assert run.netlist is not None
+    run.warnings = list(dict.fromkeys([*run.warnings, *answer.warnings]))
+    result = replace(answer, warnings=tuple(run.warnings))
+    write_result(result, run.outputs[0])
+    for path in run.outputs[1:]:
+        write_touchstone(result, path, settings.touchstone_version)
+    run.verdicts = check_specifications(run.netlist, result)
+    run.result = result

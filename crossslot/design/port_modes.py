@@ -1,0 +1,56 @@
+"""What travels in each external port, found without solving the structure."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from crossslot.constants import LIGHT_SPEED
+from crossslot.errors import Problem
+from crossslot.netlist import Netlist
+from crossslot.sections import Circle, Section
+from crossslot.structure import ExternalPort
+
+
+@dataclass(frozen=True)
+class PortModes:
+    """Cut-offs in Hz by mode: of those that the port lists, and of all that travel in the sweep."""
+
+    name: str
+    section: str
+    listed: dict[str, float]
+    propagating: dict[str, float]
+
+
+def describe_ports(netlist: Netlist) -> list[PortModes]:
+    top = float(netlist.frequency[-1])
+    circuit = netlist.circuit
+    return [_describe(port, circuit.section(port.terminal), top) for port in circuit.ports]
+
+
+def _describe(port: ExternalPort, section: Section, top: float) -> PortModes:
+    hertz_per_wavenumber = LIGHT_SPEED / (math.tau * section.refractive_index)
+    modes = section.shape.modes(top / hertz_per_wavenumber, level=1)
+    return PortModes(
+        port.name,
+        _section_text(section),
+        {name: section.shape.find_mode(name)[1] * hertz_per_wavenumber for name in port.modes},
+        dict(zip(modes.names, (modes.kc * hertz_per_wavenumber).tolist(), strict=True)),
+    )
+
+
+def _section_text(section: Section) -> str:
+    shape = section.shape
+    low, high = shape.outline.bounds
+    size = (high - low) * 1e3
+    if isinstance(shape, Circle):
+        return f"circle, {size.real:g} mm across"
+    return f"{getattr(shape, 'kind', 'rect')} {size.real:g} x {size.imag:g} mm"
+
+
+def port_warnings(netlist: Netlist, ports: Sequence[PortModes]) -> Iterator[Problem]:
+    for port, written in zip(ports, netlist.circuit.ports, strict=True):
+        for mode, cutoff in port.listed.items():
+            if cutoff >= netlist.frequency[0]:
+                cause = f"{port.name}:{mode} is below its cut-off, {cutoff / 1e9:.5g} GHz"
+                where = "all" if cutoff >= netlist.frequency[-1] else "part"
+                yield Problem(f"{cause}, in {where} of the sweep", written.place)
