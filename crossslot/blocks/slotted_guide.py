@@ -5,11 +5,11 @@ from typing import Annotated
 
 from crossslot.blocks import Assembly, Block
 from crossslot.blocks._outside import Outside
-from crossslot.blocks._placing import Placed, WallKey, opened_guide
+from crossslot.blocks._placing import Placed, WallKey, check_apart, opened_guide
 from crossslot.blocks._slots import Slots
 from crossslot.keys import Distance, Mistakes, SectionKey, Size, choice, entries
 from crossslot.keys.mistakes import Collector, KeyPath, Mistake, quoted
-from crossslot.sections import Placement
+from crossslot.sections import Placement, Rectangle, Section
 from crossslot.structure import Face, Guide, Opening, Terminal
 
 # A name's place in the input, as a mistake that only lacks its cause.
@@ -40,6 +40,7 @@ class SlottedGuide(Block, Run, Outside):
         mouths: list[Face] = []
         origins: dict[str, Mistake] = {}
         groups: list[int] = []
+        walls: list[Face] = []
         for number, (name, run) in enumerate(self._runs().items()):
             path = ("guides", name) if self.guides else ()
             own_slots = self.guides and self.guides[name].slots
@@ -49,7 +50,9 @@ class SlottedGuide(Block, Run, Outside):
                 mouths += _add(assembly, prefix, guide, run)
                 origins |= {prefix + slot: origin for slot, origin in found.items()}
                 groups += [number] * len(found)
+                walls.append(_wall(name, guide, run))
             collector.finish()  # guides are mostly copies, which would all say the same
+        check_apart(walls, "guides")
         by_coupling = {"all": [], "guide": groups, "none": list(range(len(groups)))}
         with _traced(origins):
             outside = self.radiate(mouths, by_coupling[self.coupling], "slots")
@@ -89,6 +92,13 @@ def _guide(run: Run, path: KeyPath, slots_path: KeyPath) -> tuple[Guide, Origins
         openings.append(Opening(name, section, slot.keys.placement, run.wall))
     with _traced(origins):
         return opened_guide(run.section, run.length, openings, "slots"), origins
+
+
+def _wall(name: str, guide: Guide, run: Run) -> Face:
+    """The inner face of the slotted wall, as it lies under the ground plane."""
+    size = guide.section.shape.outline.bounds[1] * 2
+    width = size.real if run.wall in ("top", "bottom") else size.imag
+    return Face(name, Section(Rectangle(guide.length, width)), run.placement)
 
 
 def _add(assembly: Assembly, prefix: str, guide: Guide, run: Run) -> list[Face]:

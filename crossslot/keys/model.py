@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails, core_schema
 
+from crossslot import limits
 from crossslot.keys.mistakes import Collector, Mistakes, nearest, quoted, suggestion
 from crossslot.keys.scope import Scope
 
@@ -84,7 +86,7 @@ def as_mapping(value: object, keys: Iterable[str] = ()) -> dict[str, Any]:
 def check_keys(given: Iterable[str], known: Iterable[str], collector: Collector) -> set[str]:
     """Report the unknown keys, and return the known ones that they seem to stand for."""
     meant = set()
-    for key in (key for key in given if key not in known):
+    for key in islice((key for key in given if key not in known), limits.PROBLEMS + 1):
         word, colon, rest = key.partition(":")
         if colon:
             collector.add(f"a space must follow the colon: {quoted(f'{word}: {rest}')}", key)

@@ -22,6 +22,14 @@ def is_repeated(value: object) -> bool:
     return isinstance(value, dict) and "repeat" in value
 
 
+def copy_count(value: Any, scope: Scope) -> int:
+    """How often an entry will be read. A wrong `repeat` is reported when it is."""
+    try:
+        return read_whole(value["repeat"], scope, 0, limits.ENTRIES) if is_repeated(value) else 1
+    except Mistakes:
+        return 0
+
+
 def read_copies(value: Any, reader: Reader[Item], scope: Scope) -> list[Item]:
     """Each copy of an entry, or the entry alone. Only the first wrong copy is reported."""
     if not is_repeated(value):

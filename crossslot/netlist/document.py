@@ -120,10 +120,11 @@ class _Builder:
         if getattr(event, "tag", None) and not event.tag.endswith((":str", ":float", ":int")):
             self._report(event, f"the tag {quoted(event.tag)} has no meaning in a netlist")
         if isinstance(event, yaml.ScalarEvent):
-            self._count(1, event)
+            size = 1 + len(event.value) // limits.NAME_CHARACTERS  # long text counts for more
+            self._count(size, event)
             if self._stack and self._stack[-1].start.flow_style:
                 self._stack[-1].scalars.append(event)
-            self._add(event.value if event.value or event.style else None, event, 1)
+            self._add(event.value if event.value or event.style else None, event, size)
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(self._stack) >= limits.NESTING:
                 raise self._refusal(event, f"a netlist may nest at most {limits.NESTING} deep")
@@ -194,7 +195,8 @@ class _Builder:
     def _check_commas(self, scalars: list[Any]) -> None:
         """`[8,2, 9,4]` is valid YAML, but its spacing shows that two numbers are meant."""
         pairs = list(pairwise(scalars))
-        if any(not _adjoin(*pair) for pair in pairs):
+        tight = [_adjoin(*pair) for pair in pairs]
+        if not any(first and second for first, second in pairwise(tight)):
             for left, right in (pair for pair in pairs if _split_number(*pair)):
                 cause = decimal_comma(f"{left.value},{right.value}")
                 self._report(left, cause + ", or put a space between two values")

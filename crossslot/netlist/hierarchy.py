@@ -4,82 +4,33 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 from crossslot import limits
 from crossslot.blocks import block_types, find_block
-from crossslot.keys import Keys, Mistakes, Name, Scope, mistake_at
+from crossslot.errors import Place, Problem
+from crossslot.keys import Mistakes, Scope, mistake_at
 from crossslot.keys.arithmetic import Quantity, evaluate
 from crossslot.keys.fields import read_flag, read_name
 from crossslot.keys.mistakes import Collector, nearest, quoted, suggestion
 from crossslot.keys.model import as_mapping, check_keys
-from crossslot.keys.repetition import is_repeated, read_copies, read_named
-from crossslot.netlist.definitions import circle, define, entries_of, read_units
-from crossslot.netlist.document import Document, parse_document
+from crossslot.keys.repetition import copy_count, is_repeated, read_copies, read_named
+from crossslot.netlist.definitions import circle, define, entries_of
+from crossslot.netlist.library import CIRCUIT_KEYS, NETLIST_KEYS, Library
 from crossslot.netlist.ports import Port, read_port
 from crossslot.netlist.report import Node, Report
 from crossslot.netlist.wiring import Unit, Wiring
 
-CIRCUIT_KEYS = ("title", "parameters", "conductivity", "sections", "blocks", "connections", "ports")
-NETLIST_KEYS = (
-    "format",
-    "units",
-    "sweep",
-    "accuracy",
-    "circuits",
-    "far_field",
-    "excitation",
-    "specifications",
-    *CIRCUIT_KEYS,
-)
-FORMAT = 1
 _BLOCK_KEYS = ("type", "repeat", "index", "chained")
-
-
-class Import(Keys):
-    """The netlist in `file`, or one of its `circuits`."""
-
-    file: str
-    circuit: Name | None = None
-
-
-@dataclass(frozen=True)
-class Library:
-    """One file: its outermost scope, and the sub-circuits that it names."""
-
-    scope: Scope
-    circuits: Mapping[str, Node]
-
-
-def check_format(root: Node) -> None:
-    """A newer format may mean anything, so nothing else is said about it."""
-    as_mapping(root.value, ("sweep", "blocks", "connections", "ports"))
-    version = str(root.value.get("format", FORMAT))
-    if version not in (f"{FORMAT}", f"{FORMAT}.0"):
-        raise mistake_at(
-            "format",
-            cause=f"this version of crossslot reads format {FORMAT}, not "
-            f"{quoted(version)}; a newer netlist needs a newer crossslot",
-        )
 
 
 @dataclass
 class Flattener:
-    report: Report
-    _open: list[tuple[tuple[str, Any], str]] = field(default_factory=list)
-    _broken: set[tuple[str, Any]] = field(default_factory=set)
+    """`_open` names the circuits being read, by their place. A `_broken` one is reported once."""
 
-    def library(self, root: Node, outer: Scope, given: Mapping[str, Quantity | Node]) -> Library:
-        if root.document.problems:
-            self.report.add(*root.document.problems)
-        units = read_units(root["units"], self.report)
-        scope = Scope(
-            units, folder=root.document.folder, copies=outer.copies, reading=outer.reading
-        )
-        return Library(
-            define(root, scope, given, self.report), entries_of(root["circuits"], self.report)
-        )
+    report: Report
+    _open: dict[Place, str] = field(default_factory=dict)
+    _broken: set[Place] = field(default_factory=set)
 
     def circuit(
         self, node: Node, library: Library, scope: Scope, keys: tuple[str, ...]
@@ -107,6 +58,11 @@ class Flattener:
     def _add_blocks(
         self, blocks: Mapping[str, Node], wiring: Wiring, library: Library, scope: Scope
     ) -> None:
+        try:
+            scope.times(sum(copy_count(block.value, scope) for block in blocks.values()))
+        except Mistakes as error:
+            self.report.add(Problem(str(error), next(iter(blocks.values())).place()))
+            self.report.finish()
         uses = Counter(str(block["type"].value) for block in blocks.values())
         for name, node in blocks.items():
             unit, kind = None, str(node["type"].value)
@@ -176,56 +132,25 @@ class Flattener:
 
     def _instance(self, use: Node, keys: dict[str, Any], library: Library, scope: Scope) -> Unit:
         name = use["type"].value
-        node = library.circuits[name]
-        identity = node.document.file, node.path
-        if identity in self._broken:
-            raise Mistakes()
-        if identity in dict(self._open):
-            names = [label for _, label in self._open]
-            raise mistake_at("type", cause=f"a circuit contains itself: {circle([*names, name])}")
+        place = library.circuits[name].place()
+        if place in self._open:
+            cycle = circle([*self._open.values(), name])
+            raise mistake_at("type", cause=f"a circuit contains itself: {cycle}")
         if len(self._open) >= limits.DEFINITION_DEPTH:
             raise Mistakes(f"circuits may nest at most {limits.DEFINITION_DEPTH} deep")
-        self._open.append((identity, name))
+        if place in self._broken:
+            raise Mistakes()
+        node, library = library.definition(name, self.report)
+        given = self._arguments(use, keys, node, scope, library.scope)
+        before, self._open[place] = self.report.failures, name
         try:
-            self._broken.add(identity)
-            with self.report.required(), self.report.at(node):
-                node, library = self._resolved(node, library)
-            self._broken.discard(identity)
-            given = self._arguments(use, keys, node, scope, library.scope)
-            before = self.report.failures
             unit = self._instantiated(node, library, given, scope)
-            if self.report.failures > before:
-                self._broken.add(identity)
-                raise Mistakes()
-            return unit
         finally:
-            self._open.pop()
-
-    def _resolved(self, node: Node, library: Library) -> tuple[Node, Library]:
-        """The definition of a circuit, and the file that it stands in."""
-        if "file" not in as_mapping(node.value, ("blocks", "ports", "file")):
-            return node, library
-        scope, collector = library.scope, Collector()
-        source = Import.read(node.value, scope)
-        with collector.at("file"):
-            document = scope.reading.files.read(
-                scope.folder, source.file, limits.NETLIST_BYTES, _parse_import
-            )
-        collector.finish()
-        root = Node(document, (), document.root)
-        with self.report.required(), self.report.at(root):
-            check_format(root)
-        library = self.library(root, scope, {})
-        if source.circuit is None:
-            return root, library
-        if source.circuit not in library.circuits:
-            hint = suggestion(source.circuit, library.circuits)
-            raise mistake_at("circuit", cause=f"{quoted(source.file)} has no such circuit{hint}")
-        node = library.circuits[source.circuit]
-        with self.report.required(), self.report.at(node):
-            if "file" in as_mapping(node.value, ("blocks", "ports")):
-                raise Mistakes("this circuit is itself taken from a file; name that file directly")
-        return node, library
+            del self._open[place]
+        if self.report.failures > before:
+            self._broken.add(place)
+            raise Mistakes()
+        return unit
 
     def _arguments(
         self, use: Node, keys: dict[str, Any], node: Node, outer: Scope, inner: Scope
@@ -252,7 +177,7 @@ class Flattener:
         self, node: Node, library: Library, given: dict[str, Quantity], outer: Scope
     ) -> Unit:
         if not node.path:
-            library = self.library(node, outer, given)
+            library = Library.open(node, outer, given, self.report)
             return self.circuit(node, library, library.scope, NETLIST_KEYS)[0]
         scope = define(node, replace(library.scope, copies=outer.copies), given, self.report)
         unit, ports = self.circuit(node, library, scope, CIRCUIT_KEYS)
@@ -261,11 +186,6 @@ class Flattener:
                 if port.model_fields_set - {"port"}:
                     raise Mistakes("only the netlist's own ports take 'modes' and 'deembed'")
         return unit
-
-
-def _parse_import(text: str, path: Path) -> Document:
-    path = path.resolve()
-    return parse_document(text, str(path), path.parent)
 
 
 def _chain(unit: Unit, count: int, scope: Scope) -> None:

@@ -1,31 +1,17 @@
-"""A netlist that has been read and checked, and the reading of its top level."""
+"""A netlist that has been read and checked."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from crossslot import limits
 from crossslot.constants import Array
-from crossslot.errors import InputError, Place, Problem
-from crossslot.keys import Mistakes, Scope, Units
+from crossslot.errors import InputError, Problem
+from crossslot.keys import Mistakes, Units
 from crossslot.keys.arithmetic import Quantity, evaluate
-from crossslot.keys.fields import read_list
 from crossslot.keys.files import Files
-from crossslot.keys.mistakes import KeyPath, nearest, quoted, suggestion
-from crossslot.keys.scope import Reading
-from crossslot.netlist.definitions import entries_of
 from crossslot.netlist.document import Document
-from crossslot.netlist.hierarchy import NETLIST_KEYS, Flattener, check_format
-from crossslot.netlist.plausibility import check_sizes
-from crossslot.netlist.ports import Port, read_excitation
-from crossslot.netlist.report import Node, Report
-from crossslot.netlist.specifications import Specification, SpecificationKeys, Target
-from crossslot.netlist.sweeps import FarField, read_frequencies
-from crossslot.netlist.wiring import Unit
-from crossslot.structure import Circuit, ExternalPort, Ground
-from crossslot.text import one_line
-
-DEFAULT_ACCURACY = 1e-3
+from crossslot.netlist.specifications import Specification
+from crossslot.structure import Circuit
 
 Overrides = Mapping[str, str | float]
 
@@ -83,181 +69,6 @@ class Netlist:
 
     def with_parameters(self, overrides: Overrides) -> "Netlist":
         """The same netlist with further overrides. No file is read again."""
+        from crossslot.netlist.reader import read_netlist
+
         return read_netlist(self.source, {**self.overrides, **overrides})
-
-
-def read_netlist(source: Source, overrides: Overrides) -> Netlist:
-    return _Reader(source, {name: str(value) for name, value in overrides.items()}).netlist()
-
-
-class _Override(Document):
-    def place(self, path: KeyPath) -> Place:
-        return Place(self.file, 0, f"--set {one_line(str(path[0]))}")
-
-
-class _Reader:
-    """Each step records its mistakes, and gives None or a default so that the next can run."""
-
-    def __init__(self, source: Source, overrides: dict[str, str]) -> None:
-        self.source, self.overrides, self.report = source, overrides, Report()
-        self.root = Node(source.document, (), source.document.root)
-        with self.report.at(self.root):
-            check_format(self.root)
-        self.report.finish()
-        self.flattener = Flattener(self.report)
-        outer = Scope(reading=Reading(source.files))
-        self.library = self.flattener.library(self.root, outer, self._given())
-        self.scope = self.library.scope
-
-    def netlist(self) -> Netlist:
-        frequency = self.scope.reading.frequency = self._frequency()
-        accuracy, title = self._accuracy(), self._title()
-        circuit = self._circuit(frequency)
-        far_field = self._far_field(circuit)
-        excitation = self._excitation(circuit)
-        target = None
-        if circuit and frequency is not None and not self.report.failures:
-            self._check_result_size(len(circuit.labels), len(frequency), far_field)
-            target = Target(circuit.labels, frequency, far_field, excitation is not None)
-        specifications = self._specifications(target)
-        self.report.finish()
-        assert circuit is not None and frequency is not None
-        parameters = {name: value.value for name, value in self.scope.values.items() if value}
-        return Netlist(
-            circuit,
-            frequency,
-            accuracy,
-            far_field,
-            excitation,
-            specifications,
-            parameters,
-            self.overrides,
-            self.scope.units,
-            title,
-            tuple(self.report.warnings),
-            self.source,
-        )
-
-    def _given(self) -> dict[str, Node]:
-        known, given = entries_of(self.root["parameters"], self.report), {}
-        document = _Override(None, self.root.document.file, self.root.document.folder)
-        for name, text in self.overrides.items():
-            with self.report.at(node := Node(document, (name,), text)):
-                if name not in known:
-                    raise Mistakes(f"the netlist has no such parameter{suggestion(name, known)}")
-                given[name] = node
-        return given
-
-    def _frequency(self) -> Array | None:
-        with self.report.at(node := self.root["sweep"]):
-            if node.value is not None:
-                return read_frequencies(node.value, self.scope)
-            if nearest("sweep", set(self.root.value) - set(NETLIST_KEYS)):
-                raise Mistakes()
-            raise Mistakes("a 'sweep' is needed, such as {start: 8.2, stop: 12.4, points: 201}")
-        return None
-
-    def _accuracy(self) -> float:
-        with self.report.at(node := self.root["accuracy"]):
-            if "accuracy" in self.root.value:
-                if limits.FINEST_ACCURACY <= (accuracy := self.scope.number(node.value)) < 1:
-                    return accuracy
-                raise Mistakes(
-                    f"is an error in S, from {limits.FINEST_ACCURACY:g} to below 1, "
-                    f"such as 1e-3; not {accuracy:g}"
-                )
-        return DEFAULT_ACCURACY
-
-    def _title(self) -> str:
-        with self.report.at(node := self.root["title"]):
-            if not isinstance(node.value, str | None):
-                raise Mistakes(f"expected text, not {quoted(node.value)}; put it in quotes")
-            return one_line(" ".join((node.value or "").split()))
-        return ""
-
-    def _circuit(self, frequency: Array | None) -> Circuit | None:
-        before = self.report.failures
-        unit, written = self.flattener.circuit(self.root, self.library, self.scope, NETLIST_KEYS)
-        if frequency is None:
-            return None
-        before_sizes = self.report.failures
-        check_sizes(unit, float(frequency[-1]), self.scope.units, self.report)
-        if self.report.failures > before_sizes:
-            return None
-        ports = self._ports(unit, written, frequency)
-        if self.report.failures > before:
-            return None
-        return Circuit(unit.parts, tuple(unit.links), ports, unit.owners, unit.places)
-
-    def _ports(
-        self, unit: Unit, written: Mapping[str, tuple[Node, Port]], frequency: Array
-    ) -> tuple[ExternalPort, ...]:
-        ports, count = [], 0
-        for name, (node, port) in written.items():
-            with self.report.at(node["modes"]):
-                terminal = unit.ports[name]
-                modes = port.mode_names(unit.section(terminal), frequency)
-                ports.append(ExternalPort(name, terminal, modes, port.deembed, node.place()))
-                count += len(modes)
-            if count > limits.PORT_MODES:
-                cause = f"the ports list more modes than the limit of {limits.PORT_MODES}"
-                self.report.add(Problem(cause, node.place()))
-                break
-        if not ports and not self.report.failures:
-            self.report.add(Problem("at least one port is needed", self.root.place("ports")))
-        return tuple(ports)
-
-    def _far_field(self, circuit: Circuit | None) -> tuple[Array, Array] | None:
-        with self.report.at(node := self.root["far_field"]):
-            if "far_field" in self.root.value:
-                angles = FarField.read(node.value, self.scope)
-                if circuit:
-                    _check_one_radiator(circuit)
-                return angles.theta, angles.phi
-        return None
-
-    def _excitation(self, circuit: Circuit | None) -> Array | None:
-        with self.report.at(node := self.root["excitation"]):
-            if "excitation" in self.root.value:
-                return read_excitation(node.value, circuit.labels if circuit else None, self.scope)
-        return None
-
-    def _specifications(self, target: Target | None) -> tuple[Specification, ...]:
-        node, specifications = self.root["specifications"], []
-        with self.report.at(node) as collector:
-            written = read_list(node.value or [], SpecificationKeys.read, self.scope)
-            for position, keys in enumerate(written):
-                with collector.at(position):
-                    if target:
-                        specifications.append(keys.resolved(target, node.place(position)))
-        return tuple(specifications)
-
-    def _check_result_size(
-        self, modes: int, points: int, far_field: tuple[Array, Array] | None
-    ) -> None:
-        directions = len(far_field[0]) * len(far_field[1]) if far_field else 0
-        for key, count, most in (
-            ("sweep", modes, limits.S_VALUES),
-            ("far_field", directions, limits.FAR_FIELD_VALUES),
-        ):
-            if points * modes * count > most:
-                self.report.add(
-                    Problem(
-                        f"the result would hold {points} x {modes} x {count} values; the limit is "
-                        f"{most:.0e}; take fewer points",
-                        self.root.place(key),
-                    )
-                )
-
-
-def _check_one_radiator(circuit: Circuit) -> None:
-    grounds = [
-        circuit.owner(name) for name, part in circuit.parts.items() if isinstance(part, Ground)
-    ]
-    if not grounds:
-        raise Mistakes("needs a radiator or a slotted-guide that radiates into free space")
-    if len(grounds) > 1:
-        raise Mistakes(
-            f"needs one ground plane, but {quoted(grounds[0])} and {quoted(grounds[1])} "
-            "each have their own; put all apertures into one block"
-        )

@@ -12,69 +12,56 @@ from crossslot.netlist.wiring import Unit
 from crossslot.sections import Section
 from crossslot.structure import Bend, Ground, Guide, Part, Taper
 
+_DOUBTFUL_WAVELENGTHS = 1e-3
+
 
 def check_sizes(unit: Unit, frequency: float, units: Units, report: Report) -> None:
-    """At the highest frequency. Each cause is reported once, at the first block that has it."""
+    """At the highest frequency. One wrong unit spoils many blocks, so only the first is named."""
+    wavelength, verdicts = LIGHT_SPEED / frequency, set()
     ports = {unit.section(terminal) for terminal in unit.ports.values()}
-    judge, causes = _Judge(frequency, units, ports), set()
     for name, part in unit.parts.items():
         place = unit.places[unit.owners[name]]
-        for cause in judge.faults(part):
-            if cause not in causes:
-                causes.add(cause)
+        for subject, size, verdict in _faults(part, wavelength, ports):
+            if verdict not in verdicts:
+                verdicts.add(verdict)
+                named = describe(subject.shape, units) if isinstance(subject, Section) else subject
+                cause = (
+                    f"{named} is {size:.3g} wavelengths across at "
+                    f"{units.show(frequency, 'frequency')}, {verdict} Bare numbers are in "
+                    f"{units.length} and {units.frequency}"
+                )
                 report.add(Problem(cause, place))
-        is_tiny = isinstance(part, Guide) and 0 < part.length < 1e-3 * judge.wavelength
+        is_tiny = isinstance(part, Guide) and 0 < part.length < _DOUBTFUL_WAVELENGTHS * wavelength
         if is_tiny and units.length != "m":
             report.warn(
-                f"a length is below a thousandth of a wavelength; bare lengths are in "
+                "a length is below a thousandth of a wavelength; bare lengths are in "
                 f"{units.length}, not in metres",
                 place,
             )
 
 
-class _Judge:
-    def __init__(self, frequency: float, units: Units, ports: set[Section]) -> None:
-        self.wavelength = LIGHT_SPEED / frequency
-        self._units, self._ports = units, ports
-        self._at = f"at {units.show(frequency, 'frequency')}"
-        self._hint = f"bare numbers are in {units.length} and {units.frequency}"
-
-    def faults(self, part: Part) -> Iterator[str]:
-        for face in (*part.fronts, *part.backs):
-            yield from self._section_faults(face.section)
-        if (extent := _extent(part) / self.wavelength) > limits.PART_WAVELENGTHS:
-            yield (
-                f"the block spans {extent:.3g} wavelengths {self._at}, and the limit is "
-                f"{limits.PART_WAVELENGTHS}; {self._hint}"
-            )
-        if isinstance(part, Ground) and part.lattice:
-            size = max(part.lattice.width, part.lattice.height) / self.wavelength
-            if size > limits.SECTION_WAVELENGTHS:
-                yield (
-                    f"the cell is {size:.3g} wavelengths across {self._at}, and the limit is "
-                    f"{limits.SECTION_WAVELENGTHS}; {self._hint}"
-                )
-
-    def _section_faults(self, section: Section) -> Iterator[str]:
-        size = section.shape.outline.size * section.refractive_index / self.wavelength
+def _faults(
+    part: Part, wavelength: float, ports: set[Section]
+) -> Iterator[tuple[Section | str, float, str]]:
+    """What is too large or too small, its size in wavelengths, and the verdict."""
+    for section in (face.section for face in (*part.fronts, *part.backs)):
+        size = section.shape.outline.size * section.refractive_index / wavelength
         if size > limits.SECTION_WAVELENGTHS:
-            verdict = (
-                f"and the limit is {limits.SECTION_WAVELENGTHS}; {self._hint}: is a "
-                "frequency typed in hertz or megahertz, or a size in a smaller unit?"
-            )
+            yield section, size, _too_large(limits.SECTION_WAVELENGTHS)
         elif size < limits.SMALLEST_SECTION_WAVELENGTHS or (
-            size < limits.SMALLEST_PORT_WAVELENGTHS and section in self._ports
+            size < limits.SMALLEST_PORT_WAVELENGTHS and section in ports
         ):
-            verdict = (
-                f"far too small to guide a wave; {self._hint}: is a size typed in metres, "
-                "or a frequency in a larger unit?"
-            )
-        else:
-            return
-        yield (
-            f"{describe(section.shape, self._units)} is {size:.3g} wavelengths across "
-            f"{self._at}, {verdict}"
-        )
+            yield section, size, "far too small to guide a wave; is a size typed in metres?"
+    if (size := _extent(part) / wavelength) > limits.PART_WAVELENGTHS:
+        yield "the block", size, _too_large(limits.PART_WAVELENGTHS)
+    if isinstance(part, Ground) and part.lattice:
+        size = max(part.lattice.width, part.lattice.height) / wavelength
+        if size > limits.SECTION_WAVELENGTHS:
+            yield "the cell", size, _too_large(limits.SECTION_WAVELENGTHS)
+
+
+def _too_large(limit: int) -> str:
+    return f"and the limit is {limit}; is a frequency typed in hertz or megahertz?"
 
 
 def _extent(part: Part) -> float:

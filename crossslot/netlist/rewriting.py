@@ -24,15 +24,14 @@ def rewrite_parameters(netlist: Netlist, values: Mapping[str, float | str]) -> s
         if name not in nodes:
             raise InputError(f"the netlist has no parameter {quoted(name)}")
         node = nodes[name]
-        if sum(other is node for other in nodes.values()) > 1:
-            raise InputError(
-                f"the parameter {quoted(name)} shares its value with another through "
-                "an alias; write one as the other's name"
-            )
         start, end = node.start_mark.index, node.end_mark.index
-        anchor = text[start:end].split()[0] + " " if text[start] == "&" else ""
+        if text[start] == "&":
+            raise InputError(
+                f"the value of the parameter {quoted(name)} has an anchor, so a new "
+                "one would change every alias too; use the parameter's name instead"
+            )
         ending = text[start:end][len(text[start:end].rstrip()) :]
-        edits[start, end] = anchor + _spelt(value, node.value, netlist.units) + ending
+        edits[start, end] = _spelt(value, node.value, netlist.units) + ending
     for (start, end), new in sorted(edits.items(), reverse=True):
         text = text[:start] + new + text[end:]
     return text

@@ -8,7 +8,7 @@ from crossslot.keys.fields import NUMBER, TEXT, any_case
 from crossslot.keys.model import Schema
 from crossslot.keys.repetition import mapping_of, repeatable
 from crossslot.keys.sections import SECTION, section_schema
-from crossslot.netlist.hierarchy import FORMAT, Import
+from crossslot.netlist.library import FORMAT, Import
 from crossslot.netlist.ports import Port, Wave
 from crossslot.netlist.specifications import SpecificationKeys
 from crossslot.netlist.sweeps import SWEEP, FarField

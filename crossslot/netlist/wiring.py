@@ -149,7 +149,8 @@ class Wiring:
             return item, item
         if len(ports) == 1:
             return (f"{block}.{next(iter(ports))}",) * 2
-        return f"{item}.1", f"{item}.2"
+        is_one_port = dot and f"{port}.2" not in ports
+        return f"{item}.1", f"{item}.{1 if is_one_port else 2}"
 
     def claim(self, reference: str, node: Node) -> Terminal:
         """The terminal that `block.port` names, which is then in use."""
