@@ -1,0 +1,80 @@
+import math
+from collections.abc import Iterator
+from typing import Annotated
+
+from crossslot.blocks import Assembly, Block
+from crossslot.blocks._placing import PlacedSection, WallKey, opened_guide
+from crossslot.keys import SectionKey, Size, entries, mistake_at
+from crossslot.keys.mistakes import quoted
+from crossslot.narrow_slot import NarrowSlots, Slot
+from crossslot.narrow_slot.arms import Arm
+from crossslot.sections import Rectangle, Section, Shape, cross
+from crossslot.structure import Opening
+
+MOST_SLOTS = 8
+LEAST_SLENDERNESS = 10
+
+
+class NarrowSlot(Block):
+    """A guide whose narrow slots, in a wall of no thickness, radiate into a half-space.
+
+    An approximation by an integral equation, and a check on `slotted-guide`.
+    """
+
+    section: SectionKey
+    wall: WallKey
+    length: Size | None = None
+    slots: Annotated[dict[str, PlacedSection], entries(PlacedSection)]
+
+    def assemble(self) -> Assembly:
+        shape = self.section.shape
+        if not isinstance(shape, Rectangle) or self.section != Section(shape):
+            raise mistake_at("section", cause=_needs("an empty, lossless, rectangular guide"))
+        if len(self.slots) > MOST_SLOTS:
+            raise mistake_at("slots", cause=_needs(f"at most {MOST_SLOTS} slots"))
+        slots = {name: _slot(name, keys) for name, keys in self.slots.items()}
+        openings = [
+            Opening(name, keys.section, keys.placement, self.wall)
+            for name, keys in self.slots.items()
+        ]
+        length = opened_guide(self.section, self.length, openings, "slots").length
+        assembly = Assembly.of(NarrowSlots(shape, length, self.wall, tuple(slots.values())))
+        assembly.warnings += _doubts(slots)
+        return assembly
+
+
+def _needs(what: str) -> str:
+    return f"narrow-slot takes {what}; slotted-guide has no such limit"
+
+
+def _slot(name: str, keys: PlacedSection) -> Slot:
+    sizes = _arm_sizes(keys.section.shape)
+    if not sizes or keys.section != Section(keys.section.shape):
+        cause = _needs("empty rectangles and crosses with square ends")
+        raise mistake_at("slots", name, "section", cause=cause)
+    if len(sizes) == 1 and sizes[0][0] < sizes[0][1]:
+        return Slot((Arm.resolved(*sizes[0][::-1]),), keys.at, keys.angle + math.pi / 2)
+    return Slot(tuple(Arm.resolved(*size) for size in sizes), keys.at, keys.angle)
+
+
+def _arm_sizes(shape: Shape) -> list[tuple[float, float]]:
+    """Length and width of the arm along x, then of that along y; none for any other shape."""
+    if isinstance(shape, Rectangle):
+        return [(shape.width, shape.height)]
+    corners = [edge.start for edge in shape.outline.edges]
+    tip_x = max(corners, key=lambda corner: (corner.real, corner.imag)) * 2
+    tip_y = max(corners, key=lambda corner: (corner.imag, corner.real)) * 2
+    sizes = [(tip_x.real, tip_x.imag), (tip_y.imag, tip_y.real)]
+    if not (0 < tip_y.real < tip_x.real and 0 < tip_x.imag < tip_y.imag):
+        return []
+    return sizes if cross(*sizes[0], *sizes[1]).outline.equals(shape.outline) else []
+
+
+def _doubts(slots: dict[str, Slot]) -> Iterator[str]:
+    for name, slot in slots.items():
+        slenderness = min(arm.length / arm.width for arm in slot.arms)
+        if slenderness < LEAST_SLENDERNESS * (1 - 1e-9):
+            yield (
+                f"slot {quoted(name)} is {slenderness:.3g} times as long as wide, and narrow-slot "
+                f"holds from {LEAST_SLENDERNESS} on; use slotted-guide"
+            )

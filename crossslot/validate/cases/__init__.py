@@ -1,0 +1,1 @@
+"""One topic a file, each with its `Case`s."""

@@ -1,0 +1,53 @@
+"""Every case, with those of the thesis first and in its order."""
+
+from collections.abc import Sequence
+
+from crossslot.errors import InputError
+from crossslot.text import suggest
+from crossslot.validate.cases import (
+    arrays,
+    chain,
+    cross_guide,
+    hardware,
+    materials,
+    meander,
+    narrow_slot,
+    radiation,
+    round_ends,
+    sections,
+    series,
+    thesis,
+)
+from crossslot.validate.model import Case
+
+CASES: dict[str, Case] = {
+    case.name: case
+    for case in (
+        *series.CASES,
+        *narrow_slot.CASES,
+        *thesis.JUNCTIONS,
+        *cross_guide.CASES,
+        *thesis.RADIATORS,
+        *chain.CASES,
+        *meander.CASES,
+        *arrays.CASES,
+        *round_ends.CASES,
+        *radiation.CASES,
+        *hardware.CASES,
+        *sections.CASES,
+        *materials.CASES,
+    )
+}
+
+
+def select_cases(names: Sequence[str]) -> list[Case]:
+    """All of them, if none is named."""
+    wanted = dict.fromkeys(name.lower() for name in names)
+    unknown = [
+        f"there is no case {name!r}{suggest(name, CASES) or '; --list shows them all'}"
+        for name in wanted
+        if name not in CASES
+    ]
+    if unknown:
+        raise InputError(*unknown)
+    return [CASES[name] for name in wanted or CASES]

@@ -1,0 +1,129 @@
+"""Comparisons with the stored finite-element results."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crossslot.analysis import simulate
+from crossslot.constants import Array
+from crossslot.results.entries import decibels, magnitude_db
+from crossslot.results.result import Result
+from crossslot.validate.drawing import panels, plot_points
+from crossslot.validate.inputs import BROADSIDE, GHZ, reference_netlist, reference_rows, swept
+from crossslot.validate.model import Case, Check, Evidence
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+ROUNDING = 1e-9
+GAIN_LIMIT_DB = 0.1
+CURVE_POINTS = 121
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """`s` `[F, to, from]` and the broadside `gain` `[F, from]` are NaN where the table has none."""
+
+    gigahertz: Array
+    s: Array
+    gain: Array
+
+    @classmethod
+    def read(cls, name: str, ports: tuple[str, ...]) -> "Reference":
+        rows = reference_rows(name)
+        gigahertz = sorted({float(row["frequency_ghz"]) for row in rows})
+        values = np.full((len(gigahertz), len(ports) + 1, len(ports)), np.nan, complex)
+        for row in rows:
+            point = gigahertz.index(float(row["frequency_ghz"]))
+            target = (*ports, "broadside_gain").index(row["to"])
+            value = complex(float(row["real"]), float(row["imag"]))
+            values[point, target, ports.index(row["from"])] = value
+        return cls(np.array(gigahertz), values[:, :-1], values[:, -1].real)
+
+    @property
+    def radiates(self) -> bool:
+        return bool(np.isfinite(self.gain).any())
+
+    def signed_like(self, s: Array) -> Array:
+        """The table's modes have arbitrary signs: each gets one, for the whole sweep."""
+        choices = [(1, *rest) for rest in product((1, -1), repeat=self.s.shape[1] - 1)]
+        tables = (self.s * np.outer(signs, signs) for signs in choices)
+        return min(tables, key=lambda table: self.largest(s - table))
+
+    def largest(self, differences: Array) -> float:
+        """Over the entries that the table has. A NaN of the solver's stays one, and fails."""
+        return float(abs(differences[np.isfinite(self.s)]).max())
+
+
+ExtraChecks = Callable[[Result, Reference], Iterator[Check]]
+
+
+def reference_case(
+    name: str, summary: str, limit: float, thesis: str = "", extra: ExtraChecks | None = None
+) -> Case:
+    """The netlist and the table are `name`.yaml and `name`.csv in validation/reference."""
+    return Case(
+        name, summary, partial(_checks, name, limit, extra), partial(reference_figure, name), thesis
+    )
+
+
+def _checks(name: str, limit: float, extra: ExtraChecks | None) -> Iterator[Check]:
+    netlist = reference_netlist(name)
+    reference = Reference.read(name, netlist.circuit.labels)
+    netlist = swept(netlist, reference.gigahertz)
+    result = simulate(replace(netlist, far_field=BROADSIDE if reference.radiates else None))
+    distance = reference.largest(result.s - reference.signed_like(result.s))
+    estimate = f"our own estimate is {result.error.max():.1e}"
+    yield Check("S", Evidence.FINITE_ELEMENTS, distance, limit, detail=estimate)
+    if len(result.ports) > 1:
+        asymmetry = reference.largest(result.s - result.s.mT)
+        yield Check("reciprocity", Evidence.SELF_CONSISTENCY, asymmetry, ROUNDING)
+    yield _gain(result, reference) if reference.radiates else _power_balance(result, reference)
+    if extra:
+        yield from extra(result, reference)
+
+
+def _gain(result: Result, reference: Reference) -> Check:
+    assert result.far_field is not None
+    known = np.isfinite(reference.gain)
+    error = decibels(result.far_field.gain[..., 0, 0][known] / reference.gain[known])
+    return Check("broadside gain", Evidence.FINITE_ELEMENTS, abs(error).max(), GAIN_LIMIT_DB, "dB")
+
+
+def _power_balance(result: Result, reference: Reference) -> Check:
+    travels = np.isfinite(reference.s)
+    leaving = np.sum(abs(result.s) ** 2 * travels, axis=1) + result.power.unlisted
+    error = abs(leaving - 1)[travels.any(axis=1)].max()
+    return Check("power balance", Evidence.SELF_CONSISTENCY, error, ROUNDING)
+
+
+def reference_figure(name: str) -> "Figure":
+    """The waves that leave for one into the first port: our curves, and the table's points."""
+    netlist = reference_netlist(name)
+    reference = Reference.read(name, netlist.circuit.labels)
+    at_points = simulate(swept(netlist, reference.gigahertz)).s
+    table = reference.signed_like(at_points)[:, :, 0]
+    result = simulate(swept(netlist, np.linspace(*reference.gigahertz[[0, -1]], CURVE_POINTS)))
+    curves = np.where(result.frequency[:, None] > result.cutoff, result.s[:, :, 0], np.nan)
+    figure, (level, phase, distance) = panels(
+        "frequency (GHz)", "|S| (dB)", "phase of S (degrees)", "distance in complex S"
+    )
+    for row, port in enumerate(result.ports):
+        if np.nanmax(abs(table[:, row])) < 1e-3:  # forbidden by symmetry
+            continue
+        style = {"color": f"C{row}", "label": f"{result.ports[0]} to {port}"}
+        for axes, measure in ((level, magnitude_db), (phase, _degrees)):
+            axes.plot(result.frequency / GHZ, measure(curves[:, row]), **style)
+            plot_points(axes, reference.gigahertz, measure(table[:, row]), f"C{row}")
+        apart = abs(at_points[:, row, 0] - table[:, row])
+        distance.semilogy(reference.gigahertz, apart, ".-", **style)
+    level.legend(fontsize="small")
+    return figure
+
+
+def _degrees(values: Array) -> Array:
+    return np.angle(values, deg=True)

@@ -1,0 +1,142 @@
+"""Structures that radiate into the half-space y > 0."""
+
+import numpy as np
+
+from validation.fem.model import (
+    BOTH,
+    TINY,
+    X_BAND,
+    A,
+    B,
+    Case,
+    Port,
+    X,
+    Y,
+    Z,
+    box,
+    near,
+    span,
+    turned,
+)
+
+LEAD = 16.0
+
+
+def open_end() -> Case:
+    return Case(
+        "open-end",
+        box(span(B), (-LEAD, 0), span(A)),
+        [Port("1", (0, -LEAD, 0), Z, X, A, B, LEAD)],
+        X_BAND,
+        lambda p: near(p[1], 0) and near(p[0], B / 2, B / 4),
+        size=6,
+        edge_size=5,
+        notes="WR-90 opening into an infinite ground plane; the port refers to the plane.",
+        sky=(19, 14),
+        mirrors={"x": "e"},
+    )
+
+
+def aperture_pair() -> Case:
+    first, second = 20.0, 18.0
+    c = 24 / np.sqrt(8) * 1.3
+    solid = box(span(first, -c), (-LEAD, 0), span(first, -c))
+    return Case(
+        "aperture-pair",
+        solid + box(span(second, c), (-LEAD, 0), span(second, c)),
+        [
+            Port("1", (-c, -LEAD, -c), X, Z, first, first, LEAD, BOTH),
+            Port("2", (c, -LEAD, c), X, Z, second, second, LEAD, BOTH),
+        ],
+        [9.0, 10.0, 11.0, 12.0],
+        lambda p: near(p[1], 0) and 1 < np.hypot(p[0], p[2]) < 26,
+        size=8,
+        edge_size=6,
+        notes="Square guides of 20 mm (port 1) and 18 mm (port 2) opening into one ground plane, "
+        f"centres {2 * c:.4f} mm apart along both axes (the 45 deg plane).",
+        sky=(34, 14),
+    )
+
+
+def principal_pair(plane: str) -> Case:
+    """The same two guides side by side, along TE10's electric (`E`) or magnetic (`H`) field."""
+    u, v = (Z, X) if plane == "H" else (X, Z)
+    guides = (("1", 20.0, -11.5), ("2", 18.0, 12.5))
+    first, second = (box(span(side), (-LEAD, 0), span(side, z)) for _, side, z in guides)
+    return Case(
+        f"aperture-pair-{plane.lower()}",
+        first + second,
+        [Port(name, (0, -LEAD, z), u, v, side, side, LEAD) for name, side, z in guides],
+        [9.0, 10.0, 12.0],
+        lambda p: near(p[1], 0) and np.hypot(p[0], p[2]) < 24,
+        size=8,
+        edge_size=6,
+        notes="Square guides of 20 mm (port 1) and 18 mm (port 2) opening into one ground plane, "
+        f"centres 24 mm apart in the {plane} plane.",
+        sky=(29, 14),
+        mirrors={"x": "e" if plane == "H" else "m"},
+        layers=4,
+    )
+
+
+def broad_wall_slot() -> Case:
+    length, width, wall, offset = 15.4, 1.6, 1.27, 3.0
+    far, middle = length / 2 + 14, -wall - B / 2
+    solid = box(span(A, -offset), span(B, middle), span(2 * far))
+    return Case(
+        "broad-wall-slot",
+        solid + box(span(width), (-wall, 0), span(length)),
+        [
+            Port(name, (-offset, middle, z), X, Y, A, B, far)
+            for name, z in (("1", -far), ("2", far))
+        ],
+        [8.4, 9.0, 9.4, 10.4],
+        lambda p: abs(p[0]) < width and near(p[1], 0, -wall) and abs(p[2]) < length / 2 + TINY,
+        size=7,
+        edge_size=2,
+        notes="A longitudinal slot of 15.4 x 1.6 mm, 3 mm off the middle of the 1.27 mm broad wall "
+        "of WR-90, radiating over an infinite ground plane. Ports refer to the slot's centre.",
+        sky=(15, 14),
+        mirrors={"z": "em"},
+        layers=4,
+    )
+
+
+def crossed_slot_pair() -> Case:
+    return _crossed_slots("crossed-slot-pair", (A, B), (8.0, 1.5), 1.2, 9.06, X_BAND)
+
+
+def crossed_slot_pair_ka() -> Case:
+    frequencies = (33.5, 34.3, 35.1, 38.0)
+    return _crossed_slots("crossed-slot-pair-ka", (7.1, 3.55), (3.432, 0.5), 0.4, 3.2, frequencies)
+
+
+def _crossed_slots(
+    name: str,
+    guide: tuple[float, float],
+    arm: tuple[float, float],
+    wall: float,
+    apart: float,
+    frequencies: tuple[float, ...],
+) -> Case:
+    (a, b), (length, width) = guide, arm
+    scale, reach, middle = a / A, apart / 2 + length / 2, -wall - a / 2
+    far = reach + 14 * scale
+    solid = box(span(b), span(a, middle), span(2 * far))
+    cross = box(span(length), (-wall, 0), span(width)) + box(span(width), (-wall, 0), span(length))
+    for z in span(apart):
+        solid += turned(cross, Y, 45).Move((0, 0, z))
+    return Case(
+        name,
+        solid,
+        [Port(port, (0, middle, z), Y, X, a, b, far) for port, z in (("1", -far), ("2", far))],
+        frequencies,
+        lambda p: abs(p[0]) < b / 2 - TINY and TINY < abs(p[2]) < reach and p[1] > -wall - TINY,
+        size=7 * scale,
+        edge_size=2.2 * scale,
+        notes=f"Two crossed slots (span {length} mm, arm width {width} mm, turned 45 deg), "
+        f"{apart} mm apart, centred in the {wall} mm narrow wall of a {a} x {b} mm guide, "
+        "radiating over an infinite ground plane. Ports refer to the pair's centre.",
+        sky=(reach + 6 * scale, 13 * scale),
+        mirrors={"x": "e"},
+    )

@@ -1,0 +1,130 @@
+"""S-parameters from high-order edge elements, modal ports and a spherical absorbing layer."""
+
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+
+import ngsolve as ng
+import numpy as np
+
+from validation.fem.mesh import build_mesh, build_space
+from validation.fem.model import AXES, ORIGIN, TINY, Case, Mode
+
+LIGHT_SPEED = 299.792458  # mm GHz
+GAIN = "broadside_gain"
+log = logging.getLogger(__name__)
+
+
+def solve(case: Case, order: int, layers: int, frequencies: Sequence[float]) -> list[dict]:
+    """Rows `{f, to, from, s}`, one for each frequency and pair of kept, propagating port modes."""
+    mesh = build_mesh(case, layers)
+    classes = [dict(zip(case.mirrors, w, strict=True)) for w in product(*case.mirrors.values())]
+    spaces = [build_space(case, mesh, order, walls) for walls in classes]
+    if case.sky:  # only now: the layer's complex coordinates would spoil the element sizes
+        mesh.SetPML(ng.pml.Radial(origin=ORIGIN, rad=case.sky[0], alpha=-2j), "pml")
+    entries: dict[tuple[float, str, str], complex] = defaultdict(complex)
+    moments: dict[tuple[float, str], np.ndarray] = defaultdict(lambda: np.zeros(3, complex))
+    for walls, space in zip(classes, spaces, strict=True):
+        problem = _SymmetryClass(case, space, walls)
+        for frequency in frequencies:
+            modes, s, moment = problem.solve(frequency)
+            shares = [(i, *share) for i, m in enumerate(modes) for share in _shares(case, m, walls)]
+            for j, source, incident in shares:
+                moments[frequency, source] += incident * moment[j]
+                for i, target, outgoing in shares:
+                    entries[frequency, target, source] += outgoing * s[i, j] * incident
+    if case.sky:
+        for (frequency, source), moment in moments.items():
+            k = _wavenumber(frequency)
+            entries[frequency, GAIN, source] = k**2 / np.pi * np.sum(abs(moment) ** 2) + 0j
+    keys = sorted(entries, key=lambda key: (key[0], key[2], key[1]))
+    return [{"f": f, "to": to, "from": by, "s": entries[f, to, by]} for f, to, by in keys]
+
+
+def _wavenumber(frequency: float) -> float:
+    return 2 * np.pi * frequency / LIGHT_SPEED
+
+
+def _shares(case: Case, mode: Mode, walls: Mapping[str, str]) -> Iterator[tuple[str, float]]:
+    """The port modes of the whole structure that make up a mode of one symmetry class."""
+    port = mode.port
+    axis = next((axis for axis in walls if port.offset(axis) > TINY), None)
+    if axis is None:
+        yield f"{port.name}:{mode.name}", 1.0
+        return
+    image = port.centre - 2 * port.offset(axis) * np.array(AXES[axis])
+    twin = next(other for other in case.ports if np.allclose(other.centre, image))
+    yield f"{port.name}:{mode.name}", np.sqrt(0.5)
+    yield f"{twin.name}:{mode.name}", np.sqrt(0.5) * (1 if walls[axis] == "m" else -1)
+
+
+class _SymmetryClass:
+    """The meshed part of a structure, with one kind of wall on each of its mirror planes."""
+
+    def __init__(self, case: Case, space: ng.HCurl, walls: Mapping[str, str]) -> None:
+        self.case, self.space, self.walls = case, space, walls
+        e, w = space.TnT()
+        self.modes = [
+            mode
+            for port in case.ports
+            if all(port.offset(axis) > -TINY for axis in walls)
+            for mode in port.modes(_wavenumber(max(case.frequencies)), walls)
+        ]
+        self.loads = []
+        for mode in self.modes:
+            face = ng.ds(f"port_{mode.port.name}", bonus_intorder=6)
+            self.loads.append(ng.LinearForm(mode.pattern() * w.Trace() * face).Assemble().vec)
+        self.projection = np.array([load.FV().NumPy() for load in self.loads])
+        self.k_squared = ng.Parameter(1.0)
+        self.form = ng.BilinearForm(space, symmetric=True, condense=True)
+        self.form += (ng.curl(e) * ng.curl(w) - self.k_squared * e * w) * ng.dx
+        self.field = ng.GridFunction(space)
+        log.info("%s: %d unknowns, %d port modes", case.name, space.ndof, len(self.modes))
+
+    def solve(self, frequency: float) -> tuple[list[Mode], np.ndarray, np.ndarray]:
+        """The kept modes, their S-matrix, and the integral of E over the apertures for each."""
+        start = time.perf_counter()
+        k = _wavenumber(frequency)
+        responses = self._responses(k)
+        gamma = np.sqrt(np.array([mode.kc**2 - k**2 for mode in self.modes], complex))
+        is_te = np.array([mode.kind == "TE" for mode in self.modes])
+        root = np.sqrt(np.where(is_te, 1j * k / gamma, gamma / (1j * k)))
+        z = 1j * k * self.projection @ responses.T / np.outer(root, root)
+        unit = np.eye(len(self.modes))
+        s = np.linalg.solve(z + unit, z - unit)
+        kept = [i for i, m in enumerate(self.modes) if m.name in m.port.keep and m.kc < k]
+        shift = np.exp([gamma[i] * self.modes[i].port.lead for i in kept])
+        moments = np.zeros((len(kept), 3), complex)
+        if self.case.sky:
+            for row, j in enumerate(kept):
+                field = 1j * k * ((unit - s)[:, j] / root) @ responses
+                moments[row] = shift[row] * self._moment(field)
+        log.info("  %g GHz: %.1f s", frequency, time.perf_counter() - start)
+        s = s[np.ix_(kept, kept)] * np.outer(shift, shift)
+        return [self.modes[i] for i in kept], s, moments
+
+    def _responses(self, k: float) -> np.ndarray:
+        self.k_squared.Set(k * k)
+        self.form.Assemble()
+        flags = {"ordering": "metis", "refinement": 0, "symmetric": True, "iparm26": 0}
+        inverse = self.form.mat.Inverse(self.space.FreeDofs(True), inverse="pardiso", flags=flags)
+        responses = np.empty_like(self.projection)
+        for row, load in enumerate(self.loads):
+            self.field.vec.data = inverse * load
+            responses[row] = self.field.vec.FV().NumPy()
+        return responses
+
+    def _moment(self, coefficients: np.ndarray) -> np.ndarray:
+        """Over the apertures and their images, for unit power in the whole structure."""
+        mesh = self.space.mesh
+        self.field.vec.FV().NumPy()[:] = coefficients
+        apertures = mesh.Boundaries("aperture")
+        moment = np.array(
+            ng.Integrate(self.field.Trace() * 1, mesh, ng.BND, order=8, definedon=apertures)
+        )
+        for axis, wall in self.walls.items():
+            normal = np.array(AXES[axis])
+            moment = np.sqrt(2) * moment * (normal if wall == "e" else 1 - normal)
+        return moment
