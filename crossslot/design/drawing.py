@@ -31,7 +31,7 @@ COLOURS = {
 }
 # The directions in space that run to the right of, and up, each view, and their labels.
 VIEWS = (
-    ((0.5, 0, 0.866), (-0.366, 0.906, 0.211), "", ""),
+    ((-0.5, 0, 0.866), (0.366, 0.906, 0.211), "", ""),
     ((0, 0, 1), (1, 0, 0), "z (mm)", "x (mm)"),
     ((0, 0, 1), (0, 1, 0), "z (mm)", "y (mm)"),
     ((1, 0, 0), (0, 1, 0), "x (mm)", "y (mm)"),

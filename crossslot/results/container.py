@@ -1,21 +1,25 @@
 """HDF5 files of labelled arrays. Results and studies each give a layout."""
 
 import io
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import h5py
 import numpy as np
 
-from crossslot.constants import Array
 from crossslot.errors import InputError, Place, Problem
 from crossslot.results.atomic import write_file
 
 FORMAT_VERSION = 1
 # The 1.8 file format is the oldest that checksums its own structure.
 LIBRARY_VERSIONS = ("v108", "v108")
-CHUNK_BYTES = 1 << 20
+# HDF5 checksums neither data nor strings, and hangs on some damage to the latter. So a seal with
+# the CRC-32 of the whole follows its last byte. HDF5 ignores it, and cuts it off when it edits.
+SEAL = b"crossslot CRC-32 %08x\n"
+SEAL_BYTES = len(SEAL % 0)
+BLOCK_BYTES = 1 << 20
 
 
 class Field(NamedTuple):
@@ -45,6 +49,8 @@ def write_container(
         for name in (name for name in datasets if name not in scales):
             for axis, scale in enumerate(layout[name].axes):
                 datasets[name].dims[axis].attach_scale(datasets[scale])
+    image.seek(0, io.SEEK_END)
+    image.write(SEAL % zlib.crc32(image.getbuffer()))
     write_file(path, image.getbuffer())
 
 
@@ -53,18 +59,10 @@ def _create(file: h5py.File, name: str, field: Field, values: Any) -> h5py.Datas
         texts = np.array([_storable(text) for text in values], dtype=h5py.string_dtype())
         dataset = file.create_dataset(name, data=texts)
     else:
-        data: Array = np.asarray(values, field.dtype)
-        storage = {"fletcher32": True, "chunks": _chunks(data)} if data.size else {}
-        dataset = file.create_dataset(name, data=data, **storage)
+        dataset = file.create_dataset(name, data=np.asarray(values, field.dtype))
     dataset.attrs["units"] = field.units
     dataset.attrs["long_name"] = field.meaning
     return dataset
-
-
-def _chunks(data: Array) -> tuple[int, ...]:
-    """Equal slabs of whole rows, since HDF5 pads the last chunk to full size."""
-    count = -(-data.nbytes // CHUNK_BYTES)
-    return (-(-len(data) // count), *data.shape[1:])
 
 
 def _storable(text: str) -> str:
@@ -82,7 +80,7 @@ def read_container(
     except OSError as error:
         raise refusal(path, f"cannot read: {error.strerror}") from error
     try:
-        with stream, h5py.File(stream, "r") as file:
+        with stream, h5py.File(_unless_broken(stream), "r") as file:
             attributes = dict(file.attrs)
             _check_kind(path, attributes, content)
             arrays = {name: _read(file[name], layout[name]) for name in layout if name in file}
@@ -92,6 +90,17 @@ def read_container(
     except (OSError, KeyError, ValueError, TypeError, RuntimeError, OverflowError) as error:
         raise damaged(path, error) from error
     return arrays, attributes
+
+
+def _unless_broken(stream: BinaryIO) -> BinaryIO:
+    size = stream.seek(max(stream.seek(0, io.SEEK_END) - SEAL_BYTES, 0))
+    if (seal := stream.read(SEAL_BYTES)).startswith(SEAL.partition(b"%")[0]):
+        checksum = stream.seek(0)
+        for start in range(0, size, BLOCK_BYTES):
+            checksum = zlib.crc32(stream.read(min(BLOCK_BYTES, size - start)), checksum)
+        if seal != SEAL % checksum:
+            raise ValueError("its checksum is wrong")
+    return stream
 
 
 def _check_kind(path: Path, attributes: Mapping[str, Any], content: str) -> None:

@@ -29,6 +29,8 @@ class Cut:
 
 
 def plane_cut(theta: Array, phi: Array, plane: float) -> Cut:
+    if not math.isfinite(plane):
+        raise InputError(f"there is no cut at phi = {plane}")
     side = np.cos(np.radians(phi - plane))
     halves = np.flatnonzero(abs((phi - plane + 90) % 180 - 90) < ANGLE_TOLERANCE)
     if not len(halves):

@@ -1,6 +1,7 @@
-"""Results with known content, made without the solver."""
+"""Results and netlists whose content is known without the solver."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -65,3 +66,28 @@ def full_result():
         netlist="# µm\nsweep: 10\n",
         overrides={"a/b": "0.9 in"},
     )
+
+
+LINE = """\
+title: A plain line
+parameters:
+  length: 20   # from flange to flange
+  width: 22.86
+  twice: 2*length
+sweep: [9, 10, 11]
+blocks:
+  line: {type: line, section: {shape: rect, width: width, height: 10.16}, length: length}
+ports: {in: line.1, out: line.2}
+"""
+
+
+def write_line(name="line.yaml", specification=""):
+    """A netlist whose S-parameters have a closed form, in the current folder."""
+    text = LINE + f"specifications: [{specification}]\n" * bool(specification)
+    Path(name).write_text(text, encoding="utf-8")
+
+
+def line_phase(length_mm, frequency=10e9):
+    """Of S21, in radians."""
+    beta = np.sqrt((2 * np.pi * frequency / 299792458) ** 2 - (np.pi / 22.86e-3) ** 2)
+    return -beta * length_mm * 1e-3

@@ -134,6 +134,21 @@ def test_a_file_that_was_cut_short_is_refused(stored, share):
         read_result(stored)
 
 
+def test_damage_anywhere_is_noticed(stored):
+    content = stored.read_bytes()
+    for start in range(0, len(content) - 1024, 512):
+        if any(content[start : start + 512]):
+            stored.write_bytes(content[:start] + bytes(512) + content[start + 512 :])
+            with pytest.raises(InputError, match="damaged"):
+                read_result(stored)
+
+
+def test_a_file_that_a_user_has_edited_still_opens(stored):
+    with h5py.File(stored, "r+") as file:
+        file["s"][0, 0, 0] = 1
+    assert read_result(stored).s[0, 0, 0] == 1
+
+
 def test_one_changed_bit_of_s_is_noticed(stored):
     content = bytearray(stored.read_bytes())
     content[content.index(full_result().s.tobytes()) + 3] ^= 1

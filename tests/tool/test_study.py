@@ -1,0 +1,182 @@
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import psutil
+import pytest
+import xarray
+from distributed import LocalCluster
+
+from crossslot import InputError, load_netlist
+from crossslot.design import study, workers
+from crossslot.design.sampling import Plan
+
+from .builders import line_phase, write_line
+
+# Met by the lengths from 19.5 to 20.5 mm.
+LONGEST, SHORTEST = np.degrees(line_phase(np.array([20.5, 19.5])))
+PHASE = f"{{phase: [in, out], above: {LONGEST}, below: {SHORTEST}, from: 10, to: 10}}"
+LOOPBACK = "127.0.0.1"
+
+
+@pytest.fixture(autouse=True)
+def _netlist(crossslot):
+    write_line(specification=PHASE)
+
+
+def stored_lengths(path="line-study.h5"):
+    """Each point's length, once its S is seen to be that of this length."""
+    with h5py.File(path) as file:
+        lengths = file["values"][:, 0]
+        np.testing.assert_allclose(
+            file["s"][:, 1, 1, 0], np.exp(1j * line_phase(lengths)), atol=1e-9
+        )
+    return lengths
+
+
+def test_a_grid_holds_every_combination_and_opens_in_xarray(crossslot):
+    outcome = crossslot("study line.yaml --vary length=19:21:3 --vary 'width=0.9 in,-1' -j 1")
+    assert "point 1 was not solved" in outcome.stderr
+    with xarray.open_dataset("line-study.h5") as data:
+        assert data["values"].sel(parameter="length").values.tolist() == [19, 19, 20, 20, 21, 21]
+        assert data["passed"].values.tolist() == [0, 0, 1, 0, 0, 0]
+        assert ["width" in problem for problem in data["problem"].values] == [False, True] * 3
+        transmission = data["s"].sel(
+            point=4, frequency=10e9, to_port="out:TE10", from_port="in:TE10"
+        )
+        assert transmission == pytest.approx(np.exp(1j * line_phase(21)))
+    assert "holds a study" in crossslot("show line-study.h5", code=2).stderr
+
+
+def test_the_yield_is_the_share_of_samples_within_the_specification(crossslot):
+    line = "study line.yaml --tolerance length=1000um --samples 60 --json -j 1 --min-yield"
+    summary = json.loads(crossslot(f"{line} 20").stdout)
+    lengths = stored_lengths()
+    assert summary["yield"] == np.mean(abs(lengths - 20) <= 0.5)
+    assert summary["yield_interval"][0] < 0.5 < summary["yield_interval"][1]
+    assert 0.9 < abs(lengths - 20).max() <= 1
+    crossslot(f"{line} 90", code=1)
+    np.testing.assert_equal(stored_lengths(), lengths)
+    crossslot(f"{line} 0 --seed 1")
+    assert not np.isin(stored_lengths(), lengths).any()
+
+
+def test_a_normal_tolerance_is_three_standard_deviations():
+    points = Plan({}, {"a": 0.3}, samples=4000, distribution="normal").points()
+    assert np.std([point.offsets["a"] for point in points]) == pytest.approx(0.1, rel=0.05)
+
+
+def test_a_derived_parameter_follows_the_grid_but_not_anothers_tolerance(crossslot):
+    crossslot(
+        "study line.yaml --vary length=10,30 --tolerance length=1 --tolerance twice=1nm --samples 3 -j 1"
+    )
+    with h5py.File("line-study.h5") as file:
+        np.testing.assert_allclose(file["values"][:, 1], [20] * 3 + [60] * 3, atol=1e-6)
+
+
+def test_the_wilson_interval():
+    """Its ends are the shares from which the count lies 1.96 standard deviations away."""
+    for share in study.yield_interval(81, 263):
+        assert abs(81 / 263 - share) == pytest.approx(1.96 * np.sqrt(share * (1 - share) / 263))
+
+
+def run(progress=lambda *_: None, count=12, **settings):
+    plan = Plan({"length": tuple(range(1, count + 1))}, {})
+    netlist = load_netlist("line.yaml")
+    return study.run_study(netlist, plan, Path("line-study.h5"), progress=progress, **settings)
+
+
+def interrupt_at_five(_stage, done, _total):
+    if done == 5:
+        raise KeyboardInterrupt
+
+
+def test_an_interrupted_study_repeats_no_point_and_loses_none(monkeypatch):
+    solved, simulate = [], study.simulate
+
+    def counted(netlist, **settings):
+        solved.append(netlist.parameters["length"])
+        return simulate(netlist, **settings)
+
+    monkeypatch.setattr(study, "simulate", counted)
+    with pytest.raises(KeyboardInterrupt):
+        run(interrupt_at_five, jobs=1)
+    (journal,) = Path().glob("*.journal")
+    journal.write_bytes(journal.read_bytes() + b"\n0badc0de [5, {")
+    assert not Path("line-study.h5").exists()
+    assert run(jobs=1).resumed == 5
+    assert solved == stored_lengths().tolist() == list(range(1, 13))
+    assert not journal.exists()
+
+
+def test_a_changed_netlist_does_not_resume():
+    with pytest.raises(KeyboardInterrupt):
+        run(interrupt_at_five, jobs=1)
+    write_line()
+    assert run(jobs=1).resumed == 0
+
+
+def test_a_killed_study_takes_its_workers_along_and_resumes(crossslot):
+    line = "study line.yaml --vary length=1:300:300 --json -j"
+    with subprocess.Popen([sys.executable, "-m", "crossslot", *line.split(), "2"]) as process:
+        while not any(path.stat().st_size > 2000 for path in Path().glob("*.journal")):
+            assert process.poll() is None
+            time.sleep(0.005)
+        children = psutil.Process(process.pid).children()
+        process.kill()
+    assert len(children) >= 2
+    assert 0 < json.loads(crossslot(f"{line} 1").stdout)["resumed"] < 300
+    np.testing.assert_allclose(stored_lengths(), np.arange(1, 301))
+    assert not any(map(is_alive, psutil.wait_procs(children, timeout=0)[1]))
+
+
+def is_alive(process):
+    return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+
+def die_once(task, _cores):
+    if task == 3 and not Path("died").exists():
+        Path("died").touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return task**2
+
+
+def test_a_local_worker_that_dies_is_replaced():
+    answers = list(workers.run_tasks(die_once, {n: n for n in range(8)}, jobs=2))
+    assert Path("died").exists()
+    assert sorted(answers) == [(n, n**2) for n in range(8)]
+
+
+def test_a_dask_cluster_finishes_although_a_worker_is_killed(crossslot):
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host=LOOPBACK, dashboard_address=f"{LOOPBACK}:0"
+    ) as cluster:
+        victim, seen = cluster.workers[0].pid, []
+
+        def kill_one_midway(_stage, done, _total):
+            seen.append(done)
+            if done == 5:
+                os.kill(victim, signal.SIGKILL)
+
+        run(kill_one_midway, count=80, scheduler=cluster.scheduler_address)
+        assert cluster.workers[0].pid != victim
+        write_line("other.yaml")
+        crossslot(f"run line.yaml other.yaml --scheduler {cluster.scheduler_address}")
+    assert seen == list(range(81))
+    assert stored_lengths().tolist() == list(range(1, 81))
+    assert Path("line.h5").exists() and Path("other.h5").exists()
+
+
+def test_an_absent_scheduler_is_bad_input(monkeypatch):
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as unserved:
+        unserved.bind((LOOPBACK, 0))
+        with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
+            run(scheduler=f"tcp://{LOOPBACK}:{unserved.getsockname()[1]}")
