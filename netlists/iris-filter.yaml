@@ -7,6 +7,11 @@ parameters:
   w3: 6.18
   l1: 14.29   # the cavities, between the faces of the irises
   l2: 15.73
+  # Tuning the five above keeps the filter symmetric; a tolerance study can move all nine.
+  w4: w2
+  w5: w1
+  l3: l2
+  l4: l1
 
 sweep: {start: 10.4, stop: 11.6, points: 201}
 
@@ -26,12 +31,12 @@ blocks:
   iris1: {type: window, width: w1}
   iris2: {type: window, width: w2}
   iris3: {type: window, width: w3}
-  iris4: {type: window, width: w2}
-  iris5: {type: window, width: w1}
+  iris4: {type: window, width: w4}
+  iris5: {type: window, width: w5}
   cavity1: {type: line, section: WR-90, length: l1}
   cavity2: {type: line, section: WR-90, length: l2}
-  cavity3: {type: line, section: WR-90, length: l2}
-  cavity4: {type: line, section: WR-90, length: l1}
+  cavity3: {type: line, section: WR-90, length: l3}
+  cavity4: {type: line, section: WR-90, length: l4}
 
 connections:
   - [iris1, cavity1, iris2, cavity2, iris3, cavity3, iris4, cavity4, iris5]

@@ -89,8 +89,8 @@ def _read_table(value: dict[str, Any], scope: Scope) -> list[Slot]:
     collector.finish()
     for row in rows:
         scope.reading.count_entry()
-        cells = dict(row.cells)
-        at = [cells.pop("x", None), cells.pop("y", "0")]
+        cells = {key: cell for key, cell in row.cells.items() if cell and key not in ("x", "y")}
+        at = [row.cells.get(axis, "0") or None for axis in "xy"]
         try:
             slots.append(Slot(_checked({**shared, **cells, "at": at}, scope), place=row.place))
         except (Mistakes, GeometryError) as error:

@@ -3,6 +3,7 @@
 import codecs
 import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,24 +19,28 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_AS_WINDOWS = "crossslot-windows-1252"
 _SPACES = "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000"
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\u00ad"
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a mark; anything else is taken as Windows-1252."""
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    """UTF-8 or UTF-16, with or without a mark. Bytes that are no UTF-8 are Windows-1252."""
     even, odd = data[:400:2].count(0), data[1:400:2].count(0)
-    if not encodings and even + odd:
-        encodings = ["utf-16-be" if even > odd else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    unmarked = "utf-8" if even + odd < 4 else "utf-16-be" if even > odd else "utf-16-le"
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    with suppress(UnicodeDecodeError):
+        text = data.decode(encoding, _AS_WINDOWS if encoding == "utf-8" else "strict")
         if "\0" not in text:
             return text
     raise Mistakes("this is no text file; save it as plain text in UTF-8")
+
+
+def _as_windows(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 def tidy(text: str) -> str:

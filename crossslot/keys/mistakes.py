@@ -89,4 +89,4 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     names = list(known)
     if match := nearest(word, names):
         return f"; did you mean {quoted(match)}?"
-    return f"; choose from {', '.join(names)}" if 0 < len(names) <= 20 else ""
+    return f"; choose from {one_line(', '.join(names))}" if 0 < len(names) <= 20 else ""

@@ -13,7 +13,7 @@ from crossslot.keys.units import UNITS
 from crossslot.text import one_line
 
 _HEADING = re.compile(r"(\w+)(?:\s*[\[(]\s*(.+?)\s*[\])]|\s*/\s*(.+)|\s+(.+))?")
-_IGNORED = ("note", "notes", "comment", "comments", "remark")
+_IGNORED = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _WITH_COMMA = re.compile(r"[^\w,]*[0-9]*,[0-9]+[^,()]*")
 _GROUPED = re.compile(r"\W?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -22,7 +22,7 @@ Cells = list[tuple[int, list[str]]]
 
 @dataclass(frozen=True)
 class Row:
-    """The cells that are not empty, by column, as a netlist would write them."""
+    """The cells by column, as a netlist would write them; an empty one is ''."""
 
     cells: dict[str, str]
     place: Place
@@ -39,7 +39,7 @@ def parse_table(
     if len(body) > limits.ENTRIES:
         raise mistake_in(path, header_line, f"a table may have at most {limits.ENTRIES} rows")
     numbers = {index for index, (name, _) in columns.items() if name in numeric}
-    _check_decimal_marks(body, numbers, path)
+    _check_unambiguous(body, numbers, path)
     rows, mistakes = [], []
     for line, cells in body:
         if any(
@@ -52,10 +52,10 @@ def parse_table(
                 line,
                 "a cell has no heading; with decimal commas, separate the cells by semicolons",
             ).mistakes
+        cells = cells + [""] * (max(columns) + 1 - len(cells))
         values = {
             name: _number(cells[index], unit) if index in numbers else cells[index]
             for index, (name, unit) in columns.items()
-            if index < len(cells) and cells[index]
         }
         rows.append(Row(values, Place(one_line(str(path)), line)))
     if mistakes:
@@ -127,14 +127,22 @@ def _columns(
     return columns
 
 
-def _check_decimal_marks(body: Cells, numbers: set[int], path: Path) -> None:
-    """Where both marks occur, one of them may be grouping thousands."""
+def _check_unambiguous(body: Cells, numbers: set[int], path: Path) -> None:
+    """Where both decimal marks occur, one of them may be grouping thousands."""
     values = [
         (line, cell[:100])
         for line, cells in body
         for index, cell in enumerate(cells)
         if index in numbers
     ]
+    for line, cell in values:
+        if re.fullmatch(r"\([0-9.,]+\)", cell):
+            raise mistake_in(
+                path,
+                line,
+                f"{quoted(cell)} may be a negative number in a "
+                "spreadsheet's style; write it with its sign, and without brackets",
+            )
     for mark, other in (",.", ".,"):
         if any(re.search(rf"[0-9][{other}][0-9]", cell) for _, cell in values):
             for line, cell in values:
@@ -150,4 +158,4 @@ def _check_decimal_marks(body: Cells, numbers: set[int], path: Path) -> None:
 def _number(cell: str, unit: str) -> str:
     if len(cell) <= 100 and _WITH_COMMA.fullmatch(cell):
         cell = cell.replace(",", ".")
-    return f"{cell} {unit}" if unit and cell[-1] in "0123456789." else cell
+    return f"{cell} {unit}" if unit and cell.endswith(tuple("0123456789.")) else cell

@@ -21,11 +21,12 @@ from crossslot.text import one_line
 HERE = Path(__file__).parent
 SAMPLES = {path.name: path.read_bytes() for path in sorted((HERE / "samples").iterdir())}
 EXAMPLES = [path.read_bytes() for path in sorted((HERE.parents[1] / "netlists").glob("*.yaml"))]
-VALUES = ["0", "-1", "1", "2", "1e-9", "1e9", "1e308", "-1e308", "1e-320", ".nan", "1,5", "1:30",
-          "010", "90", "0.5", "", "[]", "{}", "[[]]", "{a: b}", "[a, b]", "[1, 2]", "~", "yes",
-          "''",           "*a", "&a x", "<<", "$i", "$(", "i", "1/0", "2 GHz", '"\\0"', "WR-1", "propagating",
-          "{repeat: 2}", "{repeat: 0}", "{file: parts.yaml}",
-          "{shape: circle, radius: 3}"]  # fmt: skip
+VALUES = [
+    "0", "-1", "1", "2", "1e-9", "1e9", "1e308", "-1e308", "1e-320", ".nan", "1,5", "1:30", "010",
+    "90", "0.5", "", "[]", "{}", "[[]]", "{a: b}", "[a, b]", "[1, 2]", "~", "yes", "''", "*a",
+    "&a x", "<<", "$i", "$(", "i", "1/0", "2 GHz", '"\\0"', "WR-1", "propagating", "{repeat: 2}",
+    "{repeat: 0}", "{file: parts.yaml}", "{shape: circle, radius: 3}",
+]  # fmt: skip
 SYMBOLS = [*"()+-*/^,.e %\"'", "**", "pi", "c0", " mm", " GHz", *(f"{name}(" for name in FUNCTIONS)]
 WORD = re.compile(rb"[^\s:,\[\]{}#]+")
 VALUE = re.compile(rb"\{[^{}]*\}|\[[^\[\]]*\]|(?<=: )[^\s,{}\[\]]+")

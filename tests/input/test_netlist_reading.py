@@ -51,6 +51,7 @@ def test_sweep(read, sweep, gigahertz):
         TEE.encode("utf-16-le"),
         TEE.encode("utf-16-be"),
         TEE.encode("cp1252"),
+        TEE.encode() + "# pasted: Maße".encode("cp1252"),
         TEE.replace("\n", "\r\n").encode(),
         TEE.replace("\n", "\r").encode(),
         TEE.replace(" ", "\N{NO-BREAK SPACE}").encode(),
@@ -63,7 +64,7 @@ def test_sweep(read, sweep, gigahertz):
         .replace("rect", "RECT")
         .encode(),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_file_as_people_save_it_reads_like_a_clean_one(read, tmp_path, saved):
     path = tmp_path / "Übergang à 10 GHz.yaml"

@@ -61,6 +61,8 @@ def test_a_table_as_spreadsheets_save_it_equals_the_row(read, tmp_path, saved):
         (TABLE.replace("\n20,2.5", "\n20,12"), "slots.csv:4: 'slot3' leaves the top wall"),
         (TABLE.replace("\n20,2.5", "\n5,-2"), "slots.csv:4: 'slot2' and 'slot3' overlap"),
         ("x;length\n1.250;15,5\n", "slots.csv:2: '1.250' is ambiguous"),
+        (TABLE.replace("-2.5", "(2.5)"), "slots.csv:3: '(2.5)' may be a negative number"),
+        (TABLE.replace("-2.5", ""), "slots.csv:3: y: expected a number"),
         ("1,2,3\n", "found no header"),
     ],
 )
