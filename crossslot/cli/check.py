@@ -55,7 +55,7 @@ def command(
 def _report(source: Path, overrides: dict[str, str], accuracy: float | None) -> dict[str, Any]:
     from dataclasses import replace
 
-    from crossslot.design.assembly import open_loops
+    from crossslot.design.placing import open_loops
     from crossslot.design.port_modes import describe_ports, port_warnings
     from crossslot.netlist import load_netlist
 

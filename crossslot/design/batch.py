@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from crossslot.analysis import simulate
-from crossslot.design.assembly import open_loops
+from crossslot.design.placing import open_loops
 from crossslot.design.specifications import Verdict, check_specifications
 from crossslot.design.workers import Progress, failure_of, run_tasks
 from crossslot.errors import InputError, Place, Problem

@@ -19,7 +19,7 @@ from crossslot.cli import COMMANDS
 from crossslot.design import batch
 
 from .builders import LINE, line_phase, random_result, write_line
-from .test_assembly import PAIR
+from .test_placing import PAIR
 
 PROGRAM = [sys.executable, "-m", "crossslot"]
 MET = "{insertion_loss: [in, out], below: 0.1}"
@@ -122,7 +122,8 @@ def test_a_result_never_replaces_a_file_that_the_netlist_reads(crossslot):
     measured = "# GHz S RI R 50\n9 0.5 0\n11 0.5 0\n"
     Path("part.s1p").write_text(measured)
     Path("part.yaml").write_text(
-        "sweep: 10\nblocks: {a: {type: touchstone, file: part.s1p, section: WR-90}}\nports: {1: a.1}"
+        "sweep: 10\nports: {1: a.1}\n"
+        "blocks: {a: {type: touchstone, file: part.s1p, section: WR-90}}"
     )
     assert "it is an input" in crossslot("run part.yaml --touchstone .", code=2).stderr
     assert Path("part.s1p").read_text() == measured

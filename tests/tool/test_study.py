@@ -75,7 +75,8 @@ def test_a_normal_tolerance_is_three_standard_deviations():
 
 def test_a_derived_parameter_follows_the_grid_but_not_anothers_tolerance(crossslot):
     crossslot(
-        "study line.yaml --vary length=10,30 --tolerance length=1 --tolerance twice=1nm --samples 3 -j 1"
+        "study line.yaml --vary length=10,30 --samples 3 -j 1 "
+        "--tolerance length=1 --tolerance twice=1e-7"
     )
     with h5py.File("line-study.h5") as file:
         np.testing.assert_allclose(file["values"][:, 1], [20] * 3 + [60] * 3, atol=1e-6)

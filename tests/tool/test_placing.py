@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from crossslot.design.assembly import assemble, open_loops, port_frame
+from crossslot.design.placing import assemble, open_loops, port_frame
 from crossslot.design.drawing import draw
 from crossslot.netlist import load_netlist, parse_netlist
 from crossslot.shipped import shipped_folder
