@@ -19,8 +19,8 @@ def command(source: Path, output: Path | None, overrides: dict[str, str]) -> Non
     Example:
       crossslot draw crossed-slot-pair.yaml -o pair.svg
     """
-    from crossslot.design.placing import open_loops
     from crossslot.design.drawing import draw
+    from crossslot.design.placing import open_loops
     from crossslot.netlist import load_netlist
     from crossslot.results.atomic import check_outputs
     from crossslot.results.canvas import save_figure

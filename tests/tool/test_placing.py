@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from crossslot.design.placing import assemble, open_loops, port_frame
 from crossslot.design.drawing import draw
+from crossslot.design.placing import assemble, open_loops, port_frame
 from crossslot.netlist import load_netlist, parse_netlist
 from crossslot.shipped import shipped_folder
 
