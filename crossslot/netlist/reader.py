@@ -18,7 +18,7 @@ from crossslot.netlist.plausibility import check_sizes
 from crossslot.netlist.ports import Port, read_excitation
 from crossslot.netlist.report import Node, Report
 from crossslot.netlist.specifications import Specification, SpecificationKeys, Target
-from crossslot.netlist.sweeps import FarField, read_frequencies
+from crossslot.netlist.sweeps import FarField, read_frequencies, rising
 from crossslot.netlist.wiring import Unit
 from crossslot.structure import Circuit, ExternalPort, Ground
 from crossslot.text import one_line
@@ -91,7 +91,14 @@ class _Reader:
     def _frequency(self) -> Array | None:
         with self.report.at(node := self.root["sweep"]):
             if node.value is not None:
-                return read_frequencies(node.value, self.scope)
+                written = read_frequencies(node.value, self.scope)
+                if (written[1:] <= written[:-1]).any():
+                    self.report.warn(
+                        "the list does not rise, so it is sorted; if a comma is meant "
+                        "as a decimal mark, write a point",
+                        node.place(),
+                    )
+                return rising(written)
             if nearest("sweep", set(self.root.value) - set(NETLIST_KEYS)):
                 raise Mistakes()
             raise Mistakes("a 'sweep' is needed, such as {start: 8.2, stop: 12.4, points: 201}")

@@ -30,8 +30,13 @@ ReadOne = Callable[[object, Scope], float]
 
 
 def read_frequencies(value: object, scope: Scope) -> Array:
-    """Rising, and each once."""
-    return np.unique(_read_sweep(value, read_frequency, scope))
+    """In the order in which they are written."""
+    return _read_sweep(value, read_frequency, scope)
+
+
+def rising(values: Array) -> Array:
+    """Sorted, and each once. `np.unique` would import `numpy.ma`, which delays every run."""
+    return np.array(sorted(set(values.tolist())))
 
 
 def _read_sweep(value: object, read_one: ReadOne, scope: Scope) -> Array:
@@ -83,7 +88,7 @@ def _angles(most: float) -> Read:
         angles = _read_sweep(value, read_degrees, scope)
         if abs(angles).max() > most:
             raise Mistakes(f"must lie between {-most:g} and {most:g} degrees")
-        return np.unique(angles)
+        return rising(angles)
 
     return Read(read, SWEEP)
 

@@ -135,6 +135,11 @@ def test_a_length_typed_in_metres_is_doubted(read):
     assert (warning.place.line, "not in metres" in warning.cause) == (6, True)
 
 
+def test_a_list_that_may_be_one_number_with_a_decimal_comma_is_doubted(read):
+    (warning,) = read(GOOD.replace("{start: 9, stop: 11, points: 3}", "[9,5]")).warnings
+    assert "decimal mark" in warning.cause
+
+
 def test_control_characters_never_reach_a_message_or_a_title(read, refusal):
     messages = refusal(GOOD.replace("  in:", '  "\\e[31m":'))
     assert all(message.isprintable() for message in messages)
