@@ -1,5 +1,7 @@
 """Results and netlists whose content is known without the solver."""
 
+import os
+import signal
 from dataclasses import replace
 from pathlib import Path
 
@@ -91,3 +93,11 @@ def line_phase(length_mm, frequency=10e9):
     """Of S21, in radians."""
     beta = np.sqrt((2 * np.pi * frequency / 299792458) ** 2 - (np.pi / 22.86e-3) ** 2)
     return -beta * length_mm * 1e-3
+
+
+def die_once(task, _cores):
+    """A task for worker processes. It stands here so that they need not load the tests."""
+    if task == 3 and not Path("died").exists():
+        Path("died").touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return task**2

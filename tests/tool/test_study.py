@@ -18,7 +18,7 @@ from crossslot import InputError, load_netlist
 from crossslot.design import study, workers
 from crossslot.design.sampling import Plan
 
-from .builders import line_phase, write_line
+from .builders import die_once, line_phase, write_line
 
 # Met by the lengths from 19.5 to 20.5 mm.
 LONGEST, SHORTEST = np.degrees(line_phase(np.array([20.5, 19.5])))
@@ -140,13 +140,6 @@ def test_a_killed_study_takes_its_workers_along_and_resumes(crossslot):
 
 def is_alive(process):
     return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-
-
-def die_once(task, _cores):
-    if task == 3 and not Path("died").exists():
-        Path("died").touch()
-        os.kill(os.getpid(), signal.SIGKILL)
-    return task**2
 
 
 def test_a_local_worker_that_dies_is_replaced():
