@@ -1,5 +1,6 @@
 """Quadrature rules and Legendre polynomials."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -37,11 +38,23 @@ def graded(depth: int, count: int, degree: int = 0) -> tuple[Array, Array]:
     return np.concatenate([nodes, 1 - nodes[::-1]]), np.concatenate([weights, weights[::-1]])
 
 
-@lru_cache(maxsize=512)
-def crowded(count: int) -> tuple[Array, Array]:
-    """Gauss's rule on (0, 1) in a variable that makes d^(1/3) smooth at both ends."""
-    t, weights = gauss(count)
-    return t**3 * (10 - 15 * t + 6 * t**2), 30 * (t * (1 - t)) ** 2 * weights
+def crowded(finest: float, density: float, even: float) -> tuple[Array, Array]:
+    """A rule on (0, 1) with about `density` nodes for each factor e in the distance from an end,
+    down to the distance `finest`, and `even` times as many more spread evenly."""
+    return _logistic_rule(math.ceil(math.log(2 + 1 / finest)), density, math.ceil(even))
+
+
+@lru_cache(maxsize=1024)
+def _logistic_rule(depth: int, density: float, even: int) -> tuple[Array, Array]:
+    """Gauss's rule in t + even x, where x is a logistic function of t from -depth to depth."""
+    span, scale = 2 * depth + even, 2 * math.tanh(depth / 2)
+    targets, weights = gauss(math.ceil(density * span) + 1)
+    table = np.linspace(-depth, depth, 400)
+    t = np.interp(span * (targets - 0.5), table + even * np.tanh(table / 2) / scale, table)
+    for _ in range(3):
+        x, slope = np.tanh(t / 2) / scale, 0.5 / scale / np.cosh(t / 2) ** 2
+        t -= (t + even * x - span * (targets - 0.5)) / (1 + even * slope)
+    return 0.5 + x, span * weights * slope / (1 + even * slope)
 
 
 def legendre(positions: Array, low: float, high: float, count: int) -> Array:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -37,17 +38,21 @@ class Modes(ABC):
         """`[P, M]`: the f of unit norm with kc e = grad f (TM) or z x grad f (TE)."""
 
     @abstractmethod
-    def select(self, indices: Array) -> "Modes": ...
+    def select(self, indices: Array) -> Self: ...
 
     def index(self, name: str) -> int:
         return self.names.index(name)
 
-    def propagation(self, k0: Array, permittivity: complex = 1) -> Array:
-        return propagation(self.kc, k0, permittivity)
+    def propagation(
+        self, k0: Array, permittivity: complex = 1, guard: float = CUTOFF_GUARD
+    ) -> Array:
+        return propagation(self.kc, k0, permittivity, guard)
 
-    def admittance(self, k0: Array, permittivity: complex = 1) -> Array:
+    def admittance(
+        self, k0: Array, permittivity: complex = 1, guard: float = CUTOFF_GUARD
+    ) -> Array:
         """`[F, M]` wave admittances, with that of free space as 1."""
-        gamma, jk0 = self.propagation(k0, permittivity), 1j * k0[:, None]
+        gamma, jk0 = self.propagation(k0, permittivity, guard), 1j * k0[:, None]
         return np.where(self.is_te, gamma / jk0, jk0 * permittivity / gamma)
 
     def _selected(self, indices: Array) -> tuple[tuple[str, ...], Array, Array, Array]:
@@ -55,10 +60,12 @@ class Modes(ABC):
         return names, self.kc[indices], self.is_te[indices], self.parity[indices]
 
 
-def propagation(kc: Array, k0: Array, permittivity: complex = 1) -> Array:
+def propagation(
+    kc: Array, k0: Array, permittivity: complex = 1, guard: float = CUTOFF_GUARD
+) -> Array:
     """`[F, M]` gamma of perfect walls; a wave goes as exp(-gamma z)."""
     squared = kc**2 - permittivity * k0[:, None] ** 2 + 0j
-    floor = (CUTOFF_GUARD * kc) ** 2
+    floor = (guard * kc) ** 2
     squared = np.where(abs(squared) < floor, floor, squared)
     return np.sqrt(squared.real + 1j * abs(squared.imag))
 

@@ -144,6 +144,11 @@ class Scatterer(Part):
         return True
 
     @property
+    def model_error(self) -> float:
+        """A bound on the error of an approximate model, which no level shows."""
+        return 0.0
+
+    @property
     def radiates(self) -> bool:
         """Whether the power that is missing from S is radiated, and not absorbed."""
         return False

@@ -1,0 +1,90 @@
+"""What the external ports see: S at their reference planes, and where the power goes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from crossslot.assembly import Model, Response
+from crossslot.constants import Array
+from crossslot.errors import Problem
+from crossslot.results.result import Power
+from crossslot.structure import Scatterer
+
+
+def channel_constants(model: Model, k0: Array) -> tuple[Array, Array]:
+    """gamma and the wave admittance of each channel, `[F, channels]`."""
+    found = {waves: waves.actual(k0) for waves in {channel.waves for channel in model.channels}}
+    gamma, admittance = (
+        np.column_stack([found[channel.waves][part][:, channel.mode] for channel in model.channels])
+        for part in (0, 1)
+    )
+    return gamma, admittance
+
+
+def cutoff_wavenumbers(model: Model) -> Array:
+    """In free space, for each channel."""
+    return np.array(
+        [waves.modes.kc[mode] / waves.section.refractive_index for _, waves, mode in model.channels]
+    )
+
+
+def deembedding(model: Model, k0: Array) -> Array:
+    """`[F, N]`: what moving the reference planes does to each listed mode's wave."""
+    listed = model.channels[: len(model.plan.circuit.labels)]
+    depths = [model.plan.circuit.ports[channel.port].deembed for channel in listed]
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.asarray(np.exp(channel_constants(model, k0)[0][:, : len(listed)] * depths))
+
+
+def scattering_matrix(model: Model, k0: Array, response: Response) -> Array:
+    shift = deembedding(model, k0)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.asarray(response.waves[:, : shift.shape[1]] * shift[:, None] * shift[:, :, None])
+
+
+def power_shares(model: Model, k0: Array, response: Response) -> Power:
+    """At the ports themselves, before any de-embedding."""
+    count = response.waves.shape[2]
+    propagates = k0[:, None] > cutoff_wavenumbers(model)
+    leaving = abs(response.waves) ** 2 * propagates[:, :, None]
+    reflected, radiated = (
+        np.diagonal(part, axis1=1, axis2=2).real for part in (leaving, response.radiation)
+    )
+    listed, unlisted = leaving[:, :count].sum(axis=1), leaving[:, count:].sum(axis=1)
+    rest = 1 - listed - unlisted - radiated
+    if any(
+        isinstance(part, Scatterer) and part.radiates for part in model.plan.circuit.parts.values()
+    ):
+        radiated, rest = radiated + rest, 0 * rest
+    return Power(
+        *(
+            share * propagates[:, :count]
+            for share in (reflected, listed - reflected, unlisted, rest, radiated)
+        )
+    )
+
+
+def port_warnings(
+    model: Model, k0: Array, response: Response, accuracy: float
+) -> Iterator[Problem]:
+    """Of modes that no port lists, but that carry power away."""
+    count = response.waves.shape[2]
+    propagates = k0[:, None] > cutoff_wavenumbers(model)
+    shares = (abs(response.waves) ** 2 * propagates[:, :, None] * propagates[:, None, :count]).max(
+        axis=(0, 2)
+    )
+    for index, port in enumerate(model.plan.circuit.ports):
+        lost = {
+            waves.modes.names[mode]: share
+            for (number, waves, mode), share in zip(
+                model.channels[count:], shares[count:], strict=True
+            )
+            if number == index and share > min(accuracy, 1e-3) / 10
+        }
+        if lost:
+            names = ", ".join(sorted(lost, key=lost.__getitem__, reverse=True)[:4])
+            yield Problem(
+                f"port '{port.name}' does not list {names}, in which up to {100 * max(lost.values()):.2g} % "
+                "of the power leaves; 'modes: propagating' lists all",
+                port.place,
+            )

@@ -1,0 +1,147 @@
+"""One model over all frequencies: solved at each, or at a few and interpolated."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from crossslot.analysis.cores import LARGE_MATRIX, Cores
+from crossslot.analysis.ports import cutoff_wavenumbers
+from crossslot.analysis.rational import Rational, fit, principal_columns
+from crossslot.assembly import Model, Response
+from crossslot.constants import Array
+
+_BATCH_BYTES = 24e6
+# Sweeps shorter than this, or cheaper than these operations, are solved at every point.
+_SHORT_SWEEP = 16
+_CHEAP_SWEEP = 3e8
+_MOST_SAMPLES = 64
+_CHECKS_IN_A_ROW = 4
+
+
+class Sweep:
+    """`error` `[F]` is that of the interpolation, and `solved` lists the points that need none."""
+
+    def __init__(
+        self, model: Model, k0: Array, cores: Cores, report: Callable[[int, int], None]
+    ) -> None:
+        self.model, self.k0, self._cores, self._report = model, k0, cores, report
+        self.error = np.full(len(k0), np.inf)
+        self.solved: list[int] = []
+        self._shapes: list[tuple[int, ...]] = []
+        self._values = np.zeros((len(k0), 0), complex)
+        self._scales: list[float] = []
+
+    @property
+    def response(self) -> Response:
+        ends = np.cumsum([math.prod(shape) for shape in self._shapes])
+        parts = np.split(self._values, ends[:-1], axis=1)
+        return Response(
+            *(
+                part.reshape(len(part), *shape) * scale
+                for part, shape, scale in zip(parts, self._shapes, self._scales, strict=True)
+            )
+        )
+
+    def complete(self, tolerance: float, hints: list[int]) -> None:
+        """Reach `tolerance` everywhere; 0 solves every point. `hints` are points to start from."""
+        everything = np.arange(len(self.k0))
+        if (
+            not tolerance
+            or not self.model.plan.is_analytic
+            or self.model.network.operations * len(self.k0) < _CHEAP_SWEEP
+        ):
+            self._solve(everything)
+            return
+        self._solve(np.array(hints, int))
+        # S goes as a square root at the cut-offs of the ports, which no rational function follows.
+        for segment in np.split(
+            everything, np.searchsorted(self.k0, np.unique(cutoff_wavenumbers(self.model)))
+        ):
+            if len(segment) and self.error[segment].max() > tolerance:
+                self._interpolate(segment, tolerance)
+
+    def _solve(self, indices: Array) -> None:
+        indices = np.unique(indices[self.error[indices] > 0])
+        if not len(indices):
+            return
+        network = self.model.network
+        is_large = network.largest_front > LARGE_MATRIX
+        is_worth_sharing = network.operations * len(indices) > 2e7
+        count = max(
+            math.ceil(len(indices) * network.memory / _BATCH_BYTES),
+            self._cores.count * is_worth_sharing,
+            1,
+        )
+        batches = np.array_split(indices, min(count, len(indices)))
+        responses = self._cores.map(
+            self.model.solve, [self.k0[batch] for batch in batches], is_large
+        )
+        for response, batch in zip(responses, batches, strict=True):
+            if not self._shapes:
+                self._shapes = [part.shape[1:] for part in response]
+                self._scales = [1.0, 1.0, max(float(np.linalg.norm(response.fields)), 1.0)]
+                self._values = np.zeros((len(self.k0), sum(map(math.prod, self._shapes))), complex)
+            self._values[batch] = np.hstack(
+                [
+                    part.reshape(len(batch), -1) / scale
+                    for part, scale in zip(response, self._scales, strict=True)
+                ]
+            )
+            self.error[batch] = 0
+            self.solved += batch.tolist()
+            self._report(len(self.solved), len(self.k0))
+
+    def _interpolate(self, segment: Array, tolerance: float) -> None:
+        """Add samples where the model is least sure, until several in a row bring no news."""
+        if len(segment) < _SHORT_SWEEP:
+            self._solve(segment)
+            return
+        k0 = self.k0[segment]
+        x = (k0 - k0[0]) / (k0[-1] - k0[0])
+        self._solve(segment[np.searchsorted(x, [0, 0.1, 0.35, 0.65, 0.9, 1])])
+        misses: list[float] = []
+        rational, before = Rational([], np.zeros(0)), None
+        while True:
+            sampled = np.flatnonzero(self.error[segment] == 0).tolist()
+            if len(sampled) < 4 or len(sampled) > min(0.75 * len(x), _MOST_SAMPLES):
+                self._subdivide(segment, tolerance)
+                return
+            known = np.zeros((len(x), principal_columns(self._values[:1]).shape[1]), complex)
+            known[sampled] = principal_columns(self._values[segment[sampled]])
+            rational = fit(x, known, sampled, rational.support, tolerance / 10)
+            mixture, support = rational.mixture(x, x), segment[rational.support]
+            if len(misses) >= _CHECKS_IN_A_ROW and max(misses[-_CHECKS_IN_A_ROW:]) < tolerance:
+                rest = self.error[segment] > 0
+                self._values[segment[rest]] = mixture[rest] @ self._values[support]
+                self.error[segment[rest]] = max(*misses[-_CHECKS_IN_A_ROW:], 1e-15)
+                return
+            now = mixture @ known[rational.support]
+            chosen = _next_samples(x, sampled, now, before)
+            self._solve(segment[chosen])
+            misses += (
+                abs(mixture[chosen] @ self._values[support] - self._values[segment[chosen]])
+                .max(axis=1)
+                .tolist()
+            )
+            before = now
+
+    def _subdivide(self, segment: Array, tolerance: float) -> None:
+        if np.mean(self.error[segment] == 0) > 0.5 or len(segment) < 2 * _SHORT_SWEEP:
+            self._solve(segment)
+            return
+        for start, stop in pairwise((0, len(segment) // 2, len(segment))):
+            self._interpolate(segment[start:stop], tolerance)
+
+
+def _next_samples(x: Array, sampled: list[int], now: Array, before: Array | None) -> list[int]:
+    """Where the last two models differ most; and, of the other gaps between samples, in the one
+    where the model travels furthest, which finds a resonance as soon as a pole hints at it."""
+    travel = np.cumsum(np.append(0, np.linalg.norm(np.diff(now, axis=0), axis=1)))
+    path = travel / max(travel[-1], 1e-300) + np.arccos(1 - 2 * x) / np.pi
+    room = abs(path[:, None] - path[sampled]).min(axis=1)
+    doubt = room if before is None else np.linalg.norm(now - before, axis=1) + 1e-300
+    first = int(np.argmax(np.where(room > 0, doubt, -1)))
+    second = int(np.argmax(np.minimum(room, abs(path - path[first]))))
+    return [first, second]

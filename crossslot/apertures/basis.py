@@ -1,0 +1,235 @@
+"""The functions in which an aperture's tangential E is expanded."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from crossslot.apertures.kernels import Span, Tensor, gaussian_matrices, separable_form, spread_rule
+from crossslot.constants import Array
+from crossslot.sections import IDENTITY, Modes, Outline, Placement
+
+# How e_x, e_y and curl e change under the mirrors in x and y, for a mode of parity +1.
+_COMPONENT_PARITY = np.array([[-1, 1], [1, -1], [-1, -1]])
+_CHUNK = 2_000_000
+
+
+class Footprint(NamedTuple):
+    """A basis in a plane, projected on polynomials of its bounding box: e_x, e_y and curl e."""
+
+    spans: tuple[Span, Span]
+    parts: tuple[Tensor, Tensor, Tensor]
+
+
+class Statics(NamedTuple):
+    """The forms of the curls, and of the fields, with one kernel; `[..., N, N]` each."""
+
+    curls: Array
+    fields: Array
+
+    def minus(self, other: "Statics") -> "Statics":
+        return Statics(self.curls - other.curls, self.fields - other.fields)
+
+    def at(self, k_squared: Array) -> Array:
+        """`[K, N, N]`: j k0 times the admittance."""
+        return np.asarray(self.curls - k_squared[:, None, None] * self.fields)
+
+
+class Basis(ABC):
+    """Functions that resolve the field's growth at the aperture's edges.
+
+    `modes` diagonalise the aperture's own guide: its lowest true modes, then Ritz vectors that
+    stand for all the rest. The functions are `modes` times `mixture`.
+    """
+
+    def __init__(self, outline: Outline, modes: Modes) -> None:
+        self.outline, self.modes = outline, modes
+        self._footprints: dict[tuple[Placement, tuple[int, int]], Footprint] = {}
+        self._corrections: dict[tuple[Placement, tuple[int, int], float], Statics] = {}
+
+    @property
+    def size(self) -> int:
+        return len(self.modes)
+
+    @cached_property
+    def mixture(self) -> Array:
+        return np.eye(self.size)
+
+    @property
+    @abstractmethod
+    def statics(self) -> Statics:
+        """With the kernel 1/(2 pi R) of a half-space at zero frequency."""
+
+    @abstractmethod
+    def samples(self, density: float) -> tuple[Array, Array]:
+        """Points of the symmetry sector, and the fields times the weights, `[3, P, N]`.
+
+        The rule also resolves a factor that needs `density` points per unit length.
+        """
+
+    def unmixed(self, overlap: Array) -> Array:
+        """From `[M, N]` products with the functions, those with their orthonormal `modes`."""
+        return overlap
+
+    def most_terms(self, placement: Placement) -> int:
+        """The longest series along one axis that a footprint can afford."""
+        return 44
+
+    def integrals(self, tests: Callable[[Array], Array], count: int, density: float) -> Array:
+        """`[3, T, N]`: of e_x, e_y and curl e times each of `count` functions, points -> `[P, T]`."""
+        points, weighted = self.samples(density)
+        classes = component_classes(self.modes, self.outline)
+        images = [signs for signs, _ in classes]
+        total = np.zeros((3, self.size, count))
+        for chunk in np.array_split(np.arange(len(points)), 1 + len(points) * count // _CHUNK):
+            values = np.array(
+                [tests(x * points[chunk].real + 1j * y * points[chunk].imag) for x, y in images]
+            )
+            fields = weighted[:, chunk].mT
+            for (even_x, even_y), members in classes:
+                signs = [max(x, even_x) * max(y, even_y) for x, y in images]
+                total[members] += fields[members] @ np.tensordot(signs, values, 1)
+        return total.mT
+
+    def overlap(self, modes: Modes, placement: Placement) -> Array:
+        """`[M, N]`: the products with the `modes` of a guide in whose plane this is placed."""
+        if modes is self.modes and placement.rounded() == IDENTITY:
+            return self.mixture
+        if not len(modes):
+            return np.zeros((0, self.size))
+        back = placement.inverse()
+
+        def tests(points: Array) -> Array:
+            along_x, along_y, _ = modes.fields(placement(points))
+            turned = back.turn(along_x + 1j * along_y)
+            return np.hstack([turned.real, turned.imag])
+
+        density = min(0.5 * modes.kc.max(), 60 / self.outline.size)
+        found = self.integrals(tests, 2 * len(modes), density)
+        return np.asarray(found[0, : len(modes)] + found[1, len(modes) :])
+
+    def footprint(self, placement: Placement, terms: tuple[int, int]) -> Footprint:
+        key = _turn_only(placement), terms
+        if key not in self._footprints:
+            low, high = self.outline.placed(key[0]).bounds
+            spans = Span(low.real, high.real, terms[0]), Span(low.imag, high.imag, terms[1])
+            self._footprints[key] = Footprint(spans, self.projected(key[0], spans))
+        (x, y), parts = self._footprints[key]
+        return Footprint(
+            (x.shifted(placement.centre.real), y.shifted(placement.centre.imag)), parts
+        )
+
+    def correction(self, placement: Placement, terms: tuple[int, int], step: float) -> Statics:
+        """What the footprint lacks of `statics`. It is local, so it is the same in any region."""
+        key = _turn_only(placement), terms, step
+        if key not in self._corrections:
+            footprint = self.footprint(key[0], terms)
+            spreads, weights = free_spreads(
+                min(s.finest for s in footprint.spans), self.outline.size, step
+            )
+            rough = plane_forms(footprint, footprint, spreads, weights[None])
+            self._corrections[key] = self.statics.minus(Statics(rough.curls[0], rough.fields[0]))
+        return self._corrections[key]
+
+    def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
+        def tests(points: Array) -> Array:
+            turned = turn(points)
+            products = (
+                spans[0].values(turned.real)[:, :, None] * spans[1].values(turned.imag)[:, None]
+            )
+            return products.reshape(len(points), -1)
+
+        shape = spans[0].terms, spans[1].terms, self.size
+        density = min(
+            max(span.terms / span.length for span in spans), 2 * max(shape[:2]) / self.outline.size
+        )
+        along_u, along_v, curl = self.integrals(tests, shape[0] * shape[1], density)
+        field = turn.turn(along_u + 1j * along_v)
+        factors = np.eye(shape[0]), np.eye(shape[1])
+        x, y, z = (
+            Tensor(factors, part.reshape(shape))
+            for part in (field.real, field.imag, turn.handedness * curl)
+        )
+        return x, y, z
+
+
+class MixedBasis(Basis):
+    """Combinations of another basis's functions."""
+
+    def __init__(self, parent: Basis, combinations: Array) -> None:
+        super().__init__(parent.outline, parent.modes)
+        self.parent, self.combinations = parent, combinations
+        self.mixture = parent.mixture @ combinations
+
+    @property
+    def size(self) -> int:
+        return int(self.combinations.shape[1])
+
+    @cached_property
+    def statics(self) -> Statics:
+        return Statics(
+            *(self.combinations.T @ form @ self.combinations for form in self.parent.statics)
+        )
+
+    def samples(self, density: float) -> tuple[Array, Array]:
+        points, weighted = self.parent.samples(density)
+        return points, weighted @ self.combinations
+
+    def unmixed(self, overlap: Array) -> Array:
+        return np.asarray(np.linalg.lstsq(self.mixture.T, overlap.T)[0].T)
+
+    def most_terms(self, placement: Placement) -> int:
+        return self.parent.most_terms(placement)
+
+    def integrals(self, tests: Callable[[Array], Array], count: int, density: float) -> Array:
+        return np.asarray(self.parent.integrals(tests, count, density) @ self.combinations)
+
+    def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
+        parts = self.parent.footprint(turn, (spans[0].terms, spans[1].terms)).parts
+        x, y, z = (Tensor(part.factors, part.core @ self.combinations) for part in parts)
+        return x, y, z
+
+
+def component_classes(modes: Modes, outline: Outline) -> list[tuple[tuple[int, int], Array]]:
+    """Each way to be even (+1) or odd in x and y, with the `[3, M]` mask of what is so."""
+    parity = modes.parity * _COMPONENT_PARITY[:, None]
+    in_x, in_y = outline.mirrors
+    return [
+        ((x, y), (parity[..., 0] * x >= 0) & (parity[..., 1] * y >= 0))
+        for x in (1, -1)[: 1 + in_x]
+        for y in (1, -1)[: 1 + in_y]
+    ]
+
+
+def free_spreads(finest: float, size: float, step: float) -> tuple[Array, Array]:
+    """A rule over all s, for an integrand that falls as 1/s^2 far beyond `size`."""
+    spreads, weights = spread_rule(finest / 4, 16 * size, step)
+    weights[-1] /= 1 - math.exp(-step)
+    return spreads, weights
+
+
+def plane_forms(a: Footprint, b: Footprint, spreads: Array, weights: Array) -> Statics:
+    """The forms with the kernels 2/sqrt(pi) sum over s of weights[w, s] exp(-k^2 s^2)."""
+    kernels = [gaussian_matrices(*pair, spreads) for pair in zip(a.spans, b.spans, strict=True)]
+    x, y, curls = (
+        separable_form(*pair, kernels, 2 / math.sqrt(math.pi) * weights)
+        for pair in zip(a.parts, b.parts, strict=True)
+    )
+    return Statics(curls, x + y)
+
+
+def layer_rates(base: float, count: int, spacing: float) -> Array:
+    """Decay rates of boundary layers whose sum follows a power of the distance from an edge.
+
+    They thin out towards the edge, as the poles of a best rational approximation do.
+    """
+    return np.asarray(
+        base * np.exp(spacing * (math.sqrt(count + 1) - np.sqrt(count - np.arange(count))))
+    )
+
+
+def _turn_only(placement: Placement) -> Placement:
+    return Placement(0j, placement.angle, placement.mirrored).rounded()

@@ -1,0 +1,124 @@
+"""How many functions an aperture gets at each level of refinement."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from crossslot.apertures.basis import Basis, layer_rates
+from crossslot.apertures.rectangle import RectangleBasis, layered_modes, side
+from crossslot.apertures.selection import Selection
+from crossslot.sections import Outline, Rectangle, Shape
+
+
+@dataclass(frozen=True)
+class Demand:
+    """`wavenumber` is the largest in the media, and modes up to `exact` must be true ones.
+
+    `has_edge` tells, for the sides across x and across y, whether the field can be singular
+    there, and `is_sharp` whether the metal is so thin that it grows as d^(-1/2).
+    """
+
+    wavenumber: float
+    exact: float
+    level: int
+    has_edge: tuple[bool, bool] = (True, True)
+    is_sharp: bool = False
+    selection: Selection = Selection()
+
+    @property
+    def layers(self) -> int:
+        return 2 + self.level + max(self.level - 2, 0) + self.is_sharp
+
+    @property
+    def spacing(self) -> float:
+        return 5.0 if self.is_sharp else 4.2
+
+
+@lru_cache(maxsize=256)
+def build_basis(shape: Shape, demand: Demand) -> Basis:
+    if isinstance(shape, Rectangle):
+        return _rectangle_basis(shape, demand)
+    return _profile_basis(shape.outline, demand)
+
+
+def estimated_size(shape: Shape, demand: Demand) -> int:
+    """About the size of `build_basis`, without building it."""
+    share = 2 ** sum(map(abs, demand.selection.parity))
+    if isinstance(shape, Rectangle):
+        counts = [
+            1 + waves + 2 * layers if index is None else 2
+            for (waves, layers), index in zip(
+                _side_counts(shape, demand), demand.selection.index, strict=True
+            )
+        ]
+        return math.ceil(2 * counts[0] * counts[1] / share)
+    outline = shape.outline
+    along_edges = (
+        len(outline.edges) * (1.5 + 0.5 * demand.level) + demand.wavenumber * outline.perimeter / 2
+    )
+    modes = outline.area * _true_mode_limit(outline, demand) ** 2 / math.tau
+    return math.ceil((modes + 2 * demand.layers * along_edges) / share)
+
+
+def _side_counts(shape: Rectangle, demand: Demand) -> list[tuple[int, int]]:
+    """The sines, and the layers at each end, along x and along y."""
+    lengths = shape.width, shape.height
+    extra = demand.level + demand.level**2 // 4
+    waves = [
+        max(
+            int(demand.wavenumber * length / math.pi) + 1 + extra,
+            int(demand.exact * length / math.pi + 1e-6),
+            index or 0,
+        )
+        for length, index in zip(lengths, demand.selection.index, strict=True)
+    ]
+    counts = []
+    for axis, length in enumerate(lengths):
+        # The ends of a long slot have detail as fine as its width.
+        slenderness = length / waves[axis] / (lengths[1 - axis] / waves[1 - axis])
+        layers = demand.layers + max(round(math.log(slenderness) / 2.2), 0)
+        is_needed = demand.has_edge[axis] and demand.selection.index[axis] is None
+        counts.append((waves[axis], layers if is_needed else 0))
+    return counts
+
+
+def _rectangle_basis(shape: Rectangle, demand: Demand) -> Basis:
+    x, y = (
+        side(waves, tuple(layer_rates(math.pi * (3 + waves) / 4, layers, demand.spacing)))
+        for waves, layers in _side_counts(shape, demand)
+    )
+    return RectangleBasis(shape.outline, demand.selection.of(layered_modes(shape, (x, y))))
+
+
+def _true_mode_limit(outline: Outline, demand: Demand) -> float:
+    count = 6 + 6 * demand.level + 2 * demand.level**2
+    by_count = min(math.sqrt(math.tau * count / outline.area), count * math.pi / outline.perimeter)
+    return max(1.2 * demand.exact, 1.5 * demand.wavenumber, by_count)
+
+
+def _profile_basis(outline: Outline, demand: Demand) -> Basis:
+    from crossslot.apertures import profile  # loads scipy
+    from crossslot.sections.elements.mesh import Grading
+    from crossslot.sections.profile_modes import wave_step
+
+    level, width = demand.level, 2 * outline.area / outline.perimeter
+    kc_max = _true_mode_limit(outline, demand)
+    rates = layer_rates(max(kc_max, 1.5 / width) * 0.7, demand.layers, demand.spacing)
+    tolerance, degree = 3e-3 * 4.0**-level, 3 + level // 2
+    step = min(
+        wave_step(degree, kc_max, 10 * tolerance),
+        wave_step(degree, demand.wavenumber, tolerance / 100),
+    )
+    grading = Grading(degree, step, tolerance, wall=degree / float(np.max(rates)))
+    modes = profile.layered_modes(
+        outline,
+        grading,
+        kc_max,
+        rates,
+        0.8 + 0.8 * level,
+        demand.wavenumber,
+        profile.wanted_families(outline, demand.selection.parity),
+    )
+    return profile.ProfileBasis(outline, modes, 0.6 + 0.2 * level + 0.3 * demand.is_sharp)

@@ -1,0 +1,263 @@
+"""The elements of one uniform guide."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from crossslot.apertures import Basis
+from crossslot.assembly.channels import first_waves, guide_modes, wave_count
+from crossslot.assembly.plan import Plan
+from crossslot.assembly.surroundings import wall_position
+from crossslot.network import Element, Label, Source, Wave
+from crossslot.regions.band import Band, EvanescentForm
+from crossslot.regions.box import Axis, Box, Site, evanescent_coupling
+from crossslot.regions.deformed import path_length
+from crossslot.regions.pipe import Hole, Pipe, own_form, pipe_coupling, pipe_wall
+from crossslot.regions.taps import end_wall, taps
+from crossslot.regions.waves import Line, Waves
+from crossslot.sections import IDENTITY, Rectangle
+from crossslot.structure import Bend, Load, Taper
+from crossslot.structure.layout import Mount, Stretch
+from crossslot.structure.runs import Outlet
+
+_MOST_PIPE_MODES = 2500
+
+
+@dataclass(frozen=True)
+class Field:
+    """The unknowns of an aperture: its basis, and the labels that share its functions in order."""
+
+    basis: Basis
+    labels: tuple[Label, ...]
+
+
+@dataclass(frozen=True)
+class _Station:
+    """An element that waves pass or end at, from `start` to `stop` along the stretch."""
+
+    source: Source | None
+    fields: tuple[Label, ...]
+    start: float
+    stop: float
+
+
+class StretchModel:
+    """`exits` labels the waves that enter the part at each open end; `elements` is all between."""
+
+    def __init__(
+        self, plan: Plan, stretch: Stretch, fields: Mapping[int, Field], level: int
+    ) -> None:
+        self.plan, self.stretch, self.fields = plan, stretch, fields
+        self.band = Band(plan.lowest, plan.highest, level)
+        self.limit = plan.wave_limit(stretch, level)
+        self.parts = [plan.layout.part(way) if way else None for way in stretch.exits]
+        self.is_matched = [isinstance(part, Outlet | Load) for part in self.parts]
+        self.elements: list[Element] = []
+        self.exits: dict[int, Label] = {}
+        shape = stretch.section.shape
+        if isinstance(shape, Rectangle) and not self._is_wall:
+            self.waves, stations = self._as_box(shape)
+        else:
+            self.waves, stations = self._as_pipe()
+        self._add_waves(stations)
+
+    @property
+    def _is_wall(self) -> bool:
+        """Whether this only leads from one aperture to its twin, as a hole in a thick wall does."""
+        mounts = self.stretch.mounts
+        return (
+            len(mounts) == 2
+            and all(mount.is_whole and mount.placement == IDENTITY for mount in mounts)
+            and self._field(mounts[0]).basis.modes is self._field(mounts[1]).basis.modes
+        )
+
+    def _field(self, mount: Mount) -> Field:
+        return self.fields[mount.aperture]
+
+    def _labels(self, mounts: list[Mount]) -> tuple[Label, ...]:
+        return tuple(label for mount in mounts for label in self._field(mount).labels)
+
+    def _add_coupling(self, source: Source | None, a: Mount, b: Mount) -> None:
+        if source:
+            self.elements.append(
+                Element(source, self._field(a).labels, () if a is b else self._field(b).labels)
+            )
+
+    def _end_station(self, end: int, source: Source | None) -> _Station:
+        position = end * self.stretch.length
+        return _Station(source, self._labels(self.stretch.end_mounts(end)), position, position)
+
+    def _as_box(self, shape: Rectangle) -> tuple[Waves, list[_Station]]:
+        stretch, section = self.stretch, self.stretch.section
+        modes = guide_modes(shape, self.limit, 0, self.plan.selection(stretch))
+        waves = first_waves(section, modes, len(modes), not any(self.is_matched))
+        x, y = (1 + int(self.limit * side / math.pi + 1e-9) for side in (shape.width, shape.height))
+        box = Box(shape.width, shape.height, section.permittivity, (x, y), self.band)
+        ends = Axis(
+            -math.inf if stretch.exits[0] else 0.0, math.inf if stretch.exits[1] else stretch.length
+        )
+        sites = {mount: self._site(mount) for mount in stretch.mounts}
+        along = {mount: self.plan.surroundings[mount].box[2] for mount in stretch.mounts}
+        in_order = sorted(stretch.mounts, key=lambda mount: along[mount][0])
+        for i, a in enumerate(in_order):
+            for b in in_order[i:]:
+                if along[b][0] - along[a][1] > box.reach:
+                    break
+                self._add_coupling(
+                    evanescent_coupling(box, ends, sites[a], sites[b], a is b and a.is_whole), a, b
+                )
+            if a.is_whole:
+                self._add_coupling(
+                    _own_coupling(box, waves, sites[a].moved(-sites[a].position)), a, a
+                )
+        first, last = (
+            self._end_station(
+                end,
+                None
+                if way
+                else end_wall(
+                    box,
+                    waves,
+                    tuple(
+                        sites[mount].moved(-end * stretch.length)
+                        for mount in stretch.end_mounts(end)
+                    ),
+                    any(mount.is_whole for mount in stretch.end_mounts(end)),
+                ),
+            )
+            for end, way in enumerate(stretch.exits)
+        )
+        stations = [
+            _Station(
+                taps(box, waves, tuple(sites[mount].moved(-start) for mount in group)),
+                self._labels(group),
+                start,
+                stop,
+            )
+            for group, start, stop in _overlapping([m for m in in_order if m.axis != 2], along)
+        ]
+        return waves, [first, *stations, last]
+
+    def _site(self, mount: Mount) -> Site:
+        """The nearer its neighbours and its images, the more polynomials a footprint needs."""
+        basis, around, level = (
+            self._field(mount).basis,
+            self.plan.surroundings[mount],
+            self.band.level,
+        )
+        is_closed = mount.axis == 2 and not any(self.stretch.exits)
+        k = max(self.band.highest * self.stretch.section.refractive_index, 0.4 * self.limit)
+        terms = []
+        for length in np.ptp(around.box, axis=1)[[(mount.axis + 1) % 3, (mount.axis + 2) % 3]]:
+            crowding = max(
+                length / max(min(around.beside, around.across, 2 * around.wall), length / 10),
+                min(length / max(self.stretch.length, 1e-300), 40) if is_closed else 0,
+            )
+            count = 5 + 2 * level + math.ceil(k * length + (0.4 + 0.3 * level) * crowding - 1e-6)
+            terms.append(min(count, basis.most_terms(mount.placement)))
+        return Site(
+            basis,
+            mount.placement,
+            mount.axis,
+            mount.side,
+            wall_position(self.stretch, mount),
+            (terms[0], terms[1]),
+        )
+
+    def _as_pipe(self) -> tuple[Waves, list[_Station]]:
+        stretch, section = self.stretch, self.stretch.section
+        length = math.inf if any(stretch.exits) else stretch.length
+        if self._is_wall:
+            modes = self._field(stretch.mounts[0]).basis.modes
+        else:
+            modes = guide_modes(
+                section.shape,
+                self._pipe_limit(length),
+                self.band.level,
+                self.plan.selection(stretch),
+            )
+        pipe = Pipe(modes, wave_count(modes, self.limit), section.permittivity, length, self.band)
+        waves = first_waves(section, modes, pipe.split, not any(self.is_matched))
+        holes = {
+            mount: Hole(
+                self._field(mount).basis, mount.placement, int(mount.side > 0), mount.is_whole
+            )
+            for mount in stretch.mounts
+        }
+        for a, b in combinations_with_replacement(stretch.mounts, 2):
+            self._add_coupling(pipe_coupling(pipe, holes[a], holes[b]), a, b)
+        return waves, [
+            self._end_station(
+                end,
+                None
+                if way
+                else pipe_wall(pipe, waves, tuple(holes[m] for m in stretch.end_mounts(end))),
+            )
+            for end, way in enumerate(stretch.exits)
+        ]
+
+    def _pipe_limit(self, length: float) -> float:
+        """Enough modes to cross the stretch, and to see the walls from an aperture."""
+        area = self.stretch.section.shape.outline.area
+        most = math.sqrt(math.tau * min(120 * 2**self.band.level, _MOST_PIPE_MODES) / area)
+        if not all(mount.is_whole for mount in self.stretch.mounts):
+            return max(most, 3 * self.limit)
+        return max(
+            min(self.band.decay / length, most) if self.stretch.mounts else 0, 1.15 * self.limit
+        )
+
+    def _add_waves(self, stations: list[_Station]) -> None:
+        """A line between each station and the next; link 2i is at line i's start."""
+        stretch, last = self.stretch, len(stations) - 2
+
+        def label(link: int, end: int) -> Label:
+            return Label(Wave((stretch, link), end), len(self.waves))
+
+        walls = [(station.stop - station.start) / 2 for station in stations]
+        for end, part in enumerate(self.parts):
+            walls[-end] = path_length(part) / 2 if isinstance(part, Bend | Taper) else 0.0
+        is_lossy = math.isfinite(stretch.section.conductivity)
+        for i in range(last + 1):
+            line = Line(
+                self.waves,
+                round(max(stations[i + 1].start - stations[i].stop, 0), 14),
+                (walls[i], walls[i + 1]) if is_lossy else (0, 0),
+                (i == 0 and self.is_matched[0], i == last and self.is_matched[1]),
+                stretch.length if i == 0 and not any(stretch.exits) else 0,
+            )
+            self.elements.append(Element(line, (label(2 * i, 1), label(2 * i + 1, 0))))
+        for i, station in enumerate(stations):
+            ports = [label(2 * i - 1, 1)] * (i > 0) + [label(2 * i, 0)] * (i <= last)
+            if station.source:
+                self.elements.append(Element(station.source, (*station.fields, *ports)))
+            else:
+                self.exits[int(i > 0)] = ports[0]
+
+
+@lru_cache(maxsize=256)
+def _own_coupling(box: Box, waves: Waves, site: Site) -> EvanescentForm:
+    squares = box.band.squares(box.permittivity)
+    overlap = end_wall(box, waves, (site,), True).overlap
+    return EvanescentForm(squares, own_form(site.basis, overlap, squares), box.permittivity)
+
+
+def _overlapping(
+    mounts: list[Mount], along: Mapping[Mount, np.ndarray]
+) -> Iterator[tuple[list[Mount], float, float]]:
+    """Groups of taps, in order, that no cross-section separates, and where they start and stop."""
+    group: list[Mount] = []
+    start = stop = 0.0
+    for mount in mounts:
+        if group and along[mount][0] >= stop - 1e-12 * (stop - start):
+            yield group, start, stop
+            group = []
+        if not group:
+            start, stop = along[mount]
+        group.append(mount)
+        stop = max(stop, along[mount][1])
+    if group:
+        yield group, start, stop

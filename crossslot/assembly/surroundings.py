@@ -1,0 +1,115 @@
+"""What lies around an aperture, which decides how finely it must be resolved."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.sections import Placement, Shape
+from crossslot.structure.layout import Aperture, Layout, Mount, Region, Sky, Stretch
+
+
+class Surroundings(NamedTuple):
+    """Of a mount: its bounding box `[3, 2]`, and the gaps to its nearest neighbour in the same
+    plane, to that in any other plane, and to the nearest wall that it does not touch."""
+
+    box: Array
+    beside: float
+    across: float
+    wall: float
+
+
+def wall_position(region: Region, mount: Mount) -> float:
+    return (
+        0.0 if isinstance(region, Sky) else float(_extent(region)[mount.axis, int(mount.side > 0)])
+    )
+
+
+def survey(layout: Layout, region: Region) -> list[Surroundings]:
+    """For each of the region's mounts."""
+    boxes = np.zeros((len(region.mounts), 3, 2))
+    for box, mount in zip(boxes, region.mounts, strict=True):
+        centre, turn = (
+            mount.placement.centre,
+            Placement(0j, mount.placement.angle, mount.placement.mirrored),
+        )
+        corners = centre + np.array(_bounds(layout.apertures[mount.aperture].shape, turn))
+        box[:] = np.roll(
+            [np.full(2, wall_position(region, mount)), corners.real, corners.imag],
+            mount.axis,
+            axis=0,
+        )
+    planes = np.array([mount.axis * 3 + mount.side for mount in region.mounts])
+    found = []
+    for i, box in enumerate(boxes):
+        beyond = np.maximum(boxes[..., 0] - box[:, 1], box[:, 0] - boxes[..., 1])
+        gaps = np.linalg.norm(np.maximum(beyond, 0), axis=1)
+        gaps[i] = math.inf
+        to_walls = abs(_walls(region) - box) if isinstance(region, Stretch) else np.zeros(0)
+        is_beside = planes == planes[i]
+        found.append(
+            Surroundings(
+                box,
+                gaps[is_beside].min(),
+                gaps[~is_beside].min(initial=math.inf),
+                to_walls[to_walls > 1e-7 * np.ptp(box, axis=1).max()].min(initial=math.inf),
+            )
+        )
+    return found
+
+
+def edge_demands(aperture: Aperture, surveys: list[Surroundings]) -> tuple[tuple[bool, bool], bool]:
+    """`has_edge` and `is_sharp` of a `Demand`, given the surroundings on each side."""
+    outline = aperture.shape.outline
+    width = 2 * outline.area / outline.perimeter
+    # An edge that is flush on both sides is none, unless another opening comes close to it.
+    is_seam = all(mount.is_whole for _, mount in aperture.sides)
+    is_disturbed = any(
+        around.across < outline.size / 4
+        and isinstance(region, Stretch)
+        and (is_seam or region.taps)
+        for (region, _), around in zip(aperture.sides, surveys, strict=True)
+    )
+    has_edge, is_sharp = [False, False], False
+    for edge in outline.edges:
+        flush = [
+            _is_flush(region, mount, edge.point(0.5), outline.tolerance)
+            for region, mount in aperture.sides
+        ]
+        if not all(flush) or is_disturbed:
+            has_edge[int(abs(edge.heading(0.5).real) > 0.5)] = True
+        is_thick = any(
+            is_flush and not (mount.is_whole and around.across < width / 20)
+            for is_flush, (_, mount), around in zip(flush, aperture.sides, surveys, strict=True)
+        )
+        is_sharp |= not is_thick and not all(flush)
+    return (has_edge[0], has_edge[1]), is_sharp
+
+
+def _is_flush(region: Region, mount: Mount, point: complex, tolerance: float) -> bool:
+    """Whether a wall of the region rises from this point of the aperture's rim."""
+    if isinstance(region, Sky):
+        return False
+    placed = mount.placement(point)
+    if mount.axis == 2:
+        return region.section.shape.outline.distance(placed) < 10 * tolerance
+    walls = np.roll(_walls(region), -mount.axis, axis=0)[1:]
+    return bool(abs(walls - [[placed.real], [placed.imag]]).min() < 10 * tolerance)
+
+
+@lru_cache(maxsize=1024)
+def _bounds(shape: Shape, turn: Placement) -> tuple[complex, complex]:
+    return shape.outline.placed(turn).bounds
+
+
+def _extent(stretch: Stretch) -> Array:
+    low, high = stretch.section.shape.outline.bounds
+    return np.array([[low.real, high.real], [low.imag, high.imag], [0, stretch.length]])
+
+
+def _walls(stretch: Stretch) -> Array:
+    walls = _extent(stretch)
+    walls[2] = np.where([way is None for way in stretch.exits], walls[2], [-math.inf, math.inf])
+    return walls

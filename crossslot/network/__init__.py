@@ -1,0 +1,15 @@
+"""Joining matrices with labelled rows, in any topology, for many frequencies at once."""
+
+from crossslot.network.elements import Element, Label, Source, Wave, admittance_rows, matrix_of
+from crossslot.network.network import Network, Solution
+
+__all__ = [
+    "Element",
+    "Label",
+    "Network",
+    "Solution",
+    "Source",
+    "Wave",
+    "admittance_rows",
+    "matrix_of",
+]

@@ -1,0 +1,187 @@
+"""Multifrontal elimination of a network: the cascade for any topology."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.network.elements import Element, Label, Source, Wave
+from crossslot.network.ordering import Front, elimination_order
+
+# A range of a part's rows or columns, and where it goes in a front: start, stop, destination.
+_Ranges = tuple[tuple[int, int, int], ...]
+
+
+class Solution(NamedTuple):
+    """`matrix` `[F, K, K]` is what the kept labels see. `probes` holds each probed label's
+    unknowns, `[F, size, drives]`."""
+
+    matrix: Array
+    probes: dict[Label, Array]
+
+
+@dataclass(frozen=True)
+class _Step:
+    """The arithmetic of a front, without its names, so that equal fronts are solved once."""
+
+    inputs: tuple[tuple[int, _Ranges, _Ranges], ...]
+    links: tuple[tuple[int, int, int], ...]
+    pivots: int
+    size: int
+
+
+class Network:
+    def __init__(
+        self, elements: Sequence[Element], kept: Sequence[Label], probed: Sequence[Label] = ()
+    ) -> None:
+        self._probed = tuple(probed)
+        self._fronts = elimination_order(elements, kept)
+        self._numbers: dict[Element | Front, int] = {}
+        tasks: dict[Source | _Step, int] = {}
+        for element in elements:
+            self._numbers[element] = tasks.setdefault(element.source, len(tasks))
+        for front in self._fronts:
+            self._numbers[front] = tasks.setdefault(self._step(front), len(tasks))
+        self._tasks = list(tasks)
+        self._order = self._depth_first(self._numbers[self._fronts[-1]])
+
+    @property
+    def largest_front(self) -> int:
+        return max(step.size for step in self._steps)
+
+    @property
+    def operations(self) -> float:
+        """Real floating-point operations for one frequency."""
+        return sum(
+            8 / 3 * (step.size**3 - (step.size - step.pivots) ** 3) + 20 * step.size**2
+            for step in self._steps
+        )
+
+    @property
+    def memory(self) -> float:
+        """About the bytes that one frequency needs."""
+        stored = sum(step.pivots * (step.size - step.pivots) for step in self._steps)
+        return 16.0 * (4 * self.largest_front**2 + stored * bool(self._probed))
+
+    def solve(self, k0: Array, drives: Array | None = None) -> Solution:
+        """`drives` `[K, D]` are values of the kept unknowns, for which the probes are wanted."""
+        uses = Counter(number for task in self._order for number in self._needs(task))
+        matrices: dict[int, Array] = {}
+        responses: dict[int, Array] = {}
+        for number in self._order:
+            task = self._tasks[number]
+            if not isinstance(task, _Step):
+                matrices[number] = task(k0)
+                continue
+            matrices[number], response = _eliminate(task, matrices, len(k0))
+            if self._probed:
+                responses[number] = response
+            for used in self._needs(number):
+                uses[used] -= 1
+                if not uses[used]:
+                    del matrices[used]
+        probes = (
+            {}
+            if drives is None or not self._probed
+            else self._substitute(responses, drives, len(k0))
+        )
+        return Solution(matrices[self._order[-1]], probes)
+
+    @property
+    def _steps(self) -> list[_Step]:
+        return [task for task in self._tasks if isinstance(task, _Step)]
+
+    def _step(self, front: Front) -> _Step:
+        places = _offsets(front.eliminated + front.rows)
+        inputs = tuple(
+            (
+                self._numbers[part],
+                _ranges(part.rows, places),
+                _ranges(part.columns if isinstance(part, Element) else (), places),
+            )
+            for part in front.parts
+        )
+        links = tuple(
+            (places[label], places[Label(label.name.opposite, label.size)], label.size)
+            for label in front.eliminated
+            if isinstance(label.name, Wave)
+        )
+        return _Step(inputs, links, sum(label.size for label in front.eliminated), front.size)
+
+    def _needs(self, number: int) -> list[int]:
+        task = self._tasks[number]
+        return [entry[0] for entry in task.inputs] if isinstance(task, _Step) else []
+
+    def _depth_first(self, root: int) -> list[int]:
+        """An order in which few matrices are alive at once."""
+        order: dict[int, None] = {}
+        pending = [root]
+        while pending:
+            missing = [n for n in self._needs(pending[-1]) if n not in order]
+            if missing:
+                pending.append(max(missing))
+            else:
+                order[pending.pop()] = None
+        return list(order)
+
+    def _substitute(
+        self, responses: dict[int, Array], drives: Array, count: int
+    ) -> dict[Label, Array]:
+        values: dict[Label, Array] = {}
+        solved = np.broadcast_to(drives, (count, *drives.shape))
+        for front in self._fronts[::-1]:
+            labels = front.rows
+            if front is not self._fronts[-1]:
+                known = np.concatenate(
+                    [solved[:, :0], *(values[label] for label in labels)], axis=1
+                )
+                labels, solved = front.eliminated, -responses[self._numbers[front]] @ known
+            values.update(
+                {
+                    label: solved[:, start : start + label.size]
+                    for label, start in _offsets(labels).items()
+                }
+            )
+        return {label: values[label] for label in self._probed}
+
+
+def _offsets(labels: Sequence[Label]) -> dict[Label, int]:
+    return dict(zip(labels, accumulate((label.size for label in labels), initial=0), strict=False))
+
+
+def _ranges(labels: Sequence[Label], places: dict[Label, int]) -> _Ranges:
+    ranges: list[tuple[int, int, int]] = []
+    start = 0
+    for label in labels:
+        if ranges and ranges[-1][2] + start - ranges[-1][0] == places[label]:
+            ranges[-1] = ranges[-1][0], start + label.size, ranges[-1][2]
+        else:
+            ranges.append((start, start + label.size, places[label]))
+        start += label.size
+    return tuple(ranges)
+
+
+def _eliminate(step: _Step, matrices: dict[int, Array], count: int) -> tuple[Array, Array]:
+    """The Schur complement, and minus the eliminated unknowns per unit of the others."""
+    front = np.zeros((count, step.size, step.size), complex)
+    for number, rows, columns in step.inputs:
+        _add(front, matrices[number], rows, columns or rows)
+        if columns:
+            _add(front, matrices[number].mT, columns, rows)
+    for row, column, size in step.links:
+        front[:, row + np.arange(size), column + np.arange(size)] -= 1
+    n = step.pivots
+    response = np.linalg.solve(front[:, :n, :n], front[:, :n, n:])
+    return front[:, n:, n:] - front[:, n:, :n] @ response, response
+
+
+def _add(front: Array, matrix: Array, rows: _Ranges, columns: _Ranges) -> None:
+    for top, bottom, row in rows:
+        for left, right, column in columns:
+            front[:, row : row + bottom - top, column : column + right - left] += matrix[
+                :, top:bottom, left:right
+            ]

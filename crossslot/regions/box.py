@@ -1,0 +1,199 @@
+"""A rectangular guide with apertures in any of its walls: the modes far below cut-off.
+
+Their Green's function is a sum of Gaussians, each a product of three kernels of one axis.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from crossslot.apertures import Basis
+from crossslot.apertures.kernels import (
+    REACH,
+    Span,
+    Tensor,
+    gaussian_matrices,
+    image_matrices,
+    separable_form,
+    spread_rule,
+)
+from crossslot.constants import Array
+from crossslot.regions.band import Band, EvanescentForm
+from crossslot.sections import Placement
+from crossslot.sections.rectangle_modes import standing_waves
+
+
+class Sources(NamedTuple):
+    """The magnetic currents M = n x e of a basis, along each axis that has one, and div M."""
+
+    spans: tuple[Span, ...]
+    currents: dict[int, Tensor]
+    charge: Tensor
+
+
+@dataclass(frozen=True)
+class Site:
+    """A basis in the wall at `position` along `axis`; see `Mount`. It is projected on `terms`
+    polynomials along the plane's x and y."""
+
+    basis: Basis
+    placement: Placement
+    axis: int
+    side: int
+    position: float
+    terms: tuple[int, int]
+
+    def moved(self, along_z: float) -> "Site":
+        if self.axis == 2:
+            return replace(self, position=round(self.position + along_z, 14))
+        shift = Placement(along_z * (1 if self.axis else 1j))
+        return replace(self, placement=(shift @ self.placement).rounded())
+
+    @property
+    def sources(self) -> Sources:
+        spans, (along_x, along_y, curl) = self.basis.footprint(self.placement, self.terms)
+        order = np.roll([2, 0, 1], self.axis)
+
+        def in_space(tensor: Tensor, sign: int) -> Tensor:
+            factors = (*tensor.factors, np.ones((1, 1)))
+            return Tensor(
+                tuple(factors[i] for i in order),
+                sign * tensor.core[:, :, None].transpose(*order, 3),
+            )
+
+        currents = {
+            (self.axis + 1) % 3: in_space(along_y, self.side),
+            (self.axis + 2) % 3: in_space(along_x, -self.side),
+        }
+        all_spans = (*spans, Span(self.position, self.position))
+        return Sources(tuple(all_spans[i] for i in order), currents, in_space(curl, self.side))
+
+
+class Axis(NamedTuple):
+    """The walls across one direction; an open end lies at infinity."""
+
+    low: float
+    high: float
+
+    @property
+    def length(self) -> float:
+        return self.high - self.low
+
+    def wave_moments(self, span: Span, count: int) -> Array:
+        """`[2, count, terms]`: of the first cosines and sines between the walls."""
+        positions, to_moments = span.sampling(
+            4 * int(span.terms / 6 + count * span.length / self.length / 3) + 16
+        )
+        return np.asarray(
+            to_moments @ np.array(standing_waves(self.length, count, positions - self.low))
+        ).mT
+
+    def kernels(self, a: Span, b: Span, spreads: Array, split: int = 0) -> tuple[Array, Array]:
+        """Heat kernels `[2, S, a, b]`, with free and with fixed walls, in two shares: that of the
+        first `split` standing waves, and the rest."""
+        switch = self.length / max(REACH, 2 * split)
+        narrow, wide = spreads[spreads <= switch], spreads[spreads > switch]
+        direct = gaussian_matrices(a, b, narrow)
+        images = sum(
+            (image_matrices(a, b, narrow, wall) for wall in self if math.isfinite(wall)), 0 * direct
+        )
+        by_images = np.array([direct + images, direct - images])
+        if math.isinf(self.length):
+            return 0 * by_images, by_images
+        count = split + (int(4.6 * self.length / (math.pi * wide[0])) + 1 if len(wide) else 0)
+        products = self.wave_moments(a, count)[..., None] * self.wave_moments(b, count)[:, :, None]
+        fading = np.exp(
+            -np.minimum(np.outer(spreads, np.arange(count) * math.pi / self.length) ** 2, 200)
+        )
+        first = np.tensordot(fading[:, :split], products[:, :split], (1, 1)).swapaxes(0, 1)
+        others = np.tensordot(fading[len(narrow) :, split:], products[:, split:], (1, 1)).swapaxes(
+            0, 1
+        )
+        return first, np.concatenate([by_images - first[:, : len(narrow)], others], axis=1)
+
+
+@dataclass(frozen=True)
+class Box:
+    """Modes with fewer half-waves than `splits`, along both x and y, travel as waves."""
+
+    width: float
+    height: float
+    permittivity: complex
+    splits: tuple[int, int]
+    band: Band
+
+    @property
+    def axes(self) -> tuple[Axis, Axis]:
+        return Axis(-self.width / 2, self.width / 2), Axis(-self.height / 2, self.height / 2)
+
+    @property
+    def attenuation(self) -> float:
+        """The least of any other mode."""
+        kc = math.pi * min(self.splits[0] / self.width, self.splits[1] / self.height)
+        return math.sqrt(kc**2 - abs(self.permittivity) * self.band.highest**2)
+
+    @property
+    def reach(self) -> float:
+        return self.band.decay / self.attenuation
+
+
+def evanescent_coupling(
+    box: Box, ends: Axis, a: Site, b: Site, echo_only: bool = False
+) -> EvanescentForm | None:
+    """Between two sites, or None if they are too far apart.
+
+    With `echo_only`, for an aperture in an end, only what the other end sends back.
+    """
+    span_a, span_b = a.sources.spans[2], b.sources.spans[2]
+    if span_a.gap(span_b) > box.reach or (echo_only and 2 * ends.length > box.reach):
+        return None
+    origin = span_a.low
+    low, high = (
+        round(wall - origin, 14) if abs(2 * wall - near_a - near_b) <= box.reach else far
+        for wall, near_a, near_b, far in zip(
+            ends, span_a, span_b, (-math.inf, math.inf), strict=False
+        )
+    )
+    return _coupling(box, Axis(low, high), a.moved(-origin), b.moved(-origin), echo_only)
+
+
+@lru_cache(maxsize=512)
+def _coupling(box: Box, ends: Axis, a: Site, b: Site, echo_only: bool) -> EvanescentForm:
+    one, two = a.sources, b.sources
+    pairs = list(zip(one.spans, two.spans, strict=True))
+    gap = (
+        2 * ends.length
+        if echo_only
+        else math.hypot(*(first.gap(second) for first, second in pairs))
+    )
+    finest = min(
+        ends.length, box.width, box.height, *(span.finest for span in one.spans + two.spans)
+    )
+    largest = math.sqrt(box.band.decay + 4) / box.attenuation
+    spreads, weights = spread_rule(max(finest / 4, gap / REACH), largest, box.band.step)
+    (x_waves, x_rest), (y_waves, y_rest) = (
+        axis.kernels(*pair, spreads, split)
+        for axis, pair, split in zip(box.axes, pairs, box.splits, strict=False)
+    )
+    along_z = ends.kernels(*pairs[2], spreads)[1]
+    if echo_only:
+        along_z[0] -= 2 * gaussian_matrices(*pairs[2], spreads)
+    # All modes but the waves: those beyond the split in x, and those beyond it in y alone.
+    kernels = [
+        np.concatenate(halves, axis=1)
+        for halves in ((x_rest, x_waves), (y_waves + y_rest, y_rest), (along_z, along_z))
+    ]
+    squares = box.band.squares(box.permittivity)
+    weights = np.tile(2 * spreads * weights * np.exp(np.outer(squares, spreads**2)), 2)
+    values = separable_form(one.charge, two.charge, [kernel[0] for kernel in kernels], weights)
+    for along in one.currents.keys() & two.currents.keys():
+        chosen = [kernel[int(axis == along)] for axis, kernel in enumerate(kernels)]
+        values[1:] -= separable_form(
+            one.currents[along], two.currents[along], chosen, (squares[:, None] * weights)[1:]
+        )
+    if a == b and not echo_only:
+        values += a.basis.correction(a.placement, a.terms, box.band.step).at(squares)
+    return EvanescentForm(squares, values, box.permittivity)

@@ -1,0 +1,128 @@
+"""A guide of any shape with apertures in its ends: the modes far below cut-off, as a sum."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from crossslot.apertures import Basis, Statics
+from crossslot.apertures.basis import plane_forms
+from crossslot.apertures.kernels import bounded_spreads
+from crossslot.constants import Array
+from crossslot.regions.band import Band, EvanescentForm
+from crossslot.regions.waves import EndWall, Waves
+from crossslot.sections import Modes, Placement
+
+
+class Hole(NamedTuple):
+    """A basis in the first (0) or the second `end` of a guide."""
+
+    basis: Basis
+    placement: Placement
+    end: int
+    is_whole: bool
+
+
+@dataclass(frozen=True)
+class Pipe:
+    """The first `split` of `modes` travel as waves. `length` is infinite if an end is open."""
+
+    modes: Modes
+    split: int
+    permittivity: complex
+    length: float
+    band: Band
+
+
+@lru_cache(maxsize=256)
+def overlap(modes: Modes, basis: Basis, placement: Placement) -> Array:
+    return basis.overlap(modes, placement)
+
+
+@lru_cache(maxsize=512)
+def pipe_coupling(pipe: Pipe, a: Hole, b: Hole) -> EvanescentForm:
+    squares = pipe.band.squares(pipe.permittivity)
+    rest = pipe.modes.select(np.arange(pipe.split, len(pipe.modes)))
+    first, second = (overlap(pipe.modes, hole.basis, hole.placement) for hole in (a, b))
+    gamma, forms = modal_forms(rest, squares)
+    echo = np.exp(-gamma * min(pipe.length, 1e9))
+    # coth - 1 between holes in one end, and -csch between the two ends.
+    factors = (
+        2 * (echo**2 if a.end == b.end else -echo) / -np.expm1(-2 * gamma * min(pipe.length, 1e9))
+    )
+    values = _summed(first[pipe.split :], forms * factors, second[pipe.split :])
+    if a == b and a.is_whole:
+        values += own_form(a.basis, first[: pipe.split], squares)
+    elif a.end == b.end:
+        values += _endless_form(pipe, a, b, squares)
+    return EvanescentForm(squares, values, pipe.permittivity)
+
+
+@lru_cache(maxsize=512)
+def pipe_wall(pipe: Pipe, waves: Waves, holes: tuple[Hole, ...]) -> EndWall:
+    overlaps = [
+        (hole.basis, overlap(pipe.modes, hole.basis, hole.placement)[: pipe.split])
+        for hole in holes
+    ]
+    return EndWall.of(waves, overlaps, any(hole.is_whole for hole in holes))
+
+
+def modal_forms(modes: Modes, squares: Array) -> tuple[Array, Array]:
+    """gamma, and j k0 times the wave admittance, `[K, M]` each."""
+    gamma = np.sqrt(modes.kc**2 - squares[:, None])
+    return gamma, np.where(modes.is_te, gamma, -squares[:, None] / gamma)
+
+
+def own_form(basis: Basis, wave_overlap: Array, squares: Array) -> Array:
+    """Of an endless guide with the aperture's own shape. It leaves out the modes that travel
+    as waves, whose products with the basis are `wave_overlap`."""
+    rest = np.flatnonzero(np.sum(basis.unmixed(wave_overlap) ** 2, axis=0) < 0.5)
+    return _summed(
+        basis.mixture[rest], modal_forms(basis.modes.select(rest), squares)[1], basis.mixture[rest]
+    )
+
+
+def _summed(first: Array, factors: Array, second: Array) -> Array:
+    return np.asarray((first.T * factors[:, None]) @ second)
+
+
+def _endless_form(pipe: Pipe, a: Hole, b: Hole, squares: Array) -> Array:
+    """The sum over all higher modes, of which only the first are known.
+
+    In the static 1/kc, as a sum of Gaussians, the known modes give all the wide ones. The narrow
+    ones see the guide as a half-space, but for a wall's share that vanishes with their spread.
+    """
+    modes, split = pipe.modes, pipe.split
+    first, second = (overlap(modes, hole.basis, hole.placement) for hole in (a, b))
+    kc, spread = modes.kc, (2.4 + 0.1 * pipe.band.level) / modes.kc.max()
+    # The wall's share d(s) = p s + q s^2 is fitted at two spreads, and integrated from 0.
+    samples, sample_weights = spread * np.array([1, 1.5]), spread * np.array([5 / 6, -2 / 9])
+    factors = np.array([math.erfc(value * spread) for value in kc]) / kc - 1 / kc
+    factors += 2 / math.sqrt(math.pi) * sample_weights @ np.exp(-(np.outer(samples, kc) ** 2))
+    forms = (modes.is_te * kc**2 - squares[:, None]) * factors
+    forms[:, split:] += modal_forms(modes.select(np.arange(split, len(kc))), squares)[1]
+    terms = [_terms(hole, 1 / spread) for hole in (a, b)]
+    footprints = [
+        hole.basis.footprint(hole.placement, count)
+        for hole, count in zip((a, b), terms, strict=True)
+    ]
+    finest = min(span.finest for footprint in footprints for span in footprint.spans)
+    narrow, weights = bounded_spreads(finest / 4, spread, pipe.band.step)
+    local = plane_forms(
+        *footprints, np.append(narrow, samples), np.append(weights, -sample_weights)[None]
+    )
+    values = _summed(first, forms, second) + Statics(local.curls[0], local.fields[0]).at(squares)
+    if a == b:
+        values += a.basis.correction(a.placement, terms[0], pipe.band.step).at(squares)
+    return np.asarray(values)
+
+
+def _terms(hole: Hole, wavenumber: float) -> tuple[int, int]:
+    low, high = hole.basis.outline.placed(hole.placement).bounds
+    x, y = (
+        min(int(1.2 * wavenumber * length) + 8, hole.basis.most_terms(hole.placement))
+        for length in ((high - low).real, (high - low).imag)
+    )
+    return x, y

@@ -1,0 +1,219 @@
+"""A circuit as the field sees it: regions, and the apertures that join them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from crossslot.sections import IDENTITY, MIRROR_X, Placement, Section, Shape
+from crossslot.structure.circuit import Circuit, Terminal
+from crossslot.structure.overlap import Window, clipped
+from crossslot.structure.parts import Ground, Guide, Opening, Part, Plate, Wall
+from crossslot.structure.runs import Run, closed_circuit, find_runs
+
+# Each wall's normal axis, its side of the guide, and its plane's frame in the guide's axes.
+_WALLS: dict[Wall, tuple[int, int, Placement]] = {
+    "top": (1, 1, IDENTITY),
+    "bottom": (1, -1, Placement(angle=math.pi, mirrored=True)),
+    "right": (0, 1, Placement(angle=math.pi / 2)),
+    "left": (0, -1, Placement(angle=-math.pi / 2, mirrored=True)),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Mount:
+    """An aperture in a wall of a region. The wall is normal to `axis` (0, 1, 2 for x, y, z), at
+    that axis's upper end if `side` is +1. Its plane has the next two axes as its x and y."""
+
+    aperture: int
+    placement: Placement
+    axis: int = 2
+    side: int = -1
+    is_whole: bool = False
+    name: str = ""
+
+
+class Exit(NamedTuple):
+    """An open end of a stretch, and whether the port there has the stretch's -x as its x."""
+
+    terminal: Terminal
+    mirrored: bool
+
+
+@dataclass(eq=False)
+class Stretch:
+    """A uniform guide from z = 0 to `length`. An end without an exit is a metal wall."""
+
+    section: Section
+    length: float
+    exits: tuple[Exit | None, Exit | None]
+    owner: str
+    mounts: list[Mount] = field(default_factory=list)
+
+    @property
+    def taps(self) -> list[Mount]:
+        return [mount for mount in self.mounts if mount.axis != 2]
+
+    def end_mounts(self, end: int) -> list[Mount]:
+        return [mount for mount in self.mounts if (mount.axis, mount.side) == (2, 2 * end - 1)]
+
+
+@dataclass(eq=False)
+class Sky:
+    """The free space over a ground plane."""
+
+    ground: Ground
+    owner: str
+    mounts: list[Mount] = field(default_factory=list)
+
+
+Region = Stretch | Sky
+
+
+@dataclass(frozen=True)
+class Aperture:
+    shape: Shape
+    owner: str
+    sides: tuple[tuple[Region, Mount], ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`circuit` is closed: each external port has an Outlet."""
+
+    circuit: Circuit
+    stretches: list[Stretch]
+    skies: list[Sky]
+    apertures: list[Aperture]
+
+    def part(self, way_out: Exit) -> Part:
+        return self.circuit.parts[way_out.terminal.part]
+
+
+class _Anchor(NamedTuple):
+    """Where a chain of metal surfaces meets a region; `mount` places the terminal's section."""
+
+    region: Region
+    mount: Mount
+
+
+def lay_out(circuit: Circuit) -> Layout:
+    """Surfaces with no length between them become one, open where all of them are."""
+    circuit = closed_circuit(circuit)
+    layout = Layout(circuit, [], [], [])
+    tracer = _Tracer(circuit)
+    for run in find_runs(circuit):
+        if run.is_flat:
+            tracer.flat.update({run.ends[i]: run.ends[1 - i] for i in (0, 1)})
+        else:
+            layout.stretches.append(tracer.add_stretch(run))
+    for name, part in circuit.parts.items():
+        if isinstance(part, Ground):
+            layout.skies.append(sky := Sky(part, circuit.owner(name)))
+            for face in part.apertures:
+                mount = Mount(-1, face.placement, name=face.name)
+                tracer.behind[Terminal(name, face.name)] = _Anchor(sky, mount)
+    for patch, anchors, owner in tracer.apertures():
+        layout.apertures.append(_aperture(len(layout.apertures), patch, anchors, owner))
+    return layout
+
+
+class _Tracer:
+    """A surface's terminal has a region `before` it or a `flat` run; an opening in a wall or in a
+    ground plane also has a region `behind` it."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = circuit
+        self.before: dict[Terminal, _Anchor] = {}
+        self.behind: dict[Terminal, _Anchor] = {}
+        self.flat: dict[Terminal, Terminal] = {}
+
+    def add_stretch(self, run: Run) -> Stretch:
+        parts = self.circuit.parts
+        first, last = (
+            None if isinstance(parts[end.part], Plate | Ground | Guide) else Exit(end, mirrored)
+            for end, mirrored in zip(run.ends, run.mirrored, strict=True)
+        )
+        owner = self.circuit.owner(run.guides[0][0] if run.guides else run.ends[0].part)
+        stretch = Stretch(run.section, run.length, (first, last), owner)
+        for end, way_out in enumerate(stretch.exits):
+            if not way_out:
+                mount = Mount(-1, Placement(mirrored=run.mirrored[end]), 2, 2 * end - 1)
+                self.before[run.ends[end]] = _Anchor(stretch, mount)
+        start = 0.0
+        for name, is_reversed in run.guides:
+            guide = parts[name]
+            assert isinstance(guide, Guide)
+            for opening in guide.openings:
+                mount = _wall_mount(opening, start + guide.length / 2, is_reversed)
+                self.behind[Terminal(name, opening.name)] = _Anchor(stretch, mount)
+            start += guide.length
+        return stretch
+
+    def apertures(self) -> Iterator[tuple[Window, tuple[_Anchor, _Anchor], str]]:
+        """Each open patch, with its anchors' mounts placing the frame that the patch is in."""
+        for anchors, inwards in ((self.before, True), (self.behind, False)):
+            for terminal, start in anchors.items():
+                patch = Window(self.circuit.section(terminal).shape, IDENTITY)
+                steps = self._follow(((terminal, not inwards),), inwards, patch, IDENTITY)
+                for path, piece, end, frame in steps:
+                    if path[0] < path[-1] or (path[0] == path[-1] and path < path[::-1]):
+                        mount = replace(end.mount, placement=end.mount.placement @ frame.inverse())
+                        owners = [self.circuit.owner(step[0].part) for step in path]
+                        yield piece, (start, _Anchor(end.region, mount)), owners[len(path) // 2]
+
+    def _follow(
+        self,
+        path: tuple[tuple[Terminal, bool], ...],
+        inwards: bool,
+        patch: Window,
+        frame: Placement,
+    ) -> Iterator[tuple[tuple[tuple[Terminal, bool], ...], Window, _Anchor, Placement]]:
+        """Go on from the last terminal, into its part or away from it; `frame` is its section's."""
+        terminal = path[-1][0]
+        part = self.circuit.parts[terminal.part]
+        anchors = self.behind if inwards else self.before
+        if terminal in anchors:
+            yield (*path, (terminal, inwards)), patch, anchors[terminal], frame
+        elif not inwards:
+            other = self.flat[terminal]
+            if part.is_front(terminal.port) == self.circuit.parts[other.part].is_front(other.port):
+                frame = frame @ MIRROR_X
+            yield from self._follow((*path, (other, False)), True, patch, frame)
+        else:
+            plate = frame @ part.face(terminal.port).placement.inverse()
+            for face in part.backs if part.is_front(terminal.port) else part.fronts:
+                step = Terminal(terminal.part, face.name), False
+                if step not in path:
+                    placed = plate @ face.placement
+                    for piece in clipped(patch, Window(face.section.shape, placed)):
+                        yield from self._follow((*path, step), False, piece, placed)
+
+
+def _wall_mount(opening: Opening, middle: float, is_reversed: bool) -> Mount:
+    axis, side, frame = _WALLS[opening.wall]
+    if is_reversed:  # half a turn about y: the plane (z, x) turns, and (y, z) is mirrored
+        frame = Placement(angle=math.pi, mirrored=axis == 0) @ frame
+        side = side if axis else -side
+    shift = Placement(middle * (1 if axis else 1j))
+    return Mount(-1, shift @ frame @ opening.placement, axis, side, name=opening.name)
+
+
+def _aperture(index: int, patch: Window, anchors: tuple[_Anchor, _Anchor], owner: str) -> Aperture:
+    """One that fills the end of a stretch takes that stretch's shape and frame."""
+    shape, placement = patch
+    whole = [
+        isinstance(region, Stretch)
+        and mount.axis == 2
+        and region.section.shape.outline.equals(shape.outline.placed(mount.placement @ placement))
+        for region, mount in anchors
+    ]
+    for (region, mount), is_whole in zip(anchors, whole, strict=True):
+        if is_whole and isinstance(region, Stretch):
+            shape, placement = region.section.shape, mount.placement.inverse()
+    sides = []
+    for (region, mount), is_whole in zip(anchors, whole, strict=True):
+        placed = (mount.placement @ placement).rounded()
+        region.mounts.append(replace(mount, aperture=index, placement=placed, is_whole=is_whole))
+        sides.append((region, region.mounts[-1]))
+    return Aperture(shape, owner, tuple(sides))
