@@ -7,11 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from crossslot.constants import LIGHT_SPEED, Array
-from crossslot.keys import Angle, Keys, Length, Mistakes, Names, Number, Scope
+from crossslot.keys import Angle, Keys, Length, Mistakes, Names, Number, Scope, Units
 from crossslot.keys.mistakes import Collector, quoted, suggestion
 from crossslot.keys.repetition import Reference, read_named, read_reference
 from crossslot.keys.sections import section_modes
 from crossslot.sections import Section
+
+_MOST_WARNED = 10  # modes of one port
 
 
 class Port(Keys):
@@ -34,6 +36,23 @@ def read_port(value: object, scope: Scope) -> Port:
     if isinstance(value, dict):
         return Port.read(value, scope)
     return Port.model_construct(port=read_reference(value, scope))
+
+
+def cutoff_warnings(
+    section: Section, modes: Sequence[str], frequency: Array, units: Units
+) -> list[str]:
+    """For the modes that do not propagate in all of the sweep."""
+    cutoffs = {mode: _cutoff(section, mode) for mode in modes[:_MOST_WARNED]}
+    return [
+        f"{mode} is below its cut-off, {units.show(float(f'{cutoff:.5g}'), 'frequency')}, in "
+        f"{'all' if cutoff >= frequency[-1] else 'part'} of the sweep, and carries no power there"
+        for mode, cutoff in cutoffs.items()
+        if cutoff >= frequency[0]
+    ]
+
+
+def _cutoff(section: Section, mode: str) -> float:
+    return section.shape.find_mode(mode)[1] * LIGHT_SPEED / math.tau / section.refractive_index
 
 
 def find_row(name: str, labels: Sequence[str]) -> int:

@@ -15,12 +15,12 @@ from crossslot.netlist.hierarchy import Flattener
 from crossslot.netlist.library import NETLIST_KEYS, Library, check_format
 from crossslot.netlist.netlist import Netlist, Overrides, Source
 from crossslot.netlist.plausibility import check_sizes
-from crossslot.netlist.ports import Port, read_excitation
+from crossslot.netlist.ports import Port, cutoff_warnings, read_excitation
 from crossslot.netlist.report import Node, Report
 from crossslot.netlist.specifications import Specification, SpecificationKeys, Target
-from crossslot.netlist.sweeps import FarField, read_frequencies, rising
+from crossslot.netlist.sweeps import FarField, check_one_radiator, read_frequencies, rising
 from crossslot.netlist.wiring import Unit
-from crossslot.structure import Circuit, ExternalPort, Ground
+from crossslot.structure import Circuit, ExternalPort
 from crossslot.text import one_line
 
 DEFAULT_ACCURACY = 1e-3
@@ -148,6 +148,10 @@ class _Reader:
                 modes = port.mode_names(unit.section(terminal), frequency)
                 ports.append(ExternalPort(name, terminal, modes, port.deembed, node.place()))
                 count += len(modes)
+                for cause in cutoff_warnings(
+                    unit.section(terminal), modes, frequency, self.scope.units
+                ):
+                    self.report.warn(cause, node.place())
             if count > limits.PORT_MODES:
                 cause = f"the ports list more modes than the limit of {limits.PORT_MODES}"
                 self.report.add(Problem(cause, node.place()))
@@ -161,7 +165,7 @@ class _Reader:
             if "far_field" in self.root.value:
                 angles = FarField.read(node.value, self.scope)
                 if circuit:
-                    _check_one_radiator(circuit)
+                    check_one_radiator(circuit)
                 return angles.theta, angles.phi
         return None
 
@@ -197,16 +201,3 @@ class _Reader:
                         self.root.place(key),
                     )
                 )
-
-
-def _check_one_radiator(circuit: Circuit) -> None:
-    grounds = [
-        circuit.owner(name) for name, part in circuit.parts.items() if isinstance(part, Ground)
-    ]
-    if not grounds:
-        raise Mistakes("needs a radiator or a slotted-guide that radiates into free space")
-    if len(grounds) > 1:
-        raise Mistakes(
-            f"needs one ground plane, but {quoted(grounds[0])} and {quoted(grounds[1])} "
-            "each have their own; put all apertures into one block"
-        )

@@ -1,4 +1,4 @@
-"""Sweeps of frequency and of angle."""
+"""Sweeps of frequency, and of the far field's angles."""
 
 from collections.abc import Callable
 from typing import Annotated
@@ -9,8 +9,9 @@ from crossslot import limits
 from crossslot.constants import Array
 from crossslot.keys import Keys, Mistakes, Read, Scope, mistake_at
 from crossslot.keys.fields import NUMBER, read_degrees, read_frequency, read_list, read_whole
-from crossslot.keys.mistakes import Collector
+from crossslot.keys.mistakes import Collector, quoted
 from crossslot.keys.model import Schema, check_keys
+from crossslot.structure import Circuit, Ground
 
 _KEYS = ("start", "stop", "points", "step")
 SWEEP: Schema = {
@@ -98,3 +99,22 @@ class FarField(Keys):
 
     theta: Annotated[Array, _angles(180)]
     phi: Annotated[Array, _angles(360)]
+
+
+def check_one_radiator(circuit: Circuit) -> None:
+    """A far field is that of one ground plane, in free space."""
+    grounds = {
+        circuit.owner(name): part
+        for name, part in circuit.parts.items()
+        if isinstance(part, Ground)
+    }
+    names = [quoted(name) for name in grounds]
+    if not grounds:
+        raise Mistakes("needs a radiator or a slotted-guide that radiates into free space")
+    if len(grounds) > 1:
+        raise Mistakes(
+            f"needs one ground plane, but {names[0]} and {names[1]} each have their "
+            "own; put all apertures into one block"
+        )
+    if any(ground.lattice for ground in grounds.values()):
+        raise Mistakes(f"{names[0]} is a periodic cell, and an infinite array has no far field")

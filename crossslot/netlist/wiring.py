@@ -115,36 +115,46 @@ class Wiring:
                     break
 
     def _connect(self, chain: list[str], node: Node) -> None:
-        ends = []
-        for position, item in enumerate(chain):
-            is_inner = 0 < position < len(chain) - 1
-            if is_inner and self._is_port(item):
-                with self._report.at(Node(node.document, (*node.path, position), item)):
-                    self.is_doubtful = True
-                    raise Mistakes(
-                        f"{quoted(item)} is a single port, so it can only start or "
-                        "end a chain; inside one, name a two-port block"
-                    )
-                return
-            ends.append(self._ends(item))
-        for position in range(1, len(chain)):
-            names, terminals = (ends[position - 1][1], ends[position][0]), []
+        def item(position: int) -> Node:
+            return Node(node.document, (*node.path, position), chain[position])
+
+        position = 1
+        while position < len(chain):
+            names = self._ends(chain[position - 1])[1], self._ends(chain[position])[0]
+            terminals = []
             for at, name in zip((position - 1, position), names, strict=True):
-                with self._report.at(item_node := Node(node.document, (*node.path, at), name)):
-                    terminals.append(self.claim(name, item_node))
+                with self._report.at(item(at)):
+                    terminals.append(self.claim(name, item(at)))
             if len(terminals) == 2:
-                with self._report.at(item_node):
+                with self._report.at(item(position)):
                     self.unit.join(terminals[0], terminals[1], names, self._scope.units)
+            if position < len(chain) - 1 and self._is_port(chain[position]):
+                if not self._passes_through(chain[position:]):
+                    self.is_doubtful = True
+                    cause = (
+                        f"{quoted(chain[position])} is one port; inside a chain, name a "
+                        "two-port, or a block's way in and its way out, as in 'b.2, b.1'"
+                    )
+                    self._report.add(Problem(cause, item(position).place()))
+                    return
+                position += 1
+            position += 1
+
+    def _passes_through(self, rest: list[str]) -> bool:
+        """Whether a chain goes on from another port of the block that it has just entered."""
+        return len(rest) > 2 and rest[1].startswith(rest[0].partition(".")[0] + ".")
+
+    def _ports(self, item: str) -> dict[str, Terminal]:
+        block = item.partition(".")[0]
+        return (self._blocks[block][1] if block in self._blocks else None) or {}
 
     def _is_port(self, item: str) -> bool:
-        block, _, port = item.partition(".")
-        ports = (self._blocks[block][1] if block in self._blocks else None) or {}
-        return port in ports and f"{port}.1" not in ports
+        return item.partition(".")[2] in self._ports(item)
 
     def _ends(self, item: str) -> tuple[str, str]:
         """The ports at which a chain enters and leaves `item`."""
         block, dot, port = item.partition(".")
-        ports = (self._blocks[block][1] if block in self._blocks else None) or {}
+        ports = self._ports(item)
         if dot and (port in ports or f"{port}.1" not in ports):
             return item, item
         if len(ports) == 1:

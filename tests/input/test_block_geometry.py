@@ -48,6 +48,11 @@ def radiator(second, more=""):
             radiator("at: [0, 5]", "periodic: {width: 12, height: 10},"),
             "'b' leaves the periodic cell",
         ),
+        (
+            radiator("at: [0, 3]", "periodic: {width: 12, height: 10},")
+            + "\nfar_field: {theta: 0, phi: 0}",
+            "has no far field",
+        ),
         (radiator("at: [0, 5]", "into: WR-90,"), "'b' leaves the guide"),
         (
             alone("type: radiating-pair, apertures: {a: {section: WR-90}}", "a"),

@@ -102,3 +102,25 @@ def test_a_file_that_uses_itself_is_a_cycle(refusal, tmp_path):
 def test_a_mistake_in_many_copies_is_reported_once(refusal, block, message):
     (found,) = refusal(f"{CELL}blocks: {{a: {block}}}\nports: {{1: a.1, 2: a.2}}")
     assert message in found
+
+
+def test_a_chain_passes_through_a_block_by_any_two_ports(read, refusal):
+    text = """
+        blocks: {a: &line {type: line, section: WR-90, length: 1}, b: *line, c: *line}
+        connections: [[a, b.2, b.1, c]]
+        ports: {1: a.1, 2: c.2}
+    """
+    assert read(text).circuit.links == ((("a", "2"), ("b", "2")), (("b", "1"), ("c", "1")))
+    (message,) = refusal(text.replace("b.1, ", ""))
+    assert "connections[1][2]: 'b.2' is one port" in message
+
+
+def test_a_chain_passes_through_a_row_and_through_one_copy(read):
+    links = read("""
+        blocks:
+          row: &line {type: line, section: WR-90, length: 1, repeat: 2}
+          apart: {<<: *line, chained: false}
+        connections: [[apart.1, row, apart.2]]
+        ports: {1: apart.1.1, 2: apart.2.2}
+    """).circuit.links
+    assert links[1:] == ((("apart.1", "2"), ("row.1", "1")), (("row.2", "2"), ("apart.2", "1")))

@@ -136,8 +136,13 @@ def test_a_length_typed_in_metres_is_doubted(read):
 
 
 def test_a_list_that_may_be_one_number_with_a_decimal_comma_is_doubted(read):
-    (warning,) = read(GOOD.replace("{start: 9, stop: 11, points: 3}", "[9,5]")).warnings
+    (warning,) = read(GOOD.replace("{start: 9, stop: 11, points: 3}", "[9,8]")).warnings
     assert "decimal mark" in warning.cause
+
+
+def test_a_port_mode_below_its_cut_off_draws_a_warning(read):
+    warning, _ = read(GOOD.replace("start: 9", "start: 6")).warnings
+    assert str(warning).startswith("n.yaml:15: ports.in: TE10 is below its cut-off, 6.5571 GHz")
 
 
 def test_control_characters_never_reach_a_message_or_a_title(read, refusal):

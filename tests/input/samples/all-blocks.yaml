@@ -44,7 +44,7 @@ connections:
   - {repeat: 1, chain: [split.half.$i, flare]}
   - [split.half.2, rib, end]
 ports:
-  in: {port: part.1, modes: [TE10, TE20], deembed: 1}
+  in: {port: part.1, modes: [TE10], deembed: 1}
   out: flare.2
 far_field: {theta: [0, 30], phi: 0}
 excitation: {in: 1, out: {amplitude: 0.5, phase: 90}}
