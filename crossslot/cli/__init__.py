@@ -1,9 +1,12 @@
 """The `crossslot` command. Each subcommand is one module, which is loaded when it is used."""
 
+import atexit
+import gc
 import importlib
 import os
 import signal
 import sys
+import threading
 from typing import Any
 
 import click
@@ -65,9 +68,18 @@ def cli() -> None:
 def main() -> None:
     # Otherwise pydantic searches every installed package for plug-ins of its own.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # Collecting garbage all through the imports, and again at exit, takes a tenth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     # A polite kill unwinds as Ctrl-C does, so that drafts are removed and workers are stopped.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    cli(prog_name="crossslot")
+    try:
+        cli(prog_name="crossslot")
+    except SystemExit as leaving:
+        if leaving.code == INTERRUPTED and threading.active_count() > 1:
+            # Python would wait for the solver's threads, whose work nobody wants now.
+            os._exit(INTERRUPTED)
+        raise

@@ -56,7 +56,7 @@ def _report(source: Path, overrides: dict[str, str], accuracy: float | None) -> 
     from dataclasses import replace
 
     from crossslot.design.placing import open_loops
-    from crossslot.design.port_modes import describe_ports, port_warnings
+    from crossslot.design.port_modes import describe_ports
     from crossslot.netlist import load_netlist
 
     try:
@@ -64,8 +64,7 @@ def _report(source: Path, overrides: dict[str, str], accuracy: float | None) -> 
         cost = _cost(replace(netlist, accuracy=accuracy or netlist.accuracy))
     except InputError as error:
         return {"netlist": str(source), "errors": list(map(str, error.problems)), "warnings": []}
-    ports = describe_ports(netlist)
-    warnings = (*netlist.warnings, *open_loops(netlist.circuit), *port_warnings(netlist, ports))
+    warnings = (*netlist.warnings, *open_loops(netlist.circuit))
     return {
         "netlist": str(source),
         "errors": [],
@@ -75,7 +74,7 @@ def _report(source: Path, overrides: dict[str, str], accuracy: float | None) -> 
         "points": len(netlist.frequency),
         "band_hz": (netlist.frequency[0], netlist.frequency[-1]),
         "specifications": len(netlist.specifications),
-        "ports": [vars(port) for port in ports],
+        "ports": [vars(port) for port in describe_ports(netlist)],
         "cost": cost,
     }
 

@@ -33,6 +33,11 @@ def _labelled(label: str, colour: str, text: str) -> None:
     click.echo(f"{click.style(label + ':', fg=colour, bold=True)} {text}", err=True)
 
 
+def margin_text(value: float, unit: str) -> str:
+    """A difference of gains is in plain dB."""
+    return amount(value, unit.removesuffix("i"), sign="+")
+
+
 def amount(value: float, unit: str, sign: str = "") -> str:
     """Levels and angles get two decimals, and all else four digits."""
     if math.isnan(value):
@@ -92,20 +97,21 @@ def progress_report() -> "Iterator[_Bar | _Lines]":
 
 
 class _Lines:
-    """One line as a stage starts, and then one every few seconds."""
+    """One line as a stage first starts, and then one every few seconds."""
 
     def __init__(self) -> None:
-        self.stage = ""
+        self.stages: set[str] = set()
         self.printed = 0.0
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         now = time.monotonic()
-        if stage != self.stage or now - self.printed > SECONDS_BETWEEN_LINES:
-            self.stage, self.printed = stage, now
+        if stage not in self.stages or now - self.printed > SECONDS_BETWEEN_LINES:
+            self.stages.add(stage)
+            self.printed = now
             say(f"{stage}: {done}/{total}", err=True)
 
     def clear(self) -> None:
-        self.stage = ""
+        self.stages.clear()
 
 
 class _Bar:

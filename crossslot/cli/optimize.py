@@ -46,10 +46,10 @@ def command(
     as_json: bool,
     jobs: int | None,
 ) -> None:
-    """Tune parameters to meet the specifications with the widest margin.
+    """Tune parameters to the specifications.
 
-    It writes the best netlist that it found, comments kept, and exits with 1 if that still
-    misses a specification.
+    It writes the netlist with the widest margin that it found, comments kept, and exits with 1
+    if that still misses a specification.
 
     \b
     Example:

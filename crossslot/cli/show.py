@@ -9,8 +9,16 @@ from crossslot.cli import options, views
 from crossslot.cli.console import print_json, print_table, say, warn
 from crossslot.text import one_line
 
+MOST_SIDE_BY_SIDE = 8
 # By the end of a column's name.
-FORMATS = {"error": ".1e", "dB": ".3f", "deg": ".2f", "_db": ".2f", "dbi": ".2f", "dbic": ".2f"}
+FORMATS = {
+    "error": ".1e",
+    "dB": "z.3f",
+    "deg": "z.2f",
+    "_db": "z.2f",
+    "dbi": "z.2f",
+    "dbic": "z.2f",
+}
 
 
 @click.command()
@@ -56,7 +64,12 @@ def command(
         say(one_line(result.title))
     cells = [[f"{value / 1e9:.9g}" for value in columns.pop("frequency_hz")]]
     cells += [_cells(name, values.tolist()) for name, values in columns.items()]
-    print_table(["GHz", *columns], zip(*cells, strict=True))
+    headers = ["GHz", *columns]
+    if table == "antenna" and len(cells[0]) <= MOST_SIDE_BY_SIDE:
+        first, *others = ([header, *row] for header, row in zip(headers, cells, strict=True))
+        print_table(first, others)
+    else:
+        print_table(headers, zip(*cells, strict=True))
 
 
 def _cells(name: str, values: list[float] | list[str]) -> list[str]:

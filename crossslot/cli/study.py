@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from crossslot.cli import options
-from crossslot.cli.console import amount, print_json, print_table, progress_report, say, warn
+from crossslot.cli.console import margin_text, print_json, print_table, progress_report, say, warn
 
 if TYPE_CHECKING:
     from crossslot.design.sampling import Plan
@@ -205,4 +205,4 @@ def _print(summary: dict[str, Any]) -> None:
 
 
 def _margin(value: float, specification: dict[str, Any]) -> str:
-    return amount(value, specification["unit"], sign="+")
+    return margin_text(value, specification["unit"])

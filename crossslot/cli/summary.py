@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crossslot.cli.console import amount, print_table, say
+from crossslot.cli.console import amount, margin_text, print_table, say
 from crossslot.design.batch import Run
 from crossslot.design.specifications import Verdict
 from crossslot.results.antenna import antenna_figures
@@ -77,7 +77,7 @@ def _beam_line(result: Result) -> str:
         f"theta {figures['beam_theta_deg']:z.1f}, phi {figures['beam_phi_deg']:z.1f} deg"
     )
     if np.isfinite(width := figures["beamwidth_deg"]):
-        line += f", beamwidth {width:.1f} deg"
+        line += f"\n{INDENT}cut at phi {figures['cut_phi_deg']:g} deg: beamwidth {width:.1f} deg"
     if np.isfinite(level := figures["side_lobe_level_db"]):
         line += f", side lobes {level:z.1f} dB"
     return line
@@ -96,7 +96,7 @@ def print_verdicts(verdicts: Sequence[Verdict]) -> None:
             verdict.limit,
             amount(verdict.value, verdict.unit),
             f"{verdict.frequency / 1e9:g} GHz",
-            amount(verdict.margin, verdict.unit, sign="+"),
+            margin_text(verdict.margin, verdict.unit),
             "met" if verdict.is_met else "MISSED",
         )
         for verdict in verdicts

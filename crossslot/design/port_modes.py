@@ -1,11 +1,9 @@
 """What travels in each external port, found without solving the structure."""
 
 import math
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from crossslot.constants import LIGHT_SPEED
-from crossslot.errors import Problem
 from crossslot.netlist import Netlist
 from crossslot.sections import Circle, Section
 from crossslot.structure import ExternalPort
@@ -45,12 +43,3 @@ def _section_text(section: Section) -> str:
     if isinstance(shape, Circle):
         return f"circle, {size.real:g} mm across"
     return f"{getattr(shape, 'kind', 'rect')} {size.real:g} x {size.imag:g} mm"
-
-
-def port_warnings(netlist: Netlist, ports: Sequence[PortModes]) -> Iterator[Problem]:
-    for port, written in zip(ports, netlist.circuit.ports, strict=True):
-        for mode, cutoff in port.listed.items():
-            if cutoff >= netlist.frequency[0]:
-                cause = f"{port.name}:{mode} is below its cut-off, {cutoff / 1e9:.5g} GHz"
-                where = "all" if cutoff >= netlist.frequency[-1] else "part"
-                yield Problem(f"{cause}, in {where} of the sweep", written.place)

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -76,11 +77,25 @@ def _drain(
     running: dict[Future[Value], Key] = {}
     while remaining:
         for key in islice(waiting, backlog - len(running)):
-            running[executor.submit(function, remaining[key], cores)] = key
+            with _ctrl_c_held_back():
+                running[executor.submit(function, remaining[key], cores)] = key
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             key, value = running.pop(future), future.result()
             del remaining[key]
             yield key, value
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A worker that starts now inherits this, so Ctrl-C cannot break into its imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _in_processes(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from crossslot.errors import InputError
+from crossslot import InputError, parse_netlist, simulate
 from crossslot.results.antenna import antenna_figures
 from crossslot.results.drive import active_reflection, driven_pattern
 
@@ -120,3 +120,22 @@ def test_what_the_result_lacks_is_named():
         antenna_figures(result, "p3:TE10")
     with pytest.raises(InputError, match="add `far_field`"):
         antenna_figures(replace(result, far_field=None))
+
+
+def test_a_hole_beside_the_centre_line_radiates_the_hand_of_the_guides_field():
+    """In the top wall's plane, a TE10 wave along +x has H along x - jy at y = a/4, where its two
+    parts are equal if the frequency is sqrt(2) times the cut-off. A small hole passes H on."""
+    netlist = parse_netlist("""
+        sweep: 9.273
+        accuracy: 1e-2
+        blocks:
+          guide:
+            {type: slotted-guide, section: WR-90, wall: top, thickness: 1, length: 10,
+             slots: [{section: {shape: rect, width: 3, height: 3}, at: [0, 5.715]}]}
+        ports: {forward: guide.1, backward: guide.2}
+        far_field: {theta: 0, phi: 0}
+    """)
+    result = simulate(netlist)
+    forward, backward = (antenna_figures(result, port) for port in ("forward", "backward"))
+    assert forward.right_hand_gain > forward.left_hand_gain + 30
+    assert backward.left_hand_gain > backward.right_hand_gain + 30

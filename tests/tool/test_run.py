@@ -177,7 +177,7 @@ def test_check_lists_modes_and_cost_without_solving(crossslot):
     outcome = crossslot("check line.yaml")
     assert "TE10 (6.557), TE20 (13.11)" in outcome.stdout
     assert "estimated cost" in outcome.stdout
-    assert "in:TE10 is below its cut-off" in outcome.stderr
+    assert "TE10 is below its cut-off" in outcome.stderr
     (report,) = json.loads(crossslot("check line.yaml --json --strict", code=1).stdout)["netlists"]
     assert report["ports"][1]["listed"] == {"TE10": pytest.approx(299792458 / 2 / 22.86e-3)}
     assert os.listdir() == ["line.yaml"]

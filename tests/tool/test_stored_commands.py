@@ -37,7 +37,9 @@ def test_every_table_is_the_same_as_text_json_and_csv(crossslot, table):
     crossslot(f"export a.h5 -t {table} --drive p2 -o a.csv")
     lines = Path("a.csv").read_text().splitlines()
     assert [float(line.split(",")[-1]) for line in lines[1:]] == list(columns.values())[-1]
-    assert len(crossslot(f"show a.h5 -t {table} --drive p2").stdout.splitlines()) == len(lines) + 1
+    text = crossslot(f"show a.h5 -t {table} --drive p2").stdout
+    assert all(name in text for name in list(columns)[1:])
+    assert float(text.split()[-1]) == pytest.approx(list(columns.values())[-1][-1], abs=0.005)
 
 
 def test_export_picks_the_format_by_name(crossslot):
