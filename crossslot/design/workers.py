@@ -145,10 +145,12 @@ def _on_cluster(
 ) -> Iterator[tuple[Key, Value]]:
     """The scheduler itself hands a lost worker's tasks to another."""
     require("distributed")
-    from concurrent.futures import CancelledError
+    import logging
 
-    from distributed import Client, KilledWorker
+    from distributed import Client
 
+    # Dask logs a traceback for each broken connection; the error below says it once.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, OverflowError) as error:
@@ -158,7 +160,7 @@ def _on_cluster(
             for key, future in _cluster_futures(client, function, remaining):
                 yield key, future.result()
                 future.release()
-    except (CancelledError, KilledWorker, OSError, ImportError) as error:
+    except Exception as error:
         raise InputError(f"the cluster at {address} failed: {error!r}") from error
 
 
