@@ -1,5 +1,5 @@
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Annotated
 
 from crossslot.blocks import Assembly, Block
@@ -7,11 +7,12 @@ from crossslot.blocks._placing import PlacedSection, WallKey, opened_guide
 from crossslot.keys import SectionKey, Size, entries, mistake_at
 from crossslot.keys.mistakes import quoted
 from crossslot.narrow_slot import NarrowSlots, Slot
-from crossslot.narrow_slot.arms import Arm
+from crossslot.narrow_slot.arms import MOST_CROWDING, Arm, clearances
 from crossslot.sections import Rectangle, Section, Shape, cross
 from crossslot.structure import Opening
 
-MOST_SLOTS = 8
+MOST_ARMS = 8
+LEAST_GAP = 2  # in widths; any closer, the field across a slot is no longer symmetric
 LEAST_SLENDERNESS = 10
 
 
@@ -30,16 +31,18 @@ class NarrowSlot(Block):
         shape = self.section.shape
         if not isinstance(shape, Rectangle) or self.section != Section(shape):
             raise mistake_at("section", cause=_needs("an empty, lossless, rectangular guide"))
-        if len(self.slots) > MOST_SLOTS:
-            raise mistake_at("slots", cause=_needs(f"at most {MOST_SLOTS} slots"))
         slots = {name: _slot(name, keys) for name, keys in self.slots.items()}
+        if sum(len(slot.arms) for slot in slots.values()) > MOST_ARMS:
+            cause = _needs(f"at most {MOST_ARMS} slots, of which a cross counts as two")
+            raise mistake_at("slots", cause=cause)
         openings = [
             Opening(name, keys.section, keys.placement, self.wall)
             for name, keys in self.slots.items()
         ]
         length = opened_guide(self.section, self.length, openings, "slots").length
-        assembly = Assembly.of(NarrowSlots(shape, length, self.wall, tuple(slots.values())))
-        assembly.warnings += _doubts(slots)
+        part = NarrowSlots(shape, length, self.wall, tuple(slots.values()))
+        assembly = Assembly.of(part)
+        assembly.warnings += _doubts(slots, part)
         return assembly
 
 
@@ -70,11 +73,18 @@ def _arm_sizes(shape: Shape) -> list[tuple[float, float]]:
     return sizes if cross(*sizes[0], *sizes[1]).outline.equals(shape.outline) else []
 
 
-def _doubts(slots: dict[str, Slot]) -> Iterator[str]:
-    for name, slot in slots.items():
-        slenderness = min(arm.length / arm.width for arm in slot.arms)
-        if slenderness < LEAST_SLENDERNESS * (1 - 1e-9):
+def _doubts(names: Iterable[str], part: NarrowSlots) -> Iterator[str]:
+    gaps = clearances(part.slots, part.wall_size[0])
+    for name, slot, gap in zip(names, part.slots, gaps, strict=True):
+        if slot.slenderness < LEAST_SLENDERNESS * (1 - 1e-9):
             yield (
-                f"slot {quoted(name)} is {slenderness:.3g} times as long as wide, and narrow-slot "
-                f"holds from {LEAST_SLENDERNESS} on; use slotted-guide"
+                f"slot {quoted(name)} is {slot.slenderness:.3g} times as long as wide, and "
+                f"narrow-slot holds from {LEAST_SLENDERNESS} on; use slotted-guide"
+            )
+        needed = max(max(LEAST_GAP * arm.width, arm.length / MOST_CROWDING) for arm in slot.arms)
+        if gap < needed * (1 - 1e-9):
+            yield (
+                f"narrow-slot holds where the axis of slot {quoted(name)} stays "
+                f"{1e3 * needed:.3g} mm from other slots' axes, and half as far from the side "
+                "walls; use slotted-guide"
             )

@@ -1,24 +1,28 @@
 """`crossslot validate`."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from crossslot.cli.console import Progress, complain, print_json, print_table, progress_report, say
-from crossslot.cli.options import FILE, json_option, junit_option
+from crossslot.cli.console import complain, print_json, print_table, progress_report, say
+from crossslot.cli.options import FILE, jobs_option, json_option, junit_option
 from crossslot.errors import InputError, Place, Problem
 
 if TYPE_CHECKING:
     from crossslot.validate import Case, Outcome
+
+Value = TypeVar("Value")
 
 
 @click.command("validate")
 @click.argument("names", metavar="[CASE]...", nargs=-1)
 @click.option("--list", "only_list", is_flag=True, help="List the cases, and run none.")
 @click.option("--details", is_flag=True, help="Print the figures behind each check too.")
+@jobs_option
 @json_option
 @junit_option
 @click.option(
@@ -28,6 +32,7 @@ def command(
     names: tuple[str, ...],
     only_list: bool,
     details: bool,
+    jobs: int | None,
     as_json: bool,
     junit: Path | None,
     report: Path | None,
@@ -41,8 +46,9 @@ def command(
     Example:
       crossslot validate crossed-slot-pair step --report validation-report
     """
-    from crossslot.results.atomic import check_outputs
+    from crossslot.results.atomic import check_outputs, write_file
     from crossslot.validate import run_case, select_cases
+    from crossslot.validate.report import html_page, picture
 
     cases = select_cases(names)
     if only_list:
@@ -52,11 +58,7 @@ def command(
         return
     page = _page_in(report) if report else None
     check_outputs([junit, page])
-    with progress_report() as progress:
-        outcomes = []
-        for case in cases:
-            progress("checking", len(outcomes), len(cases))
-            outcomes.append(run_case(case))
+    outcomes = _for_each("checking", run_case, cases, jobs)
     if as_json:
         print_json(_as_data(outcomes))
     else:
@@ -64,10 +66,26 @@ def command(
     if junit:
         _write_junit(junit, outcomes)
     if page:
-        with progress_report() as progress:
-            _write_page(page, outcomes, progress)
+        write_file(page, html_page(outcomes, _for_each("drawing", picture, cases, jobs)))
         say(f"wrote {page}", err=as_json)
     sys.exit(0 if all(outcome.passed for outcome in outcomes) else 1)
+
+
+def _for_each(
+    stage: str, work: Callable[["Case"], Value], cases: Sequence["Case"], jobs: int | None
+) -> list[Value]:
+    from crossslot.design.workers import run_tasks
+
+    done: dict[int, Value] = {}
+    with progress_report() as progress:
+        for index, value in run_tasks(partial(_task, work), dict(enumerate(cases)), jobs):
+            done[index] = value
+            progress(stage, len(done), len(cases))
+    return [done[index] for index in range(len(cases))]
+
+
+def _task(work: Callable[["Case"], Value], case: "Case", _cores: int) -> Value:
+    return work(case)
 
 
 def _list(cases: Sequence["Case"], as_json: bool) -> None:
@@ -78,7 +96,7 @@ def _list(cases: Sequence["Case"], as_json: bool) -> None:
         print_table(("case", "thesis", "what it checks"), rows)
 
 
-def _described(case: "Case") -> dict[str, str]:
+def _described(case: "Case") -> dict[str, object]:
     return {"name": case.name, "thesis": case.thesis, "summary": case.summary}
 
 
@@ -139,14 +157,3 @@ def _write_junit(path: Path, outcomes: Sequence["Outcome"]) -> None:
         if outcome.fault:
             tests.append(TestCase("runs to its end", 0, error=outcome.fault, group=group))
     write_junit(path, "crossslot validate", tests)
-
-
-def _write_page(path: Path, outcomes: Sequence["Outcome"], progress: Progress) -> None:
-    from crossslot.results.atomic import write_file
-    from crossslot.validate.report import page, picture
-
-    pictures: dict[str, str] = {}
-    for outcome in outcomes:
-        progress("drawing", len(pictures), len(outcomes))
-        pictures[outcome.case.name] = picture(outcome.case)
-    write_file(path, page(outcomes, pictures))

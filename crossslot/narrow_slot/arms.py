@@ -18,6 +18,7 @@ from crossslot.quadrature import composite
 GAUSS_POINTS = 6  # on a panel that holds about half a wave
 SINES_PER_WIDTH = 6
 MOST_SINES = 160
+MOST_CROWDING = 20  # an arm's length over its clearance, up to which the samples resolve that
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,29 @@ class Slot:
     @property
     def directions(self) -> list[complex]:
         return [cmath.rect(1, self.angle) * 1j**index for index in range(len(self.arms))]
+
+    @property
+    def slenderness(self) -> float:
+        return min(arm.length / arm.width for arm in self.arms)
+
+    def axes(self) -> Array:
+        """Points along the middle of each arm."""
+        tips = [arm.length / 2 * d for arm, d in zip(self.arms, self.directions, strict=True)]
+        return self.centre + np.outer(tips, np.linspace(-1, 1, 101)).ravel()
+
+
+def clearances(slots: Sequence[Slot], wall_width: float) -> list[float]:
+    """From each slot's axes to the nearest other's, or to their images in the side walls."""
+    axes = [slot.axes() for slot in slots]
+    return [
+        min(
+            [
+                wall_width - 2 * abs(own.imag).max(),
+                *(abs(own[:, None] - other).min() for other in axes if other is not own),
+            ]
+        )
+        for own in axes
+    ]
 
 
 @dataclass(frozen=True, eq=False)

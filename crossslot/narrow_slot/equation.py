@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from crossslot.constants import Array
-from crossslot.narrow_slot.arms import Slot, admittance, sample
+from crossslot.narrow_slot.arms import MOST_CROWDING, Slot, admittance, clearances, sample
 from crossslot.narrow_slot.guide_kernel import GuideKernel
 from crossslot.narrow_slot.singular import singular_kernels, singular_reactions
 
@@ -31,8 +31,10 @@ class SlotEquation:
     ) -> None:
         self.slots = slots
         arms = [arm for slot in slots for arm in slot.arms]
-        along = 10 + 3 * level + int(k0_max * max(arm.length for arm in arms))
-        self.samples = sample(slots, along, across=2 + level // 2)
+        longest = max(arm.length for arm in arms)
+        crowding = min(longest / min(clearances(slots, width)), MOST_CROWDING)
+        along = 10 + 3 * level + int(k0_max * longest + 2 * crowding)
+        self.samples = sample(slots, along, across=min(2 + level // 2, 4))
         points, owner = self.samples.points, self.samples.slot
         floor = COINCIDENT * min(arm.width for arm in arms)
         self.distance = np.maximum(abs(np.subtract.outer(points, points)), floor)

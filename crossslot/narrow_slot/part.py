@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from crossslot.constants import Array
-from crossslot.narrow_slot.arms import Samples, Slot
+from crossslot.narrow_slot.arms import MOST_SINES, SINES_PER_WIDTH, Samples, Slot
 from crossslot.sections import Modes, Rectangle, Section
 from crossslot.structure import Face, Scatterer, Wall
 
 NORMALS: dict[Wall, complex] = {"top": 1j, "bottom": -1j, "right": 1, "left": -1}
+# The largest error of S, times length over width, for a plain slot and for a cross.
+ERROR_BY_ARMS = {1: 0.2, 2: 1.0}
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,14 @@ class NarrowSlots(Scatterer):
     @property
     def radiates(self) -> bool:
         return True
+
+    @property
+    def model_error(self) -> float:
+        """A bound on the distance from the full-wave solver, from validation/narrow_slot_study."""
+        return sum(
+            ERROR_BY_ARMS[len(slot.arms)] / min(slot.slenderness, MOST_SINES / SINES_PER_WIDTH)
+            for slot in self.slots
+        )
 
     @property
     def wall_size(self) -> tuple[float, float]:

@@ -66,7 +66,11 @@ def run_case(case: Case) -> Outcome:
     try:
         for check in case.checks():
             now = time.perf_counter()
-            checks.append(replace(check, error=float(check.error), seconds=now - last))
+            checks.append(
+                replace(
+                    check, error=float(check.error), limit=float(check.limit), seconds=now - last
+                )
+            )
             last = now
     except Exception as error:
         fault = describe_fault(error)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -107,7 +107,8 @@ def reference_figure(name: str) -> "Figure":
     reference = Reference.read(name, netlist.circuit.labels)
     at_points = simulate(swept(netlist, reference.gigahertz)).s
     table = reference.signed_like(at_points)[:, :, 0]
-    result = simulate(swept(netlist, np.linspace(*reference.gigahertz[[0, -1]], CURVE_POINTS)))
+    band = np.linspace(reference.gigahertz[0], reference.gigahertz[-1], CURVE_POINTS)
+    result = simulate(swept(netlist, band))
     curves = np.where(result.frequency[:, None] > result.cutoff, result.s[:, :, 0], np.nan)
     figure, (level, phase, distance) = panels(
         "frequency (GHz)", "|S| (dB)", "phase of S (degrees)", "distance in complex S"
@@ -115,7 +116,7 @@ def reference_figure(name: str) -> "Figure":
     for row, port in enumerate(result.ports):
         if np.nanmax(abs(table[:, row])) < 1e-3:  # forbidden by symmetry
             continue
-        style = {"color": f"C{row}", "label": f"{result.ports[0]} to {port}"}
+        style: dict[str, Any] = {"color": f"C{row}", "label": f"{result.ports[0]} to {port}"}
         for axes, measure in ((level, magnitude_db), (phase, _degrees)):
             axes.plot(result.frequency / GHZ, measure(curves[:, row]), **style)
             plot_points(axes, reference.gigahertz, measure(table[:, row]), f"C{row}")

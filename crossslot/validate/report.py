@@ -1,7 +1,7 @@
 """One self-contained HTML page of every check and every figure."""
 
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from html import escape
 
 from crossslot.results.canvas import figure_bytes
@@ -61,7 +61,7 @@ def picture(case: Case) -> str:
     return f'<img alt="{escape(case.summary)}" src="data:image/png;base64,{data}">'
 
 
-def page(outcomes: Sequence[Outcome], pictures: Mapping[str, str]) -> str:
+def html_page(outcomes: Sequence[Outcome], pictures: Sequence[str]) -> str:
     title = f"Validation of crossslot {__version__}"
     links = (
         f'<a class="{verdict(o.passed)}" href="#{o.case.name}">{o.case.name}</a>' for o in outcomes
@@ -72,7 +72,7 @@ def page(outcomes: Sequence[Outcome], pictures: Mapping[str, str]) -> str:
             f"<style>{STYLE}</style><h1>{title}</h1>",
             f"<p><b>{escape(tally(outcomes))}</b></p><p>{INTRODUCTION}</p>",
             f"<nav>{' '.join(links)}</nav>",
-            *(_section(outcome) + pictures[outcome.case.name] for outcome in outcomes),
+            *(_section(o) + image for o, image in zip(outcomes, pictures, strict=True)),
             "</html>\n",
         ]
     )

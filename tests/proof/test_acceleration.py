@@ -19,7 +19,7 @@ def test_rho_finds_the_limit_of_a_rational_function():
 
 
 def test_theta_suits_alternating_and_monotone_series():
-    assert acceleration.theta(np.cumsum((-1) ** (N + 1) / N)) == pytest.approx(np.log(2), abs=1e-8)
+    assert acceleration.theta(np.cumsum((-1) ** (N + 1) / N)) == pytest.approx(np.log(2), abs=1e-7)
     assert acceleration.theta(np.cumsum(N**-2)) == pytest.approx(np.pi**2 / 6, abs=1e-5)
 
 

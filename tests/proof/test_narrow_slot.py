@@ -69,9 +69,9 @@ def test_s_is_reciprocal_and_passive():
     assert np.linalg.norm(s, 2) < 1 + 1e-7
 
 
-def test_levels_converge():
-    coarse, medium, fine = (scattering((CROSS, PLAIN), level=level) for level in (0, 2, 6))
-    assert abs(medium - fine).max() < 0.2 * abs(coarse - fine).max() < 1e-4
+def test_the_first_level_resolves_slots_that_are_close_together():
+    pair = tuple(Slot((Arm(15, 0.3, 20),), 1j * offset) for offset in (3, 3.75))
+    assert scattering(pair, level=0) == pytest.approx(scattering(pair, level=8), abs=5e-4)
 
 
 @pytest.mark.parametrize("wall", ["bottom", "right", "left"])

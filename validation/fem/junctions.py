@@ -101,7 +101,6 @@ def step_twist() -> Case:
         size=6,
         edge_size=3.5,
         notes="Two WR-90 guides, face to face and turned by 30 deg.",
-        layers=4,
     )
 
 

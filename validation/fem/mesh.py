@@ -54,21 +54,23 @@ def build_space(case: Case, mesh: ng.Mesh, order: int, walls: Mapping[str, str])
 
 def _named_shape(case: Case) -> occ.TopoDS_Shape:
     shape = _kept(case, case.solid).UnifySameDomain()
+    windows = [] if case.window is None else [_kept(case, case.window)]
     if case.sky:
-        shape = _with_sky(case, shape)
-    elif case.window is not None:
-        halves = [shape * positive_side(Z), shape - positive_side(Z)]
-        shape = occ.Glue([*halves, _kept(case, case.window)])
+        shape = occ.Glue([shape, *_sky(case), *windows])
+    elif windows:
+        shape = occ.Glue([shape * positive_side(Z), shape - positive_side(Z), *windows])
     sharing = Counter(face for solid in shape.solids for face in solid.faces)
     for face, count in sharing.items():
         centre = _array(face.center)
         mirrors = [f"mirror_{axis}" for axis in case.mirrors if near(centre @ AXES[axis], 0)]
-        if count == 2 and case.sky:
-            face.name = "aperture" if near(centre[1], 0) else "inner"
+        if count == 2 and case.sky and not near(centre[1], 0):
+            face.name = "inner"
+        elif count == 2 and not windows:
+            face.name = "aperture"
         else:
             face.name = mirrors[0] if mirrors else "metal"
-    if case.window is not None:
-        shape.faces.Nearest(_kept(case, case.window).center).name = "inner"
+    for window in windows:
+        shape.faces.Nearest(window.center).name = "aperture"
     nudge = 1e-2 * sum((np.array(AXES[axis]) for axis in case.mirrors), np.zeros(3))
     for port in case.ports:
         if all(port.offset(axis) > -TINY for axis in case.mirrors):
@@ -76,14 +78,14 @@ def _named_shape(case: Case) -> occ.TopoDS_Shape:
     return shape
 
 
-def _with_sky(case: Case, shape: occ.TopoDS_Shape) -> occ.TopoDS_Shape:
+def _sky(case: Case) -> list[occ.TopoDS_Shape]:
     radius, depth = case.sky
     dome, outer = (
         _kept(case, occ.Sphere(ORIGIN, r) * positive_side(Y)) for r in (radius, radius + depth)
     )
     layer = outer - dome
     layer.name = "pml"
-    return occ.Glue([shape, dome, layer])
+    return [dome, layer]
 
 
 def _kept(case: Case, shape: occ.TopoDS_Shape) -> occ.TopoDS_Shape:

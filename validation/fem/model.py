@@ -97,8 +97,9 @@ class Case:
     `metal_edge` picks the re-entrant edges by their centres. `sky` adds the half-space y > 0 as
     (radius of the air dome, thickness of the absorbing layer). `mirrors` names planes of symmetry
     through the origin by their normals, each with its wall: `e`, `m`, or `em` to solve both and
-    add them up, which one plane at most may have. `window` is the open part of the plane z = 0,
-    whose rest is then a metal sheet. `order` and `layers` are those of the stored reference.
+    add them up, which one plane at most may have. `window` is the open part of a metal sheet
+    that fills the plane z = 0, or y = 0 under a sky. `order` and `layers` are those of the
+    stored reference.
     """
 
     name: str

@@ -1,5 +1,8 @@
 """Structures that radiate into the half-space y > 0."""
 
+from itertools import permutations
+
+import netgen.occ as occ
 import numpy as np
 
 from validation.fem.model import (
@@ -75,7 +78,6 @@ def principal_pair(plane: str) -> Case:
         f"centres 24 mm apart in the {plane} plane.",
         sky=(29, 14),
         mirrors={"x": "e" if plane == "H" else "m"},
-        layers=4,
     )
 
 
@@ -98,7 +100,30 @@ def broad_wall_slot() -> Case:
         "of WR-90, radiating over an infinite ground plane. Ports refer to the slot's centre.",
         sky=(15, 14),
         mirrors={"z": "em"},
-        layers=4,
+    )
+
+
+def thin_crossed_slot() -> Case:
+    a, b, length, width, far = 7.1, 3.55, 3.55, 0.3, 6.0
+    plane = occ.Axes((0, 0, 0), Y, X)
+    one, other = (
+        occ.WorkPlane(plane).RectangleC(*sides).Face() for sides in permutations((length, width))
+    )
+    return Case(
+        "thin-crossed-slot",
+        box(span(b), (-a, 0), span(2 * far)),
+        [Port(name, (0, -a / 2, z), Y, X, a, b, far) for name, z in (("1", -far), ("2", far))],
+        [34.0, 38.0],
+        lambda p: near(p[1], 0) and abs(p[0]) < b / 2 - TINY and abs(p[2]) < length / 2,
+        size=2.0,
+        edge_size=0.6,
+        notes="A crossed slot (span 3.55 mm, arm width 0.3 mm, turned 45 deg), centred in a narrow "
+        "wall of no thickness of a 7.1 x 3.55 mm guide, radiating over an infinite ground plane. "
+        "Ports refer to the slot's centre.",
+        sky=(3.8, 3.8),
+        mirrors={"x": "e", "z": "em"},
+        window=turned((one + other).UnifySameDomain(), Y, 45),
+        layers=5,
     )
 
 

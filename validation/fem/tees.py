@@ -56,7 +56,6 @@ def magic_tee() -> Case:
         notes="An unmatched magic tee of WR-90 guides. Ports 1 and 2 refer to the edges of the "
         "H arm, ports e and h to the inner walls.",
         mirrors={"z": "em"},
-        layers=4,
     )
 
 

@@ -32,6 +32,7 @@ def _textbook_attenuation(mode: str, frequency: Array) -> Array:
     below = np.where(below < 1.05**-2, below, np.nan)
     resistance = np.sqrt(np.pi * frequency * FREE_SPACE_IMPEDANCE / LIGHT_SPEED / COPPER)
     spread = (m * aspect) ** 2 + n**2
+    shape: Array | float
     if mode.startswith("TM"):
         shape = (m**2 * aspect**3 + n**2) / spread
     elif n:

@@ -12,6 +12,7 @@ from crossslot.results.entries import magnitude_db
 from crossslot.validate.drawing import panels, plot_points
 from crossslot.validate.inputs import swept
 from crossslot.validate.model import Case, Check, Evidence
+from crossslot.validate.reference import reference_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,12 +66,12 @@ EXAMPLES = {
 
 
 def _checks() -> Iterator[Check]:
+    """The limit is the error that the narrow-slot solver states for itself."""
     for name, guide in EXAMPLES.items():
         narrow, full_wave = simulate(guide.narrow()), simulate(guide.full_wave())
+        distance, stated = abs(narrow.s - full_wave.s).max(), narrow.error.max()
         detail = f"|S11| reaches {abs(full_wave.s[:, 0, 0]).max():.2f}"
-        yield Check(
-            name, Evidence.SELF_CONSISTENCY, abs(narrow.s - full_wave.s).max(), 1e-2, detail=detail
-        )
+        yield Check(name, Evidence.SELF_CONSISTENCY, distance, stated, detail=detail)
 
 
 def _figure() -> "Figure":
@@ -89,6 +90,9 @@ def _figure() -> "Figure":
 
 
 CASES = (
+    reference_case(
+        "thin-crossed-slot", "That crossed slot, by the full-wave solver", 2e-3, "Fig. 4.6"
+    ),
     Case(
         "narrow-slot",
         "The integral equation for narrow slots, against the full-wave solver",

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from crossslot.analysis import simulate
-from crossslot.constants import LIGHT_SPEED
+from crossslot.constants import LIGHT_SPEED, Array
 from crossslot.netlist import Netlist
 from crossslot.quadrature import gauss
 from crossslot.results.entries import decibels
@@ -23,8 +23,8 @@ SLOT_OFFSET = 3 * MM  # in broad-wall-slot.yaml
 A, B = 22.86 * MM, 10.16 * MM
 
 
-def _missing_power(result: Result) -> np.ndarray:
-    return 1 - np.sum(abs(result.s) ** 2, axis=1)
+def _missing_power(result: Result) -> Array:
+    return 1 - np.sum(abs(result.s) ** 2, axis=1) - result.power.unlisted
 
 
 def pattern_integral(name: str, netlist: Netlist, samples: int = 16) -> Check:
