@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from crossslot.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from crossslot.analysis import simulate as simulate
+    from crossslot.analysis.simulate import simulate as simulate
     from crossslot.design.specifications import check_specifications as check_specifications
     from crossslot.errors import InputError as InputError
     from crossslot.netlist import Netlist as Netlist

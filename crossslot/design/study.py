@@ -71,7 +71,8 @@ def run_study(
     resumed = len(records)
     tasks = {index: point for index, point in enumerate(points) if index not in records}
     progress("points", resumed, len(points))
-    solve = partial(solve_point, netlist=netlist, names=plan.names, accuracy=accuracy)
+    level = None if plan.grid else _nominal_level(netlist, accuracy, jobs)
+    solve = partial(_solve_point, netlist=netlist, names=plan.names, accuracy=accuracy, level=level)
     for index, record in run_tasks(solve, tasks, jobs, scheduler):
         journal.append(index, record)
         records[index] = record
@@ -91,8 +92,17 @@ def run_study(
     )
 
 
-def solve_point(
-    point: Point, cores: int, netlist: Netlist, names: list[str], accuracy: float
+def _nominal_level(netlist: Netlist, accuracy: float, jobs: int | None) -> int | None:
+    """Samples near the nominal design need about its refinement, so they skip the climb to it."""
+    try:
+        nominal = simulate(without_unused_far_field(netlist), accuracy=accuracy, jobs=jobs)
+    except Exception as error:
+        raise failure_of(error) from None
+    return nominal.level if nominal.is_accurate and nominal.level > 1 else None
+
+
+def _solve_point(
+    point: Point, cores: int, netlist: Netlist, names: list[str], accuracy: float, level: int | None
 ) -> Record:
     """Plain data, which the journal keeps exactly. A point that fails is recorded as such."""
     parameters = {**netlist.parameters, **point.values}
@@ -101,7 +111,10 @@ def solve_point(
         changed = point.applied_to(netlist)
         record["values"] = [changed.parameters[name] for name in names]
         _check_comparable(netlist, changed)
-        result = simulate(without_unused_far_field(changed), accuracy=accuracy, jobs=cores)
+        solve = partial(simulate, without_unused_far_field(changed), accuracy=accuracy, jobs=cores)
+        result = solve(level=level)
+        if level and not result.is_accurate:
+            result = solve()
         if not np.isfinite(result.s).all():
             raise InputError("the solver gave values that are not finite")
         verdicts = check_specifications(changed, result)

@@ -57,7 +57,7 @@ DERIVED_LAYOUT = {
 ARRAYS = ("frequency", "s", "ports", "error", "cutoff", "propagation", "impedance")
 OPTIONAL_ARRAYS = ("radiation", "excitation")
 GROUPS = {"power": Power, "far_field": FarField, "apertures": Apertures}
-SCALARS = {"accuracy": float, "solves": int}
+SCALARS = {"accuracy": float, "solves": int, "level": int}
 SCALARS |= dict.fromkeys(("title", "netlist", "limiting_block", "program_version"), str)
 
 

@@ -64,6 +64,7 @@ def full_result():
         limiting_block="feed",
         warnings=("one", "two\nlines"),
         solves=3,
+        level=2,
         title="Fente rayonnante à 45°",
         netlist="# µm\nsweep: 10\n",
         overrides={"a/b": "0.9 in"},
