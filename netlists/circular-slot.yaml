@@ -4,10 +4,10 @@ title: Circularly polarised crossed slot in the broad wall of WR-90
 
 parameters:
   offset: 5.7   # from the centre line
-  span: 14
-  arm: 1.5
+  span: 15
+  arm: 1
 
-sweep: {start: 9, stop: 10, points: 21}
+sweep: {start: 8.2, stop: 9.2, points: 21}
 
 blocks:
   antenna:
@@ -24,3 +24,7 @@ ports:
   2: antenna.2
 
 far_field: {theta: {start: -90, stop: 90, step: 2}, phi: [0, 90]}
+
+specifications:
+  - {axial_ratio: 1, theta: 0, below: 1, from: 8.3, to: 8.7}
+  - {axial_ratio: 1, theta: 0, below: 3, name: axial ratio in the whole band}

@@ -39,5 +39,9 @@ connections:
 ports:
   in: main.1
   through: main.2
-  coupled: side.2
-  isolated: side.1
+  coupled: side.1
+  isolated: side.2
+
+specifications:
+  - {coupling: [in, coupled], above: 26.5, below: 30}
+  - {isolation: [in, isolated], above: 50}

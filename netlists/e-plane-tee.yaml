@@ -2,8 +2,8 @@ title: E-plane tee in WR-90, matched at 10 GHz
 # A wave into the branch leaves both ends, in opposite phase. An inductive window matches it.
 
 parameters:
-  window: 15     # the width of its opening
-  distance: 10   # from the inner face of the broad wall
+  window: 13.94   # the width of its opening
+  distance: 4.44  # from the inner face of the broad wall
 
 sweep: {start: 9, stop: 11, points: 101}
 
@@ -30,4 +30,4 @@ ports:
   3: match.2
 
 specifications:
-  - {return_loss: 3, above: 20, from: 9.9, to: 10.1}
+  - {return_loss: 3, above: 20, from: 9.8, to: 10.2}

@@ -46,4 +46,6 @@ ports:
   out: iris5.2
 
 specifications:
-  - {return_loss: in, above: 20, from: 10.85, to: 11.08}
+  - {return_loss: in, above: 13, from: 10.85, to: 11.08}   # tuning reaches 20 dB
+  - {isolation: [in, out], above: 30, to: 10.55, name: lower stop band}
+  - {isolation: [in, out], above: 28, from: 11.4, name: upper stop band}

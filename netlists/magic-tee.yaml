@@ -3,10 +3,10 @@ title: Magic tee in WR-90, matched at 10 GHz
 # matches them, the two ends are matched and isolated too.
 
 parameters:
-  sum_window: 13
-  sum_distance: 10
-  difference_window: 14
-  difference_distance: 10
+  sum_window: 12.9
+  sum_distance: 8.5
+  difference_window: 14.48
+  difference_distance: 4.21
 
 sweep: {start: 9.5, stop: 10.5, points: 101}
 
@@ -46,7 +46,7 @@ ports:
   difference: e_arm.2
 
 specifications:
-  - {return_loss: sum, above: 20, from: 9.98, to: 10.02}
-  - {return_loss: difference, above: 20, from: 9.98, to: 10.02}
-  - {isolation: [1, 2], above: 20, from: 9.98, to: 10.02}
+  - {return_loss: sum, above: 20, from: 9.96, to: 10.04}
+  - {return_loss: difference, above: 20, from: 9.96, to: 10.04}
+  - {isolation: [1, 2], above: 20, from: 9.96, to: 10.04}
   - {isolation: [sum, difference], above: 60}

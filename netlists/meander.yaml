@@ -12,7 +12,7 @@ parameters:
   b: 3.55
   pitch: 4.2         # our choice: from run to run, below half a wavelength
   spacing: 3.2       # our choice: within a pair; their echoes nearly cancel
-  run: 21.1          # our choice: with a bend, 2.5 guide wavelengths at 34.3 GHz
+  run: 22.1          # our choice: puts broadside, where all echoes add up, just below the band
   thickness: 0.4     # our choice: of the slotted wall
   runs: pairs*modules
 
@@ -54,3 +54,6 @@ ports:
 
 # The beam scans in the y-z plane.
 far_field: {theta: {start: -90, stop: 90, step: 0.25}, phi: 90}
+
+specifications:
+  - {return_loss: in, above: 15}

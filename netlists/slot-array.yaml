@@ -7,15 +7,15 @@ parameters:
   a: 0.9 in
   guide_wavelength: 1/sqrt((f0/c0)^2 - 1/(2*a)^2)
   pitch: guide_wavelength/2
-  # From the ends to the middle.
-  x1: 1.19
-  x2: 1.84
-  x3: 2.68
-  x4: 3.2
-  l1: 15.2
-  l2: 15.3
-  l3: 15.4
-  l4: 15.5
+  # From the ends to the middle, tuned for a 25 dB Chebyshev taper: 0.378, 0.584, 0.842, 1.
+  x1: 1.26
+  x2: 1.96
+  x3: 2.78
+  x4: 3.25
+  l1: 15.15
+  l2: 15.24
+  l3: 15.36
+  l4: 15.44
 
 sweep: {start: 9.175, stop: 9.575, points: 41}
 
@@ -42,3 +42,8 @@ ports:
   in: array.1
 
 far_field: {theta: {start: -90, stop: 90, step: 0.5}, phi: [0, 90]}
+
+specifications:
+  - {return_loss: in, above: 20, from: 9.325, to: 9.425}
+  - {gain: in, theta: 0, phi: 0, above: 13}
+  - {side_lobe_level: in, below: -24, from: 9.375, to: 9.375}

@@ -27,4 +27,4 @@ ports:
   out: step4.2
 
 specifications:
-  - {return_loss: in, above: 20, from: 9, to: 11}
+  - {return_loss: in, above: 28, from: 8.7, to: 12.4}
