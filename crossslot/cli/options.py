@@ -1,8 +1,10 @@
 """Options that mean the same in every command."""
 
 import math
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -10,8 +12,19 @@ from crossslot.limits import FINEST_ACCURACY
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
-# Whoever opens the file says what is wrong with it, so click checks nothing.
-FILE = click.Path(path_type=Path, readable=False)
+
+class _File(click.Path):
+    """Whoever opens the file says what is wrong with it. This catches what a Path would hide."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Path:
+        if value == "":
+            self.fail("the path is empty", param, ctx)
+        if str(value).endswith(("/", os.sep)) and not os.path.isdir(value):
+            self.fail(f"the folder {value!r} does not exist", param, ctx)
+        return Path(value)
+
+
+FILE = _File()
 
 
 def assignments(
@@ -117,6 +130,6 @@ def output_option(default: str) -> Decorator:
 
 
 def refuse_netlist_name(output: Path | None) -> None:
-    """`-o *.yaml`, with the result's name forgotten, would put HDF5 over the first netlist."""
+    """`-o *.yaml`, with the output's name forgotten, would write over the first netlist."""
     if output and output.suffix.lower() in (".yaml", ".yml"):
-        raise click.UsageError(f"{output.name!r} is a netlist's name; a result is HDF5, as in x.h5")
+        raise click.UsageError(f"{output.name!r} is a netlist's name; give the output another")

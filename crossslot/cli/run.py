@@ -51,6 +51,8 @@ def command(
       crossslot run designs/*.yaml -o results --junit report.xml
     """
     _check_destinations(output, settings["touchstone"], many=len(sources) > 1)
+    options.refuse_netlist_name(output)
+    options.refuse_netlist_name(junit)
 
     from crossslot.cli.summary import misses, run_data
     from crossslot.design import batch
@@ -82,7 +84,6 @@ def _check_destinations(output: Path | None, touchstone: Path | None, many: bool
             raise click.UsageError(
                 f"with several netlists, {flag} is a folder that exists; {str(path)!r} is not"
             )
-    options.refuse_netlist_name(output)
 
 
 def _tell(run: "Run", warnings: list[str], strict: bool, quiet: bool, named: bool) -> None:

@@ -18,6 +18,7 @@ from crossslot.text import suggest
 Value = TypeVar("Value")
 
 MOST_POINTS = 1_000_000
+LARGEST_VALUE = 1e30
 # A normal distribution's tolerance is this many standard deviations.
 SIGMAS = 3
 
@@ -119,15 +120,21 @@ def read_bounds(netlist: Netlist, name: str, text: str) -> tuple[float, float]:
     """`LOW:HIGH`, or a reach such as `5%` to either side of the parameter's value."""
     if ":" not in text:
         value, reach = netlist.parameters[name], read_tolerance(netlist, name, text)
-        return value - reach, value + reach
-    bounds = [_number(netlist, name, piece) for piece in text.split(":")]
-    if len(bounds) != 2 or bounds[0] >= bounds[1]:
+        bounds = [value - reach, value + reach]
+    else:
+        bounds = [_number(netlist, name, piece) for piece in text.split(":")]
+    if len(bounds) != 2 or bounds[0] > bounds[1]:
         raise InputError(f"{name}={text}: write LOW:HIGH with the lower first, or a reach as in 5%")
+    if math.isclose(*bounds, abs_tol=1 / LARGEST_VALUE):
+        raise InputError(f"{name}={text}: the bounds are too close to search between")
     return bounds[0], bounds[1]
 
 
 def _number(netlist: Netlist, name: str, text: str) -> float:
     try:
-        return netlist.evaluate(text)
+        value = netlist.evaluate(text)
     except InputError as error:
         raise InputError(f"{name}={text}: {error}") from error
+    if abs(value) > LARGEST_VALUE:
+        raise InputError(f"{name}={text}: a value may not exceed {LARGEST_VALUE:g}")
+    return value

@@ -83,8 +83,9 @@ def test_a_batch_goes_on_past_a_fault_in_the_solver(crossslot, monkeypatch):
     [
         ("run missing.yaml", "missing.yaml"),
         ("run line.yaml -o nowhere/x.h5", "the folder 'nowhere' does not exist"),
+        ("run line.yaml -o nowhere/", "the folder 'nowhere/' does not exist"),
         ("run line.yaml -o line.yaml", "a netlist's name"),
-        ("run line.yaml --junit line.yaml", "it is an input"),
+        ("run --junit line.yaml other.yaml", "a netlist's name"),
         ("run line.yaml --touchstone x.s3p", "ends in .s2p"),
         ("run line.yaml line.yaml -o x.h5", "a folder that exists"),
         ("run line.yaml --set lenght=3", "did you mean 'length'"),
@@ -103,6 +104,7 @@ def test_a_batch_goes_on_past_a_fault_in_the_solver(crossslot, monkeypatch):
         ("study line.yaml --vary length,width=1:2:999999", "the limit is"),
         ("study line.yaml --tolerance length=0", "above zero"),
         ("study line.yaml --tolerance length=1furlong", "length=1furlong"),
+        ("optimize line.yaml --vary length=1e-99", "too close"),
         ("optimize line.yaml --vary length=3:2", "the lower first"),
         ("optimize line.yaml --vary length=5%", "add `specifications`"),
         ("optimize line.yaml --vary length=5% -o line.yaml", "it is an input"),
