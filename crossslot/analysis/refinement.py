@@ -13,11 +13,12 @@ from crossslot.analysis.sweep import Sweep
 from crossslot.assembly import Model, Plan
 from crossslot.constants import Array
 from crossslot.sections import Rectangle
+from crossslot.structure import Scatterer
 
 Progress = Callable[[str, int, int], None]
 
 _FINEST_LEVEL = 7
-_FINEST_MESHED_LEVEL = 5
+_FINEST_MESHED_LEVEL = 6
 _LONGEST_SECONDS = 900
 # What the guards at cut-offs and resonances, and the rules of quadrature, may leave.
 _ERROR_FLOOR = 2e-7
@@ -45,7 +46,7 @@ class Refinement:
     progress: Progress
 
     def run(self) -> Refined:
-        level = max(self.pinned or 1, 1)
+        level = max(self.pinned or 0, self._first_level())
         require_affordable(self.plan, level, len(self.k0))
         self.progress("setting up", 0, 1)
         coarse, fine = self.cores.map(partial(Model, self.plan), (level - 1, level))
@@ -80,9 +81,18 @@ class Refinement:
             blocks = max(blocks[: len(blocks) // 2], blocks[len(blocks) // 2 :], key=change)
         return blocks[0]
 
+    def _first_level(self) -> int:
+        """Meshed apertures are costly, and often good enough at level 0; a draft, level -1, shows
+        that. Other parts know no draft."""
+        is_meshed = any(
+            not isinstance(aperture.shape, Rectangle) for aperture in self.plan.layout.apertures
+        )
+        has_others = any(isinstance(part, Scatterer) for part in self.plan.circuit.parts.values())
+        return 0 if is_meshed and not has_others else 1
+
     def _swept(self, model: Model, level: int, hints: list[int]) -> Sweep:
         sweep = Sweep(model, self.k0, self.cores, partial(self.progress, f"level {level}"))
-        sweep.complete(0 if self.every_point else min(self.accuracy / 100, 1e-5), hints)
+        sweep.complete(0 if self.every_point else min(self.accuracy / 40, 3e-5), hints)
         return sweep
 
     def _estimate(self, changes: list[Array]) -> Array:

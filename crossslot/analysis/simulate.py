@@ -30,7 +30,7 @@ def simulate(
     """Sweep a netlist, refining until the estimated error of S is within `accuracy`.
 
     A missed accuracy is no exception: see `Result.is_accurate`. `every_point` turns the adaptive
-    sweep off, `jobs` is the number of cores to use, and `level` (1 or more) pins the refinement.
+    sweep off, `jobs` is the number of cores to use, and `level` (0 or more) pins the refinement.
     `progress` is called with a stage's name, and how many of its steps are done, of how many.
     """
     k0 = math.tau * np.asarray(netlist.frequency) / LIGHT_SPEED
@@ -85,6 +85,7 @@ def simulate(
         excitation=netlist.excitation,
         limiting_block=limiting_block,
         warnings=tuple(map(str, ports.port_warnings(model, k0, response, refinement.accuracy))),
+        level=refined.level,
         solves=len(refined.sweep.solved),
         title=netlist.title,
         netlist=netlist.text,

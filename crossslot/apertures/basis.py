@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crossslot.apertures.kernels import Span, Tensor, gaussian_matrices, separable_form, spread_rule
+from crossslot.apertures.kernels import Tensor, gaussian_matrices, separable_form, spread_rule
+from crossslot.apertures.spans import Detail, Division, Span
 from crossslot.constants import Array
 from crossslot.sections import IDENTITY, Modes, Outline, Placement
 
@@ -47,8 +48,8 @@ class Basis(ABC):
 
     def __init__(self, outline: Outline, modes: Modes) -> None:
         self.outline, self.modes = outline, modes
-        self._footprints: dict[tuple[Placement, tuple[int, int]], Footprint] = {}
-        self._corrections: dict[tuple[Placement, tuple[int, int], float], Statics] = {}
+        self._footprints: dict[tuple[Placement, Detail], Footprint] = {}
+        self._corrections: dict[tuple[Placement, Detail, float], Statics] = {}
 
     @property
     def size(self) -> int:
@@ -76,7 +77,7 @@ class Basis(ABC):
 
     def most_terms(self, placement: Placement) -> int:
         """The longest series along one axis that a footprint can afford."""
-        return 44
+        return 60
 
     def integrals(self, tests: Callable[[Array], Array], count: int, density: float) -> Array:
         """`[3, T, N]`: of e_x, e_y and curl e times each of `count` functions, points -> `[P, T]`."""
@@ -111,22 +112,35 @@ class Basis(ABC):
         found = self.integrals(tests, 2 * len(modes), density)
         return np.asarray(found[0, : len(modes)] + found[1, len(modes) :])
 
-    def footprint(self, placement: Placement, terms: tuple[int, int]) -> Footprint:
-        key = _turn_only(placement), terms
+    def has_layers(self, placement: Placement, axis: int) -> bool:
+        """Whether the functions have fine detail at the ends of this axis of the plane."""
+        return True
+
+    def plain_detail(self, placement: Placement, density: float, extra: int) -> Detail:
+        """One cell, with `density` polynomials per unit length and `extra` more."""
+        low, high = self.outline.placed(_turn_only(placement)).bounds
+        x, y = (
+            min(extra + math.ceil(density * length - 1e-6), self.most_terms(placement))
+            for length in ((high - low).real, (high - low).imag)
+        )
+        return Division(x), Division(y)
+
+    def footprint(self, placement: Placement, detail: Detail) -> Footprint:
+        key = _turn_only(placement), detail
         if key not in self._footprints:
             low, high = self.outline.placed(key[0]).bounds
-            spans = Span(low.real, high.real, terms[0]), Span(low.imag, high.imag, terms[1])
+            spans = Span(low.real, high.real, detail[0]), Span(low.imag, high.imag, detail[1])
             self._footprints[key] = Footprint(spans, self.projected(key[0], spans))
         (x, y), parts = self._footprints[key]
         return Footprint(
             (x.shifted(placement.centre.real), y.shifted(placement.centre.imag)), parts
         )
 
-    def correction(self, placement: Placement, terms: tuple[int, int], step: float) -> Statics:
+    def correction(self, placement: Placement, detail: Detail, step: float) -> Statics:
         """What the footprint lacks of `statics`. It is local, so it is the same in any region."""
-        key = _turn_only(placement), terms, step
+        key = _turn_only(placement), detail, step
         if key not in self._corrections:
-            footprint = self.footprint(key[0], terms)
+            footprint = self.footprint(key[0], detail)
             spreads, weights = free_spreads(
                 min(s.finest for s in footprint.spans), self.outline.size, step
             )
@@ -181,6 +195,9 @@ class MixedBasis(Basis):
     def unmixed(self, overlap: Array) -> Array:
         return np.asarray(np.linalg.lstsq(self.mixture.T, overlap.T)[0].T)
 
+    def has_layers(self, placement: Placement, axis: int) -> bool:
+        return self.parent.has_layers(placement, axis)
+
     def most_terms(self, placement: Placement) -> int:
         return self.parent.most_terms(placement)
 
@@ -188,7 +205,7 @@ class MixedBasis(Basis):
         return np.asarray(self.parent.integrals(tests, count, density) @ self.combinations)
 
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
-        parts = self.parent.footprint(turn, (spans[0].terms, spans[1].terms)).parts
+        parts = self.parent.footprint(turn, (spans[0].division, spans[1].division)).parts
         x, y, z = (Tensor(part.factors, part.core @ self.combinations) for part in parts)
         return x, y, z
 
@@ -202,6 +219,13 @@ def component_classes(modes: Modes, outline: Outline) -> list[tuple[tuple[int, i
         for x in (1, -1)[: 1 + in_x]
         for y in (1, -1)[: 1 + in_y]
     ]
+
+
+def scatter_forms(forms: Array, members: Array, form: Array) -> None:
+    """Enter the form of one of the `component_classes` in `forms` `[3, M, M]`."""
+    component, mode = np.nonzero(members)
+    rows, columns = np.nonzero(component[:, None] == component)
+    forms[component[rows], mode[rows], mode[columns]] = form[rows, columns]
 
 
 def free_spreads(finest: float, size: float, step: float) -> tuple[Array, Array]:

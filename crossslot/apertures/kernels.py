@@ -7,58 +7,17 @@ exp(-kappa^2 s^2) over s, and a Gaussian is a product of one factor for each axi
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
+from crossslot.apertures.spans import Span
 from crossslot.constants import Array
-from crossslot.quadrature import gauss, graded, legendre
+from crossslot.quadrature import gauss, graded
 
 # A Gaussian of spread s is negligible beyond this many s.
 REACH = 9.0
-
-
-class Span(NamedTuple):
-    """The first `count` orthonormal polynomials of an interval; with no length, a point source."""
-
-    low: float
-    high: float
-    terms: int = 1
-
-    @property
-    def length(self) -> float:
-        return self.high - self.low
-
-    @property
-    def finest(self) -> float:
-        """The smallest detail that its functions have."""
-        return self.length / self.terms**2 if self.length else math.inf
-
-    def shifted(self, by: float) -> "Span":
-        return Span(self.low + by, self.high + by, self.terms)
-
-    def gap(self, other: "Span") -> float:
-        return max(other.low - self.high, self.low - other.high, 0.0)
-
-    def values(self, positions: Array) -> Array:
-        if not self.length:
-            return np.ones((*positions.shape, 1))
-        return legendre(positions, self.low, self.high, self.terms)
-
-    def sampling(self, count: int) -> tuple[Array, Array]:
-        """Nodes, and the `[terms, nodes]` matrix that takes a function's values to its moments."""
-        if not self.length:
-            return np.array([self.low]), np.ones((1, 1))
-        nodes, weights = gauss(count)
-        positions = self.low + self.length * nodes
-        return positions, self.values(positions).T * weights * self.length
-
-    def wave_moments(self, exponents: Array) -> Array:
-        """`[..., terms]`: the moments of exp(exponent (x - low))."""
-        largest = float(abs(exponents).max(initial=0)) * self.length
-        positions, to_moments = self.sampling(4 * int(self.terms / 6 + largest / 10) + 16)
-        return np.asarray(np.exp(exponents[..., None] * (positions - self.low)) @ to_moments.T)
 
 
 def gaussian(distances: Array, spreads: Array) -> Array:
@@ -92,17 +51,36 @@ def bounded_spreads(smallest: float, largest: float, step: float) -> tuple[Array
 
 def correlation(a: Span, b: Span) -> tuple[Array, Array]:
     """Distances u and a table `[U, a, b]`; a kernel k(x - x') has the matrix sum of k(u) table."""
+    if a.division.cuts or b.division.cuts:
+        return _cell_by_cell(a, b)
     unit = max(a.length, b.length)
     if not unit:
         return np.array([a.low - b.low]), np.ones((1, 1, 1))
     scaled = (
-        Span(*(round((end - a.low) / unit, 12) for end in span[:2]), span.terms) for span in (a, b)
+        Span(
+            round((span.low - a.low) / unit, 12),
+            round((span.high - a.low) / unit, 12),
+            span.division,
+        )
+        for span in (a, b)
     )
     distances, table = _unit_correlation(*scaled)
     return distances * unit, table * (unit if a.length and b.length else math.sqrt(unit))
 
 
-@lru_cache(maxsize=48)
+def _cell_by_cell(a: Span, b: Span) -> tuple[Array, Array]:
+    distances, tables = [], []
+    for (i, first), (j, second) in product(enumerate(a.cells), enumerate(b.cells)):
+        u, table = correlation(first, second)
+        distances.append(u)
+        tables.append(np.zeros((len(u), a.terms, b.terms)))
+        tables[-1][:, i * first.terms :, j * second.terms :][:, : first.terms, : second.terms] = (
+            table
+        )
+    return np.concatenate(distances), np.concatenate(tables)
+
+
+@lru_cache(maxsize=96)
 def _unit_correlation(a: Span, b: Span) -> tuple[Array, Array]:
     first, last = a.low - b.high, a.high - b.low
     kinks = {first, last, a.low - b.low, a.high - b.high, min(max(first, 0), last)}
@@ -147,14 +125,18 @@ def gaussian_matrices(a: Span, b: Span, spreads: Array) -> Array:
     """`[S, a, b]` on an endless line."""
     if not len(spreads) or a.gap(b) > REACH * spreads.max():
         return np.zeros((len(spreads), a.terms, b.terms))
+    if a.division.cuts or b.division.cuts:
+        return np.block(
+            [[gaussian_matrices(first, second, spreads) for second in b.cells] for first in a.cells]
+        )
     distances, table = correlation(a, b)
     return np.tensordot(gaussian(distances, spreads), table, 1)
 
 
 def image_matrices(a: Span, b: Span, spreads: Array, wall: float) -> Array:
     """`[S, a, b]` between `a` and the mirror image of `b` in a wall."""
-    image = Span(2 * wall - b.high, 2 * wall - b.low, b.terms)
-    return np.asarray(gaussian_matrices(a, image, spreads) * (-1) ** np.arange(b.terms))
+    image, to_mirrored = b.mirrored(wall)
+    return np.asarray(gaussian_matrices(a, image, spreads) @ to_mirrored)
 
 
 class Tensor(NamedTuple):
@@ -180,17 +162,36 @@ def separable_form(a: Tensor, b: Tensor, kernels: Sequence[Array], weights: Arra
     small = [
         fa.T @ kernel @ fb for fa, kernel, fb in zip(a.factors, kernels, b.factors, strict=True)
     ]
-    count, axes = weights.shape[1], len(small)
-    *minor, major = np.argsort([matrices[0].size for matrices in small])
+    rows, columns, count = a.core[..., 0].size, b.core[..., 0].size, b.core.shape[-1]
+    whole_cost = len(weights) * rows * columns * (weights.shape[1] + count + 60)
+    stepwise_cost = weights.shape[1] * count * max(rows, columns) * (sum(a.core.shape[:-1]) + 60)
+    apply = _whole_kernels if whole_cost < stepwise_cost else _axis_by_axis
+    return np.asarray(a.core.reshape(rows, -1).T @ apply(small, weights, b.core))
+
+
+def _whole_kernels(kernels: list[Array], weights: Array, core: Array) -> Array:
+    """`[W, a, N]`: the kernels applied to `core`, after they are summed into one matrix."""
+    count = weights.shape[1]
+    *minor, major = order = np.argsort([matrices[0].size for matrices in kernels])
     rest = np.ones((count, 1))
     for axis in minor:
-        rest = (rest[:, :, None] * small[axis].reshape(count, 1, -1)).reshape(count, -1)
-    order = [major, *minor]
-    shape = [size for axis in order for size in small[axis].shape[1:]]
-    left, right = (t.core.transpose(*order, axes).reshape(-1, t.core.shape[-1]) for t in (a, b))
-    forms = []
+        rest = (rest[:, :, None] * kernels[axis].reshape(count, 1, -1)).reshape(count, -1)
+    shape = [size for axis in order for size in kernels[axis].shape[1:]]
+    places = 2 * np.argsort(order)
+    flat, applied = core.reshape(-1, core.shape[-1]), []
     for row in weights:
-        whole = ((small[major].reshape(count, -1).T * row) @ rest).reshape(shape)
-        whole = whole.transpose(*range(0, 2 * axes, 2), *range(1, 2 * axes, 2))
-        forms.append(left.T @ (whole.reshape(len(left), len(right)) @ right))
-    return np.array(forms)
+        whole = (rest.T @ (row[:, None] * kernels[major].reshape(count, -1))).reshape(shape)
+        applied.append(whole.transpose(*places, *(places + 1)).reshape(-1, len(flat)) @ flat)
+    return np.array(applied)
+
+
+def _axis_by_axis(kernels: list[Array], weights: Array, core: Array) -> Array:
+    """The same, with one axis's matrix applied after the other."""
+    total = 0.0
+    for chunk in np.array_split(np.arange(weights.shape[1]), math.ceil(weights.shape[1] / 8)):
+        applied, done = core[None], 1
+        for matrices in kernels:
+            applied = applied.reshape(len(applied), done, matrices.shape[2], -1)
+            applied, done = matrices[chunk, None] @ applied, done * matrices.shape[1]
+        total = total + weights[:, chunk] @ applied.reshape(len(chunk), -1)
+    return np.reshape(total, (len(weights), -1, core.shape[-1]))

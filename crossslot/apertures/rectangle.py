@@ -7,7 +7,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from crossslot.apertures.basis import Basis, Statics, free_spreads
-from crossslot.apertures.kernels import Span, Tensor, gaussian, separable_form, shifted_products
+from crossslot.apertures.kernels import Tensor, gaussian, separable_form, shifted_products
+from crossslot.apertures.spans import Span
 from crossslot.constants import Array
 from crossslot.quadrature import graded
 from crossslot.sections import Placement, Rectangle
@@ -122,8 +123,11 @@ class RectangleBasis(Basis):
 
     modes: LayeredModes
 
+    def has_layers(self, placement: Placement, axis: int) -> bool:
+        return bool(self.modes.sides[int(abs(placement.turn(1j**axis).imag) > 0.5)].rates)
+
     def most_terms(self, placement: Placement) -> int:
-        return 80 if is_square_on(placement) else super().most_terms(placement)
+        return 110 if is_square_on(placement) else super().most_terms(placement)
 
     @cached_property
     def statics(self) -> Statics:

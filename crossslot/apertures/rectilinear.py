@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from crossslot.apertures.basis import Statics, component_classes, free_spreads
-from crossslot.apertures.kernels import Tensor, gaussian, separable_form
+from crossslot.apertures.basis import Statics, component_classes, free_spreads, scatter_forms
+from crossslot.apertures.kernels import gaussian
 from crossslot.constants import Array
 from crossslot.quadrature import composite, gauss, graded, legendre
 from crossslot.sections.elements.modes import ElementModes
@@ -54,13 +54,14 @@ def grid_statics(modes: ElementModes) -> Statics:
         if not members.any():
             continue
         kernels = [d + sign * image for d, sign, image in zip(direct, signs, images, strict=True)]
-        tensor = Tensor(
-            (np.eye(len(x)), np.eye(len(y))), values[members].T.reshape(len(x), len(y), -1)
+        sources = values[members]
+        stacked = sources.reshape(-1, len(x), len(y))
+        potentials = sum(
+            weight * along_x @ (stacked.reshape(-1, len(y)) @ along_y).reshape(stacked.shape)
+            for weight, along_x, along_y in zip(scale * weights, *kernels, strict=True)
         )
-        form = separable_form(tensor, tensor, kernels, scale * weights[None])[0]
-        component, mode = np.nonzero(members)
-        rows, columns = np.nonzero(component[:, None] == component)
-        forms[component[rows], mode[rows], mode[columns]] = form[rows, columns]
+        form = sources @ np.reshape(potentials, sources.shape).T
+        scatter_forms(forms, members, form)
     return Statics(forms[2], forms[0] + forms[1])
 
 

@@ -1,7 +1,7 @@
 """How many functions an aperture gets at each level of refinement."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -26,6 +26,11 @@ class Demand:
     has_edge: tuple[bool, bool] = (True, True)
     is_sharp: bool = False
     selection: Selection = Selection()
+    gap: float = math.inf
+
+    def crowding(self, length: float) -> float:
+        """The half-waves over `length` that the nearest other aperture, `gap` away, adds."""
+        return 0.28 * 1.5**self.level * max(length / max(self.gap, length / 10) - 2.5, 0)
 
     @property
     def layers(self) -> int:
@@ -56,19 +61,19 @@ def estimated_size(shape: Shape, demand: Demand) -> int:
         return math.ceil(2 * counts[0] * counts[1] / share)
     outline = shape.outline
     along_edges = (
-        len(outline.edges) * (1.5 + 0.5 * demand.level) + demand.wavenumber * outline.perimeter / 2
+        len(outline.edges) * (2 + 0.3 * demand.level) + demand.wavenumber * outline.perimeter / 2
     )
     modes = outline.area * _true_mode_limit(outline, demand) ** 2 / math.tau
-    return math.ceil((modes + 2 * demand.layers * along_edges) / share)
+    return math.ceil((modes + (2 * _meshed_layers(demand) + 1) * along_edges) / share)
 
 
 def _side_counts(shape: Rectangle, demand: Demand) -> list[tuple[int, int]]:
     """The sines, and the layers at each end, along x and along y."""
     lengths = shape.width, shape.height
-    extra = demand.level + demand.level**2 // 4
+    extra = max(demand.level, 0) + demand.level**2 // 4
     waves = [
         max(
-            int(demand.wavenumber * length / math.pi) + 1 + extra,
+            int(demand.wavenumber * length / math.pi + demand.crowding(length)) + 1 + extra,
             int(demand.exact * length / math.pi + 1e-6),
             index or 0,
         )
@@ -93,32 +98,34 @@ def _rectangle_basis(shape: Rectangle, demand: Demand) -> Basis:
 
 
 def _true_mode_limit(outline: Outline, demand: Demand) -> float:
-    count = 6 + 6 * demand.level + 2 * demand.level**2
+    count = 3 + 2 * demand.level + 2 * demand.level**2
     by_count = min(math.sqrt(math.tau * count / outline.area), count * math.pi / outline.perimeter)
     return max(1.2 * demand.exact, 1.5 * demand.wavenumber, by_count)
 
 
 def _profile_basis(outline: Outline, demand: Demand) -> Basis:
     from crossslot.apertures import profile  # loads scipy
+    from crossslot.apertures.layers import Rim
     from crossslot.sections.elements.mesh import Grading
+    from crossslot.sections.elements.space import Space
     from crossslot.sections.profile_modes import wave_step
 
     level, width = demand.level, 2 * outline.area / outline.perimeter
     kc_max = _true_mode_limit(outline, demand)
-    rates = layer_rates(max(kc_max, 1.5 / width) * 0.7, demand.layers, demand.spacing)
-    tolerance, degree = 3e-3 * 4.0**-level, 3 + level // 2
+    rates = layer_rates(0.6 * max(kc_max, 1.5 / width), _meshed_layers(demand), demand.spacing)
+    tolerance, degree = 4e-3 * 5.0**-level, 2 + (level + 1) // 2 + (level == 2)
     step = min(
         wave_step(degree, kc_max, 10 * tolerance),
-        wave_step(degree, demand.wavenumber, tolerance / 100),
+        wave_step(degree, demand.wavenumber, tolerance / 30),
     )
     grading = Grading(degree, step, tolerance, wall=degree / float(np.max(rates)))
-    modes = profile.layered_modes(
-        outline,
-        grading,
-        kc_max,
-        rates,
-        0.8 + 0.8 * level,
-        demand.wavenumber,
-        profile.wanted_families(outline, demand.selection.parity),
-    )
-    return profile.ProfileBasis(outline, modes, 0.6 + 0.2 * level + 0.3 * demand.is_sharp)
+    along_edges = 0.45 * max(level, 0) + demand.crowding(outline.size) / 6
+    families = profile.wanted_families(outline, demand.selection.parity)
+    rim = Rim(Space(outline, grading), along_edges, demand.wavenumber, has_bumps=level >= 0)
+    modes = profile.layered_modes(rim, kc_max, [0.4 * kc_max, *rates], families)
+    return profile.ProfileBasis(outline, modes, 3.5 * 1.35**level)
+
+
+def _meshed_layers(demand: Demand) -> int:
+    """One level behind a rectangle's, since each costs far more."""
+    return replace(demand, level=max(demand.level - 1, -1)).layers

@@ -11,7 +11,7 @@ from crossslot.assembly.surroundings import Surroundings, edge_demands, survey
 from crossslot.assembly.symmetry import Node, selections
 from crossslot.sections import Modes, Shape
 from crossslot.structure import Bend, Circuit, Ground, Load, Scatterer, Taper
-from crossslot.structure.layout import Mount, Region, Stretch, lay_out
+from crossslot.structure.layout import Aperture, Mount, Region, Stretch, lay_out
 from crossslot.structure.runs import Outlet
 
 
@@ -119,7 +119,20 @@ class Plan:
             has_edge,
             any(edge[1] for edge in edges),
             self.selection(kin[0]),
+            self._gap(apertures),
         )
+
+    def _gap(self, apertures: list[Aperture]) -> float:
+        """To the nearest aperture that is no twin; rounded, so that like places share a basis."""
+        gaps = [
+            min(self.surroundings[mount].beside, self.surroundings[mount].across)
+            for aperture in apertures
+            for region, mount in aperture.sides
+            if not all(other.is_whole for other in region.mounts)
+        ]
+        size = apertures[0].shape.outline.size
+        share = min(gaps, default=math.inf) / size
+        return size * 1.5 ** round(math.log(max(share, 0.01), 1.5)) if share < 0.4 else math.inf
 
     def _clear_distance(self, stretch: Stretch, end: int) -> float:
         """From an exit to whatever scatters next."""

@@ -11,7 +11,7 @@ import numpy as np
 from crossslot.apertures import Basis
 from crossslot.assembly.channels import first_waves, guide_modes, wave_count
 from crossslot.assembly.plan import Plan
-from crossslot.assembly.surroundings import wall_position
+from crossslot.assembly.sites import site_of
 from crossslot.network import Element, Label, Source, Wave
 from crossslot.regions.band import Band, EvanescentForm
 from crossslot.regions.box import Axis, Box, Site, evanescent_coupling
@@ -100,7 +100,18 @@ class StretchModel:
         ends = Axis(
             -math.inf if stretch.exits[0] else 0.0, math.inf if stretch.exits[1] else stretch.length
         )
-        sites = {mount: self._site(mount) for mount in stretch.mounts}
+        k = max(self.band.highest * section.refractive_index, 0.4 * self.limit)
+        sites = {
+            mount: site_of(
+                stretch,
+                mount,
+                self._field(mount).basis,
+                self.plan.surroundings[mount],
+                k,
+                self.band.level,
+            )
+            for mount in stretch.mounts
+        }
         along = {mount: self.plan.surroundings[mount].box[2] for mount in stretch.mounts}
         in_order = sorted(stretch.mounts, key=lambda mount: along[mount][0])
         for i, a in enumerate(in_order):
@@ -141,32 +152,6 @@ class StretchModel:
             for group, start, stop in _overlapping([m for m in in_order if m.axis != 2], along)
         ]
         return waves, [first, *stations, last]
-
-    def _site(self, mount: Mount) -> Site:
-        """The nearer its neighbours and its images, the more polynomials a footprint needs."""
-        basis, around, level = (
-            self._field(mount).basis,
-            self.plan.surroundings[mount],
-            self.band.level,
-        )
-        is_closed = mount.axis == 2 and not any(self.stretch.exits)
-        k = max(self.band.highest * self.stretch.section.refractive_index, 0.4 * self.limit)
-        terms = []
-        for length in np.ptp(around.box, axis=1)[[(mount.axis + 1) % 3, (mount.axis + 2) % 3]]:
-            crowding = max(
-                length / max(min(around.beside, around.across, 2 * around.wall), length / 10),
-                min(length / max(self.stretch.length, 1e-300), 40) if is_closed else 0,
-            )
-            count = 5 + 2 * level + math.ceil(k * length + (0.4 + 0.3 * level) * crowding - 1e-6)
-            terms.append(min(count, basis.most_terms(mount.placement)))
-        return Site(
-            basis,
-            mount.placement,
-            mount.axis,
-            mount.side,
-            wall_position(self.stretch, mount),
-            (terms[0], terms[1]),
-        )
 
     def _as_pipe(self) -> tuple[Waves, list[_Station]]:
         stretch, section = self.stretch, self.stretch.section

@@ -88,6 +88,11 @@ def edge_demands(aperture: Aperture, surveys: list[Surroundings]) -> tuple[tuple
     return (has_edge[0], has_edge[1]), is_sharp
 
 
+def plane_walls(stretch: Stretch, mount: Mount) -> Array:
+    """`[2, 2]`: where walls bound a mount's plane, along its x and its y."""
+    return np.roll(_walls(stretch), -mount.axis, axis=0)[1:]
+
+
 def _is_flush(region: Region, mount: Mount, point: complex, tolerance: float) -> bool:
     """Whether a wall of the region rises from this point of the aperture's rim."""
     if isinstance(region, Sky):
@@ -95,7 +100,7 @@ def _is_flush(region: Region, mount: Mount, point: complex, tolerance: float) ->
     placed = mount.placement(point)
     if mount.axis == 2:
         return region.section.shape.outline.distance(placed) < 10 * tolerance
-    walls = np.roll(_walls(region), -mount.axis, axis=0)[1:]
+    walls = plane_walls(region, mount)
     return bool(abs(walls - [[placed.real], [placed.imag]]).min() < 10 * tolerance)
 
 

@@ -13,13 +13,13 @@ import numpy as np
 from crossslot.apertures import Basis
 from crossslot.apertures.kernels import (
     REACH,
-    Span,
     Tensor,
     gaussian_matrices,
     image_matrices,
     separable_form,
     spread_rule,
 )
+from crossslot.apertures.spans import Detail, Span
 from crossslot.constants import Array
 from crossslot.regions.band import Band, EvanescentForm
 from crossslot.sections import Placement
@@ -36,15 +36,14 @@ class Sources(NamedTuple):
 
 @dataclass(frozen=True)
 class Site:
-    """A basis in the wall at `position` along `axis`; see `Mount`. It is projected on `terms`
-    polynomials along the plane's x and y."""
+    """A basis in the wall at `position` along `axis`; see `Mount`."""
 
     basis: Basis
     placement: Placement
     axis: int
     side: int
     position: float
-    terms: tuple[int, int]
+    detail: Detail
 
     def moved(self, along_z: float) -> "Site":
         if self.axis == 2:
@@ -54,7 +53,7 @@ class Site:
 
     @property
     def sources(self) -> Sources:
-        spans, (along_x, along_y, curl) = self.basis.footprint(self.placement, self.terms)
+        spans, (along_x, along_y, curl) = self.basis.footprint(self.placement, self.detail)
         order = np.roll([2, 0, 1], self.axis)
 
         def in_space(tensor: Tensor, sign: int) -> Tensor:
@@ -84,9 +83,7 @@ class Axis(NamedTuple):
 
     def wave_moments(self, span: Span, count: int) -> Array:
         """`[2, count, terms]`: of the first cosines and sines between the walls."""
-        positions, to_moments = span.sampling(
-            4 * int(span.terms / 6 + count * span.length / self.length / 3) + 16
-        )
+        positions, to_moments = span.wave_sampling(count * math.pi / self.length)
         return np.asarray(
             to_moments @ np.array(standing_waves(self.length, count, positions - self.low))
         ).mT
@@ -195,5 +192,5 @@ def _coupling(box: Box, ends: Axis, a: Site, b: Site, echo_only: bool) -> Evanes
             one.currents[along], two.currents[along], chosen, (squares[:, None] * weights)[1:]
         )
     if a == b and not echo_only:
-        values += a.basis.correction(a.placement, a.terms, box.band.step).at(squares)
+        values += a.basis.correction(a.placement, a.detail, box.band.step).at(squares)
     return EvanescentForm(squares, values, box.permittivity)

@@ -14,6 +14,7 @@ from numpy.polynomial import chebyshev
 from crossslot.apertures import Basis
 from crossslot.apertures.basis import plane_forms
 from crossslot.apertures.kernels import REACH, bounded_spreads, gaussian
+from crossslot.apertures.spans import touching_order
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
 from crossslot.regions.band import Band, lagrange, lobatto
@@ -65,7 +66,7 @@ class RadiationForm:
 @lru_cache(maxsize=1024)
 def smooth_sources(basis: Basis, wavenumber: float, extra: int) -> PointSources:
     """Gauss points of the basis's own bounding box, for kernels with waves up to `wavenumber`."""
-    footprint = basis.footprint(IDENTITY, _counts(basis, IDENTITY, 0.6 * wavenumber, extra))
+    footprint = basis.footprint(IDENTITY, basis.plain_detail(IDENTITY, 0.6 * wavenumber, extra))
     (x, to_x), (y, to_y) = (span.sampling(span.terms) for span in footprint.spans)
     strengths = np.array([part.contracted([to_x.T, to_y.T]) for part in footprint.parts])
     return PointSources(np.add.outer(x, 1j * y).ravel(), strengths.reshape(3, -1, basis.size))
@@ -124,15 +125,17 @@ def narrow_form(
     footprints = []
     for basis, placement in (a, b):
         crowding = 0 if is_self else (0.4 + 0.3 * band.level) / max(gap, basis.outline.size / 12)
-        terms = _counts(basis, placement, band.highest + crowding, 6 + 2 * band.level)
-        footprints.append(basis.footprint(placement, terms))
+        if not is_self and gap < basis.outline.size / 50:
+            crowding = max(crowding, touching_order(band.level) / basis.outline.size)
+        detail = basis.plain_detail(placement, band.highest + crowding, 6 + 2 * band.level)
+        footprints.append(basis.footprint(placement, detail))
     finest = min(span.finest for footprint in footprints for span in footprint.spans)
     spreads, weights = bounded_spreads(max(finest / 4, gap / REACH), spread, band.step)
     squares = lobatto(0, band.highest**2, 6 + band.level // 2)
     weights = weights * np.exp(np.outer(squares, spreads**2))
     values = plane_forms(footprints[0], footprints[1], spreads, weights).at(squares)
     if is_self:
-        values += a.basis.correction(a.placement, terms, band.step).at(squares)
+        values += a.basis.correction(a.placement, detail, band.step).at(squares)
     return lambda k0: np.tensordot(lagrange(squares, k0**2), values, 1)
 
 
@@ -170,15 +173,6 @@ def _own_gap(a: Basis, b: Basis, placement: Placement) -> float:
 def _box_corners(basis: Basis) -> list[complex]:
     low, high = basis.outline.bounds
     return [low, high, complex(low.real, high.imag), complex(high.real, low.imag)]
-
-
-def _counts(basis: Basis, placement: Placement, density: float, extra: int) -> tuple[int, int]:
-    low, high = basis.outline.placed(Placement(0j, placement.angle, placement.mirrored)).bounds
-    x, y = (
-        min(extra + math.ceil(density * length - 1e-6), basis.most_terms(placement))
-        for length in ((high - low).real, (high - low).imag)
-    )
-    return x, y
 
 
 def _wide_kernels(distances: Array, k0: Array, spread: float) -> Array:

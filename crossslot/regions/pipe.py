@@ -103,10 +103,10 @@ def _endless_form(pipe: Pipe, a: Hole, b: Hole, squares: Array) -> Array:
     factors += 2 / math.sqrt(math.pi) * sample_weights @ np.exp(-(np.outer(samples, kc) ** 2))
     forms = (modes.is_te * kc**2 - squares[:, None]) * factors
     forms[:, split:] += modal_forms(modes.select(np.arange(split, len(kc))), squares)[1]
-    terms = [_terms(hole, 1 / spread) for hole in (a, b)]
+    details = [hole.basis.plain_detail(hole.placement, 1.2 / spread, 8) for hole in (a, b)]
     footprints = [
-        hole.basis.footprint(hole.placement, count)
-        for hole, count in zip((a, b), terms, strict=True)
+        hole.basis.footprint(hole.placement, detail)
+        for hole, detail in zip((a, b), details, strict=True)
     ]
     finest = min(span.finest for footprint in footprints for span in footprint.spans)
     narrow, weights = bounded_spreads(finest / 4, spread, pipe.band.step)
@@ -115,14 +115,5 @@ def _endless_form(pipe: Pipe, a: Hole, b: Hole, squares: Array) -> Array:
     )
     values = _summed(first, forms, second) + Statics(local.curls[0], local.fields[0]).at(squares)
     if a == b:
-        values += a.basis.correction(a.placement, terms[0], pipe.band.step).at(squares)
+        values += a.basis.correction(a.placement, details[0], pipe.band.step).at(squares)
     return np.asarray(values)
-
-
-def _terms(hole: Hole, wavenumber: float) -> tuple[int, int]:
-    low, high = hole.basis.outline.placed(hole.placement).bounds
-    x, y = (
-        min(int(1.2 * wavenumber * length) + 8, hole.basis.most_terms(hole.placement))
-        for length in ((high - low).real, (high - low).imag)
-    )
-    return x, y

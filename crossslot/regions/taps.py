@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from crossslot.apertures.kernels import Span, correlation
+from crossslot.apertures.kernels import correlation
 from crossslot.constants import Array
 from crossslot.network import matrix_of
 from crossslot.regions.box import Box, Site, Sources
@@ -79,11 +79,9 @@ class Taps:
         """`[F, M, N]`: minus half the integral of M . H of unit waves that go this `way` in z."""
         parts = []
         for span, series, shunt in zip(self.spans, self.series, self.shunt, strict=True):
-            start = span.low if way > 0 else self.length - span.high
-            moments = Span(0, span.length, span.terms).wave_moments(-gamma) * way ** np.arange(
-                span.terms
-            )
-            moments = (moments * np.exp(-gamma * start)[..., None])[:, :, None]
+            positions, to_moments = span.wave_sampling(float(abs(gamma).max(initial=0)))
+            travelled = positions if way > 0 else self.length - positions
+            moments = (np.exp(-gamma[..., None] * travelled) @ to_moments.T)[:, :, None]
             parts.append(
                 -0.5
                 * (

@@ -10,6 +10,7 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from crossslot.constants import Array
+from crossslot.sections.elements.mesh import Boundary
 from crossslot.sections.elements.space import Space
 from crossslot.sections.outline import Outline
 
@@ -47,11 +48,20 @@ class Problem:
     family: Family
 
     @cached_property
+    def nodal_lines(self) -> Array:
+        """The nodes on the mirror lines in which the potential is odd."""
+        lines: tuple[Boundary, Boundary] = "x", "y"
+        nodes = [
+            self.space.boundary_nodes(line)
+            for line, sign in zip(lines, self.family.potential_parity, strict=True)
+            if sign < 0
+        ]
+        return np.concatenate([np.zeros(0, int), *nodes])
+
+    @cached_property
     def free(self) -> Array:
         is_free = np.ones(self.space.size, bool)
-        odd_x, odd_y = (sign < 0 for sign in self.family.potential_parity)
-        is_free[self.space.boundary_nodes("x")] &= not odd_x
-        is_free[self.space.boundary_nodes("y")] &= not odd_y
+        is_free[self.nodal_lines] = False
         is_free[self.space.boundary_nodes("metal")] &= self.family.is_te
         return np.flatnonzero(is_free)
 

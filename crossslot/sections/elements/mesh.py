@@ -143,8 +143,8 @@ def _breaks(first: float, last: float, step: float, ratio: float) -> Array:
     size = 0.5 if count == 1 and max(first, last) < 0.5 else 1 / count
 
     def layers(finest: float) -> Array:
-        depth = math.ceil(math.log(size / finest, ratio) - 0.2) if finest < size else 0
-        return np.asarray(size * ratio ** -np.arange(depth, 0, -1.0))
+        depth = math.ceil(math.log(size / finest, ratio) - 0.1) if finest < 0.8 * size else 0
+        return np.asarray(np.geomspace(min(finest, size), size, depth + 1)[:-1])
 
     return np.concatenate(
         [[0], layers(first), np.arange(1, count) / count, 1 - layers(last)[::-1], [1]]

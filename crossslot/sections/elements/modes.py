@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from crossslot.constants import Array
 from crossslot.sections.elements.families import Family
@@ -43,7 +42,12 @@ class ElementModes(Modes):
         return modes.select(mode_order(kc, (np.arange(len(kc)),), degenerate))
 
     def fields(self, points: Array) -> Array:
-        return self.sums(points, np.ones(len(points)), np.arange(len(points)), len(points))
+        parts = [np.zeros((3, 0, len(self)))]
+        signs = np.stack([self.signs(quadrant) for quadrant in range(4)], axis=1)
+        for start in range(0, len(points), _CHUNK):
+            folded, quadrants = self._folded(points[start : start + _CHUNK])
+            parts.append(self.sampled(self.space.sample(folded)) * signs[:, quadrants])
+        return np.concatenate(parts, axis=1)
 
     def potentials(self, points: Array) -> Array:
         folded, quadrant = self._folded(points)
@@ -51,7 +55,7 @@ class ElementModes(Modes):
         signs = np.array(
             [self.signs(q)[2] * np.where(self.is_te, 1, (-1) ** q.bit_count()) for q in range(4)]
         )
-        return np.asarray(self._matrix(samples, 1) @ self.potential * signs[quadrant])
+        return np.asarray(self.space.matrix(samples, 1) @ self.potential * signs[quadrant])
 
     def select(self, indices: Array) -> "ElementModes":
         return ElementModes(
@@ -66,22 +70,9 @@ class ElementModes(Modes):
                 signs *= np.outer(flips, self.parity[:, axis])
         return signs
 
-    def sums(self, points: Array, weights: Array, groups: Array, count: int) -> Array:
-        """`[3, count, M]`: the weighted fields, summed over the points of each group."""
-        total = np.zeros((3, count, len(self)))
-        folded, quadrants = self._folded(points)
-        for quadrant in np.unique(quadrants):
-            members = np.flatnonzero(quadrants == quadrant)
-            for chunk in np.array_split(members, 1 + len(members) // _CHUNK):
-                rows, local = np.unique(groups[chunk], return_inverse=True)
-                adder = sparse.csr_array((weights[chunk], (local, np.arange(len(chunk)))))
-                sampled = self.sampled(self.space.sample(folded[chunk]), adder)
-                total[:, rows] += sampled * self.signs(int(quadrant))[:, None]
-        return total
-
-    def sampled(self, samples: Samples, adder: sparse.csr_array) -> Array:
-        """`adder` times the fields at the sampled points of the sector."""
-        values, by_x, by_y = (adder @ self._matrix(samples, part) for part in (1, 2, 3))
+    def sampled(self, samples: Samples) -> Array:
+        """The fields at the sampled points of the sector."""
+        values, by_x, by_y = (self.space.matrix(samples, part) for part in (1, 2, 3))
         along_x, along_y = by_x @ self.potential / self.kc, by_y @ self.potential / self.kc
         return np.array(
             [
@@ -90,11 +81,6 @@ class ElementModes(Modes):
                 values @ self.curl,
             ]
         )
-
-    def _matrix(self, samples: Samples, part: int) -> sparse.csr_array:
-        count, width = samples.nodes.shape
-        layout = samples[part].ravel(), samples.nodes.ravel(), width * np.arange(count + 1)
-        return sparse.csr_array(layout, shape=(count, self.space.size))
 
     def _folded(self, points: Array) -> tuple[Array, Array]:
         in_x, in_y = self.space.outline.mirrors

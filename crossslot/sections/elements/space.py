@@ -45,6 +45,13 @@ class Space:
         inner = cuts[:-1, None] + np.diff(cuts)[:, None] * _lobatto(self.degree)[0][:-1]
         return np.append(inner, 1.0)
 
+    def node_weights(self, cuts: Array) -> Array:
+        """The integrals of their Lagrange polynomials."""
+        cells = np.outer(np.diff(cuts), _lobatto(self.degree)[1][0])
+        weights = np.append(cells[:, :-1], 0)
+        weights[self.degree :: self.degree] += cells[:, -1]
+        return weights
+
     @cached_property
     def points(self) -> Array:
         """Where each node lies."""
@@ -109,6 +116,12 @@ class Space:
         ]
         back = np.argsort(np.argsort(owner, kind="stable"))
         return Samples(*(part[back] for part in _stacked(found)))
+
+    def matrix(self, samples: Samples, part: int) -> sparse.csr_array:
+        """`[P, nodes]`: the values (`part` 1), or the derivatives by x (2) or y (3)."""
+        count, width = samples.nodes.shape
+        layout = samples[part].ravel(), samples.nodes.ravel(), width * np.arange(count + 1)
+        return sparse.csr_array(layout, shape=(count, self.size))
 
     def _sample(self, p: int, u: Array, v: Array) -> tuple[Samples, Array, Array]:
         points, by_u, by_v = self.mesh.patches[p].map(u, v)
