@@ -17,6 +17,7 @@ from crossslot.structure import Scatterer
 
 Progress = Callable[[str, int, int], None]
 
+_PROBES = 4
 _FINEST_LEVEL = 7
 _FINEST_MESHED_LEVEL = 6
 _LONGEST_SECONDS = 900
@@ -49,22 +50,29 @@ class Refinement:
         level = max(self.pinned or 0, self._first_level())
         require_affordable(self.plan, level, len(self.k0))
         self.progress("setting up", 0, 1)
-        coarse, fine = self.cores.map(partial(Model, self.plan), (level - 1, level))
-        sweep = self._swept(coarse, level - 1, [])
-        changes: list[Array] = []
+        coarse, fine = self.cores.map(self._sweep, (level - 1, level))
+        earlier = None
         while True:
-            before, sweep = sweep, self._swept(fine, level, sweep.solved)
-            changes.append(_distance(before, sweep))
-            error = self._estimate(changes) + sweep.error
-            if error.max() <= self.accuracy or not self._may_refine(level, changes):
-                break
-            level += 1
+            # A few frequencies often show that a level is not enough, and spare its sweep.
+            probes = np.unique(np.linspace(0, len(self.k0) - 1, _PROBES).round().astype(int))
+            change = self._change(coarse, fine, probes)
+            is_last = not self._may_refine(level, float(change.max()), earlier)
+            if is_last or self._estimate(change, earlier, level).max() <= self.accuracy:
+                tolerance = 0 if self.every_point else min(self.accuracy / 40, 3e-5)
+                fine.complete(tolerance, coarse.solved)
+                coarse.complete(tolerance, fine.solved)
+                change = self._change(coarse, fine, np.arange(len(self.k0)))
+                error = self._estimate(change, earlier, level) + coarse.error
+                is_last = not self._may_refine(level, float(change.max()), earlier)
+                if is_last or (error + fine.error).max() <= self.accuracy:
+                    break
+            level, earlier = level + 1, float(change.max())
             self.progress("setting up", 0, 1)
-            with self.cores.blas(is_large=level > 2):
-                fine = Model(self.plan, level)
+            with self.cores.blas(is_large=level > 1):
+                coarse, fine = fine, self._sweep(level)
         if self.plan.is_conservative and not self.every_point:
-            sweep.complete(_UNITARY_TOLERANCE, [])
-        return Refined(sweep, self._estimate(changes) + sweep.error, level)
+            fine.complete(_UNITARY_TOLERANCE, [])
+        return Refined(fine, error + fine.error, level)
 
     def limiting_block(self, refined: Refined) -> str:
         """By bisection: the block whose coarsening changes S most, where the error is largest."""
@@ -90,20 +98,33 @@ class Refinement:
         has_others = any(isinstance(part, Scatterer) for part in self.plan.circuit.parts.values())
         return 0 if is_meshed and not has_others else 1
 
-    def _swept(self, model: Model, level: int, hints: list[int]) -> Sweep:
-        sweep = Sweep(model, self.k0, self.cores, partial(self.progress, f"level {level}"))
-        sweep.complete(0 if self.every_point else min(self.accuracy / 40, 3e-5), hints)
-        return sweep
+    def _sweep(self, level: int) -> Sweep:
+        model = Model(self.plan, level)
+        return Sweep(model, self.k0, self.cores, partial(self.progress, f"level {level}"))
 
-    def _estimate(self, changes: list[Array]) -> Array:
-        """A level is three to five times better than the one before, so the change between them
-        bounds its error. The change before that guards against two levels agreeing by chance."""
-        earlier = changes[-2] / 20 if len(changes) > 1 else 0
-        return np.asarray(
-            np.maximum(changes[-1], earlier) + _ERROR_FLOOR * bool(self.plan.layout.apertures)
+    def _change(self, coarse: Sweep, fine: Sweep, indices: Array) -> Array:
+        """The largest distance in S, at each of the frequencies numbered `indices`."""
+        first, second = (
+            scattering_matrix(sweep.model, self.k0[indices], sweep.at(indices))
+            for sweep in (coarse, fine)
         )
+        with np.errstate(invalid="ignore"):
+            return np.nan_to_num(abs(first - second).max(axis=(1, 2)), posinf=0)
 
-    def _may_refine(self, level: int, changes: list[Array]) -> bool:
+    def _estimate(self, change: Array, earlier: float | None, level: int) -> Array:
+        """A level is three to five times better than the one before, so the change between them
+        bounds its error. The `earlier` change guards against two levels agreeing by chance."""
+        if earlier is None:
+            factor = 1.0 if level else 2.0
+        else:
+            factor = max(0.7, earlier / (8 * max(float(change.max()), 1e-300)))
+        return np.asarray(factor * change + self._floor)
+
+    @property
+    def _floor(self) -> float:
+        return _ERROR_FLOOR if self.plan.layout.apertures else 0.0
+
+    def _may_refine(self, level: int, change: float, earlier: float | None) -> bool:
         layout = self.plan.layout
         shapes = [aperture.shape for aperture in layout.apertures] + [
             s.section.shape for s in layout.stretches
@@ -116,15 +137,8 @@ class Refinement:
         if (
             self.pinned is not None
             or level >= finest
-            or self._estimate(changes).max() < 2 * _ERROR_FLOOR
+            or max(change, (earlier or 0) / 8) < self._floor
         ):
             return False
         cost = cost_at(self.plan, level + 1, len(self.k0))
         return cost.memory < MEMORY_LIMIT and cost.seconds < _LONGEST_SECONDS
-
-
-def _distance(one: Sweep, two: Sweep) -> Array:
-    first, second = (
-        scattering_matrix(sweep.model, sweep.k0, sweep.response) for sweep in (one, two)
-    )
-    return np.asarray(abs(first - second).max(axis=(1, 2)))

@@ -47,7 +47,7 @@ def simulate(
         refined = refinement.run()
     except GeometryError as error:
         raise InputError(Problem(str(error), Place(str(netlist.path or "")))) from error
-    model, response = refined.sweep.model, refined.sweep.response
+    model, response = refined.sweep.model, refined.sweep.at(np.arange(len(k0)))
     s = ports.scattering_matrix(model, k0, response)
     _require_finite(netlist, s)
     approximate = {

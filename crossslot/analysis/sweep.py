@@ -33,10 +33,11 @@ class Sweep:
         self._values = np.zeros((len(k0), 0), complex)
         self._scales: list[float] = []
 
-    @property
-    def response(self) -> Response:
+    def at(self, indices: Array) -> Response:
+        """At these frequencies, which are solved now unless the sweep already has them."""
+        self._solve(indices[np.isinf(self.error[indices])])
         ends = np.cumsum([math.prod(shape) for shape in self._shapes])
-        parts = np.split(self._values, ends[:-1], axis=1)
+        parts = np.split(self._values[indices], ends[:-1], axis=1)
         return Response(
             *(
                 part.reshape(len(part), *shape) * scale
@@ -54,7 +55,8 @@ class Sweep:
         ):
             self._solve(everything)
             return
-        self._solve(np.array(hints, int))
+        if not np.isfinite(self.error).all():
+            self._solve(np.array(hints[:-_CHECKS_IN_A_ROW], int))
         # S goes as a square root at the cut-offs of the ports, which no rational function follows.
         for segment in np.split(
             everything, np.searchsorted(self.k0, np.unique(cutoff_wavenumbers(self.model)))
@@ -100,7 +102,9 @@ class Sweep:
             return
         k0 = self.k0[segment]
         x = (k0 - k0[0]) / (k0[-1] - k0[0])
-        self._solve(segment[np.searchsorted(x, [0, 0.1, 0.35, 0.65, 0.9, 1])])
+        self._solve(
+            segment[abs(x[:, None] - np.array([0, 0.1, 1 / 3, 2 / 3, 0.9, 1])).argmin(axis=0)]
+        )
         misses: list[float] = []
         rational, before = Rational([], np.zeros(0)), None
         while True:

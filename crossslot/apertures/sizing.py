@@ -112,7 +112,8 @@ def _profile_basis(outline: Outline, demand: Demand) -> Basis:
 
     level, width = demand.level, 2 * outline.area / outline.perimeter
     kc_max = _true_mode_limit(outline, demand)
-    rates = layer_rates(0.6 * max(kc_max, 1.5 / width), _meshed_layers(demand), demand.spacing)
+    thinness = 0.6 if level >= 0 else 0.25
+    rates = layer_rates(thinness * max(kc_max, 1.5 / width), _meshed_layers(demand), demand.spacing)
     tolerance, degree = 4e-3 * 5.0**-level, 2 + (level + 1) // 2 + (level == 2)
     step = min(
         wave_step(degree, kc_max, 10 * tolerance),
@@ -123,7 +124,7 @@ def _profile_basis(outline: Outline, demand: Demand) -> Basis:
     families = profile.wanted_families(outline, demand.selection.parity)
     rim = Rim(Space(outline, grading), along_edges, demand.wavenumber, has_bumps=level >= 0)
     modes = profile.layered_modes(rim, kc_max, [0.4 * kc_max, *rates], families)
-    return profile.ProfileBasis(outline, modes, 3.5 * 1.35**level)
+    return profile.ProfileBasis(outline, modes, 4.5 * 1.35**level)
 
 
 def _meshed_layers(demand: Demand) -> int:

@@ -66,7 +66,7 @@ class Model:
             if sky.mounts
         ]
         elements = [element for sky in self.skies for element in sky.elements]
-        probed = {label: None for element in elements for label in element.rows}
+        probed = {label: None for element in elements for label in element.labels}
         ways: dict[Terminal, _Way] = {}
         for stretch in layout.stretches:
             model = StretchModel(plan, stretch, fields, plan.stretch_level(stretch, levels))

@@ -8,9 +8,11 @@ from functools import lru_cache
 import numpy as np
 
 from crossslot.apertures import Selection
+from crossslot.apertures.rectangle import LayeredModes, layered_modes, side
 from crossslot.assembly.channels import guide_modes, section_rule
 from crossslot.constants import Array
 from crossslot.network import Source
+from crossslot.quadrature import gauss
 from crossslot.regions.band import Band
 from crossslot.regions.deformed import DeformedGuide, end_scale
 from crossslot.sections import Modes, Rectangle
@@ -52,56 +54,64 @@ def _deformed_guide(
     part: Bend | Taper, waves: Sequence[Modes], band: Band, selection: Selection
 ) -> Source:
     start, end = (part.face(port).section.shape for port in "12")
-    scale = end_scale(part)
-    grown, shrunk = max(scale.real, scale.imag, 1), min(scale.real, scale.imag)
-    needed = 1.05 * max(waves[0].kc.max(initial=0), grown * waves[1].kc.max(initial=0))
-    count = (40 if any(selection.parity) else 24) * 1.8**band.level
-    limit = max(1.2 * needed, math.sqrt(math.tau * count / start.outline.area))
-    first = guide_modes(start, limit, band.level, selection)
-    if isinstance(start, Rectangle):
-        first = _rectangle_modes(part, start, waves, limit, band.level, selection)
-    last = (
-        first
-        if end == start
-        else guide_modes(end, 1.01 * first.kc.max() / shrunk, band.level, selection)
-    )
+    if isinstance(start, Rectangle) and isinstance(end, Rectangle):
+        first, last = _rectangle_modes(part, (start, end), waves, band.level, selection)
+    else:
+        scale = end_scale(part)
+        needed = max(
+            waves[0].kc.max(initial=0), max(scale.real, scale.imag, 1) * waves[1].kc.max(initial=0)
+        )
+        count = (40 if any(selection.parity) else 24) * 1.8**band.level
+        limit = max(1.25 * needed, math.sqrt(math.tau * count / start.outline.area))
+        first = guide_modes(start, limit, band.level, selection)
+        last = guide_modes(end, limit / min(scale.real, scale.imag), band.level, selection)
     one, two = (
         np.array([modes.index(name) for name in wanted.names], int)
         for modes, wanted in zip((first, last), waves, strict=True)
     )
-    return DeformedGuide(part, band, (first, last), (one, two), _rule(part, first))
+    return DeformedGuide(
+        part, band, (first, first if end == start else last), (one, two), _rule(part, first)
+    )
 
 
 def _rectangle_modes(
     part: Bend | Taper,
-    shape: Rectangle,
+    shapes: tuple[Rectangle, Rectangle],
     waves: Sequence[Modes],
-    limit: float,
     level: int,
     selection: Selection,
-) -> Modes:
-    """Along an axis in which nothing changes, no index but the waves' own is excited."""
-    is_constant = [
-        index is not None or (isinstance(part, Bend) and not (part.towards / 1j**axis).real)
-        for axis, index in enumerate(selection.index)
+) -> list[Modes]:
+    """Sines alone cannot follow the field's slope at a curved wall, so gentle layers join them.
+
+    Along an axis in which nothing changes, no index but the waves' own is excited.
+    """
+    sides, allowed = [], []
+    for axis in (0, 1):
+        indices = np.concatenate(
+            [(each.m, each.n)[axis] for each in waves if isinstance(each, RectangleModes)]
+        )
+        is_bent = isinstance(part, Bend) and bool((part.towards / 1j**axis).real)
+        is_constant = selection.index[axis] is not None or (isinstance(part, Bend) and not is_bent)
+        count = int(indices.max(initial=0)) + (0 if is_constant else 1 + max(level, 0))
+        layers = 0 if is_constant else level + 3 if is_bent else min(level + 1, 4)
+        sides.append(side(count, tuple(math.pi * (1 + count / 3) * 2.0 ** np.arange(layers))))
+        allowed.append(indices if is_constant else np.arange(count + 1 + 2 * layers))
+    found = [selection.of(layered_modes(shape, (sides[0], sides[1]))) for shape in shapes]
+    return [
+        modes.select(np.flatnonzero(np.isin(modes.m, allowed[0]) & np.isin(modes.n, allowed[1])))
+        for modes in found
     ]
-    sides = shape.width, shape.height
-    if not any(is_constant):
-        modes = guide_modes(shape, limit, 0, selection)
-        is_wave = np.isin(modes.names, [name for wanted in waves for name in wanted.names])
-        return modes.select(np.flatnonzero((modes.kc <= limit) | is_wave))
-    constant = is_constant.index(True)
-    modes = guide_modes(
-        shape, limit + math.pi * (2 + 2 * 1.7**level) / sides[1 - constant], 0, selection
-    )
-    indices = [
-        (each.m, each.n)[constant] for each in (modes, *waves) if isinstance(each, RectangleModes)
-    ]
-    return modes.select(np.flatnonzero(np.isin(indices[0], np.concatenate(indices[1:]))))
 
 
 def _rule(part: Bend | Taper, modes: Modes) -> tuple[Array, Array]:
     shape = part.face("1").section.shape
+    if isinstance(modes, LayeredModes):
+        (x, weights_x), (y, weights_y) = (
+            gauss(12 + 2 * each.waves + int(3 * math.sqrt(max(each.rates, default=0))))
+            for each in modes.sides
+        )
+        points = np.add.outer(modes.width * (x - 0.5), 1j * modes.height * (y - 0.5))
+        return points.ravel(), shape.outline.area * np.outer(weights_x, weights_y).ravel()
     space = getattr(modes, "space", None)
     if space is None:
         return section_rule(shape, float(modes.kc.max()))

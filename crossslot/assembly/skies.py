@@ -9,6 +9,7 @@ import numpy as np
 from crossslot.apertures import Basis
 from crossslot.assembly.plan import Plan
 from crossslot.assembly.stretches import Field
+from crossslot.assembly.surroundings import box_gaps
 from crossslot.constants import Array
 from crossslot.network import Element, Label
 from crossslot.regions.array import MutualCoupling, PeriodicCoupling, radiating_split
@@ -32,16 +33,11 @@ class SkyModel:
     def __init__(self, plan: Plan, sky: Sky, fields: dict[int, Field], band: Band) -> None:
         self.sky, self.slots = sky, []
         self.elements: list[Element] = []
-        gaps: dict[Basis, float] = {}
-        for mount in sky.mounts:
-            basis = fields[mount.aperture].basis
-            gap = min(
-                max(plan.surroundings[mount].beside, basis.outline.size / 50), basis.outline.size
-            )
-            gaps[basis] = min(float(f"{gap:.3g}"), gaps.get(basis, np.inf))
+        self._is_split = len(sky.mounts) > _FEW and not sky.ground.lattice
+        self._is_close, gaps = _crowding(plan, sky, fields)
         for mount in sky.mounts:
             leading = basis = fields[mount.aperture].basis
-            if len(sky.mounts) > _FEW and not sky.ground.lattice:
+            if self._is_split:
                 basis, leading = radiating_split(basis, gaps[basis], band)
                 labels = (
                     Label(mount.aperture, leading.size),
@@ -59,27 +55,60 @@ class SkyModel:
     def radiation(self, k0: Array, probes: Mapping[Label, Array]) -> Array:
         """`[F, D, D]`: the Hermitian part of x^H Y x, which is the power that leaves."""
         matrices = {source: source(k0) for source in {element.source for element in self.elements}}
-        total = 0
+        total = np.zeros((1, 1, 1))
         for element in self.elements:
-            fields = np.concatenate([probes[label] for label in element.rows], axis=1)
-            total -= fields.conj().mT @ matrices[element.source] @ fields
-        return np.asarray(total + np.conj(total).mT)
+            rows, columns = (
+                np.concatenate([probes[label] for label in labels], axis=1)
+                for labels in (element.rows, element.columns or element.rows)
+            )
+            total = total - rows.conj().mT @ (matrices[element.source] @ columns)
+            if element.columns:
+                total = total - columns.conj().mT @ (matrices[element.source].mT @ rows)
+        return np.asarray(total + total.conj().mT)
 
     def _add_couplings(self, fields: Mapping[int, Field], band: Band) -> None:
-        ground = self.sky.ground
+        ground, mounts = self.sky.ground, self.sky.mounts
         group_of = dict(zip((face.name for face in ground.apertures), ground.groups, strict=False))
         groups: dict[int, list[int]] = defaultdict(list)
-        for i, mount in enumerate(self.sky.mounts):
+        for i, mount in enumerate(mounts):
             groups[group_of.get(mount.name, 0)].append(i)
-            field = fields[mount.aperture]
-            whole = Slot(field.basis, mount.placement)
-            self.elements.append(Element(radiation_coupling(band, whole, whole), field.labels))
-        for members in (members for members in groups.values() if len(members) > 1):
-            origin = self.slots[members[0]].placement.inverse()
-            slots = tuple(
-                Slot(self.slots[i].basis, (origin @ self.slots[i].placement).rounded())
-                for i in members
-            )
-            self.elements.append(
-                Element(_mutual_coupling(band, slots), tuple(self.labels[i] for i in members))
-            )
+        for members in groups.values():
+            close = np.argwhere(
+                np.tril(self._is_close[np.ix_(members, members)] | (not self._is_split))
+            ).tolist()
+            for i, j in close:
+                a, b = (fields[mounts[members[each]].aperture] for each in (i, j))
+                source = radiation_coupling(
+                    band,
+                    Slot(a.basis, mounts[members[i]].placement),
+                    Slot(b.basis, mounts[members[j]].placement),
+                )
+                self.elements.append(Element(source, a.labels, () if i == j else b.labels))
+            if 2 * len(close) < len(members) * (len(members) + 1):
+                origin = self.slots[members[0]].placement.inverse()
+                slots = tuple(
+                    Slot(self.slots[i].basis, (origin @ self.slots[i].placement).rounded())
+                    for i in members
+                )
+                mutual = _mutual_coupling(band, slots, frozenset(map(tuple, close)))
+                self.elements.append(Element(mutual, tuple(self.labels[i] for i in members)))
+
+
+def _crowding(
+    plan: Plan, sky: Sky, fields: Mapping[int, Field]
+) -> tuple[Array, dict[Basis, float]]:
+    """Which pairs are so close that all their functions couple, and each basis's least gap to
+    any other aperture."""
+    boxes = np.array([plan.surroundings[mount].box for mount in sky.mounts])
+    sizes = np.linalg.norm(np.ptp(boxes, axis=2), axis=1)
+    gaps = np.array([box_gaps(box, boxes) for box in boxes])
+    is_close = gaps < np.minimum.outer(sizes, sizes) / 7
+    # Close pairs all over would make one great matrix; then the leading functions must do.
+    if is_close.sum(axis=1).mean() > 3.01:
+        is_close = np.eye(len(boxes), dtype=bool)
+    nearest = np.clip(np.where(is_close, np.inf, gaps).min(axis=1), sizes / 50, sizes)
+    by_basis: dict[Basis, float] = {}
+    for mount, gap in zip(sky.mounts, nearest, strict=True):
+        basis = fields[mount.aperture].basis
+        by_basis[basis] = min(float(f"{gap:.3g}"), by_basis.get(basis, np.inf))
+    return is_close, by_basis

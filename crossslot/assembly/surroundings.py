@@ -44,8 +44,7 @@ def survey(layout: Layout, region: Region) -> list[Surroundings]:
     planes = np.array([mount.axis * 3 + mount.side for mount in region.mounts])
     found = []
     for i, box in enumerate(boxes):
-        beyond = np.maximum(boxes[..., 0] - box[:, 1], box[:, 0] - boxes[..., 1])
-        gaps = np.linalg.norm(np.maximum(beyond, 0), axis=1)
+        gaps = box_gaps(box, boxes)
         gaps[i] = math.inf
         to_walls = abs(_walls(region) - box) if isinstance(region, Stretch) else np.zeros(0)
         is_beside = planes == planes[i]
@@ -58,6 +57,11 @@ def survey(layout: Layout, region: Region) -> list[Surroundings]:
             )
         )
     return found
+
+
+def box_gaps(box: Array, boxes: Array) -> Array:
+    beyond = np.maximum(boxes[..., 0] - box[:, 1], box[:, 0] - boxes[..., 1])
+    return np.asarray(np.linalg.norm(np.maximum(beyond, 0), axis=1))
 
 
 def edge_demands(aperture: Aperture, surveys: list[Surroundings]) -> tuple[tuple[bool, bool], bool]:

@@ -58,23 +58,26 @@ def radiating_split(basis: Basis, gap: float, band: Band) -> tuple[Basis, Basis]
     to_unit_energy = np.linalg.inv(np.linalg.cholesky(basis.statics.at(np.array([-(k**2)]))[0])).T
     loads = (loads * np.array([k, k, 1])[:, None, None]).reshape(-1, basis.size) @ to_unit_energy
     strengths, rotation = np.linalg.eigh(loads.T @ loads)
-    count = int(np.sum(strengths > strengths[-1] * 1e-3 * 6.0**-band.level))
+    count = int(np.sum(strengths > strengths[-1] * 2e-3 * 5.0**-band.level))
     combinations = to_unit_energy @ rotation[:, ::-1]
     combinations /= np.linalg.norm(combinations, axis=0)
     return MixedBasis(basis, combinations), MixedBasis(basis, combinations[:, :count])
 
 
 class MutualCoupling:
-    """An element over all `slots`, without each one's coupling to itself."""
+    """An element over all `slots`, without each one's coupling to itself and the `skipped` pairs."""
 
-    def __init__(self, band: Band, slots: Sequence[Slot]) -> None:
+    def __init__(
+        self, band: Band, slots: Sequence[Slot], skipped: frozenset[tuple[int, int]]
+    ) -> None:
         self.size, slices = sum(slot.basis.size for slot in slots), function_slices(slots)
         self.pairs: dict[RadiationForm, list[tuple[int, int]]] = defaultdict(list)
         for i, a in enumerate(slots):
             for j, b in enumerate(slots[:i]):
-                self.pairs[radiation_coupling(band, a, b)].append(
-                    (slices[i].start, slices[j].start)
-                )
+                if (i, j) not in skipped:
+                    self.pairs[radiation_coupling(band, a, b)].append(
+                        (slices[i].start, slices[j].start)
+                    )
 
     def __call__(self, k0: Array) -> Array:
         matrix = np.zeros((len(k0), self.size, self.size), complex)
