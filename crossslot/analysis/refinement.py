@@ -118,11 +118,10 @@ class Refinement:
             factor = 1.0 if level else 2.0
         else:
             factor = max(0.7, earlier / (8 * max(float(change.max()), 1e-300)))
-        return np.asarray(factor * change + self._floor)
-
-    @property
-    def _floor(self) -> float:
-        return _ERROR_FLOOR if self.plan.layout.apertures else 0.0
+        # Errors of opposite sign can also cancel in the change, so no level claims more than it
+        # usually gives.
+        usual = max(3e-4 * 4.0**-level, _ERROR_FLOOR) if self.plan.layout.apertures else 0.0
+        return np.asarray(np.maximum(factor * change, usual))
 
     def _may_refine(self, level: int, change: float, earlier: float | None) -> bool:
         layout = self.plan.layout
@@ -134,11 +133,8 @@ class Refinement:
             if all(isinstance(shape, Rectangle) for shape in shapes)
             else _FINEST_MESHED_LEVEL
         )
-        if (
-            self.pinned is not None
-            or level >= finest
-            or max(change, (earlier or 0) / 8) < self._floor
-        ):
+        is_spent = self._estimate(np.array([change]), earlier, level)[0] <= _ERROR_FLOOR
+        if self.pinned is not None or level >= finest or is_spent:
             return False
         cost = cost_at(self.plan, level + 1, len(self.k0))
         return cost.memory < MEMORY_LIMIT and cost.seconds < _LONGEST_SECONDS

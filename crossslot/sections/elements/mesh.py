@@ -140,7 +140,7 @@ def _cuts(
 def _breaks(first: float, last: float, step: float, ratio: float) -> Array:
     """Breaks of (0, 1), with intervals no longer than `first` and `last` at its ends."""
     count = max(math.ceil(1 / step - 1e-9), 1)
-    size = 0.5 if count == 1 and max(first, last) < 0.5 else 1 / count
+    size = 0.5 if count == 1 and max(first, last) < 0.8 else 1 / count
 
     def layers(finest: float) -> Array:
         depth = math.ceil(math.log(size / finest, ratio) - 0.1) if finest < 0.8 * size else 0
