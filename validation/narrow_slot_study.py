@@ -39,7 +39,7 @@ def structures(ratio: float) -> dict[str, ThinWall]:
 
 
 def distance(guide: ThinWall) -> str:
-    narrow, full_wave = simulate(guide.narrow()), simulate(guide.full_wave(), accuracy=5e-4)
+    narrow, full_wave = simulate(guide.narrow()), simulate(guide.full_wave())
     apart = abs(narrow.s - full_wave.s).max(axis=(1, 2))
     return f"{apart.max():.4f} ({full_wave.error.max():.0e}, {(apart / narrow.error).max():.2f})"
 

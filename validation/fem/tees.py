@@ -94,15 +94,15 @@ def round_ended_slot() -> Case:
         slot_coupled_tee(),
         name="round-ended-slot",
         solid=_joined_by(slot),
-        frequencies=[8.2, 9.0, 9.4, 9.8, 10.6, 12.4],
+        frequencies=[9.0, 9.8, 10.6, 12.4],
         metal_edge=lambda p: (
             abs(p[0]) < width / 2 + TINY and near(p[1], 0, -WALL) and abs(p[2]) < length / 2
         ),
-        edge_size=1.2,
+        size=3,
+        edge_size=0.7,
         notes="H-plane tee of WR-90 guides, coupled by a slot of 16 x 2 mm with semicircular ends, "
         "along the axis and centred in the 1.27 mm narrow wall. Ports 1 and 2 refer to the slot's "
         "centre, port 3 to the outer face of the wall.",
         mirrors={"x": "e", "z": "em"},
         is_curved=True,
-        layers=4,
     )

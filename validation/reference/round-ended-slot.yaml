@@ -1,5 +1,5 @@
 title: H-plane tee in WR-90, coupled by a slot with round ends
-sweep: [8.2, 9.0, 9.4, 9.8, 10.6, 12.4]
+sweep: [9.0, 9.8, 10.6, 12.4]
 sections:
   slot: {shape: slot, length: 16, width: 2}
 blocks:

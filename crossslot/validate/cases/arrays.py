@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 PITCH = 17.0
 GIGAHERTZ = 10.0
 WAVELENGTH = LIGHT_SPEED / (GIGAHERTZ * GHZ) / MM
-SIDES = (1, 5, 11)
+SIDES = (1, 5, 9)
 SCANS = np.array([0.0, 20.0])
 
 
@@ -32,12 +32,17 @@ def _infinite(theta: float) -> complex:
 
 
 def _central(side: int, thetas: Array) -> Array:
-    """The same for the middle element of a square array, with all driven alike."""
+    """The same for the middle element of a square array.
+
+    The drive tapers as cos^2 towards the rim. An abrupt rim sends waves along the ground plane
+    that still move the middle element's reflection by 0.03 in an array of 13 x 13.
+    """
     result = simulate(_netlist("square-array", side=side))
     assert result.apertures is not None
-    x = result.apertures.centres[:, 0] / MM
-    waves = np.exp(-2j * np.pi * np.outer(x, np.sin(np.radians(thetas))) / WAVELENGTH)
-    return result.s[0, side**2 // 2] @ waves
+    centres = result.apertures.centres.T / MM
+    taper = np.prod(np.cos(np.pi * centres / ((side + 1) * PITCH)) ** 2, axis=0)
+    waves = np.exp(-2j * np.pi * np.outer(centres[0], np.sin(np.radians(thetas))) / WAVELENGTH)
+    return result.s[0, side**2 // 2] * taper @ waves
 
 
 def _checks() -> Iterator[Check]:

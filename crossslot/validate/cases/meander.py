@@ -23,10 +23,11 @@ if TYPE_CHECKING:
 
 GIGAHERTZ = (33.5, 34.3, 35.1)
 BEAM_LIMIT = 0.3
+ACCURACY = 0.05  # of S after 30 cells, which is a few hundredths of a degree of the beam
 
 
 def _antenna(**parameters: float) -> Netlist:
-    return swept(example_netlist("meander", **parameters), GIGAHERTZ)
+    return replace(swept(example_netlist("meander", **parameters), GIGAHERTZ), accuracy=ACCURACY)
 
 
 def _uncoupled(netlist: Netlist) -> Netlist:
