@@ -5,7 +5,7 @@ exp(-kappa^2 s^2) over s, and a Gaussian is a product of one factor for each axi
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise, product
 from typing import NamedTuple
@@ -163,14 +163,25 @@ def separable_form(a: Tensor, b: Tensor, kernels: Sequence[Array], weights: Arra
         fa.T @ kernel @ fb for fa, kernel, fb in zip(a.factors, kernels, b.factors, strict=True)
     ]
     rows, columns, count = a.core[..., 0].size, b.core[..., 0].size, b.core.shape[-1]
+    left, right = _rows_picker(a.core), _rows_picker(b.core)
     whole_cost = len(weights) * rows * columns * (weights.shape[1] + count + 60)
     stepwise_cost = weights.shape[1] * count * max(rows, columns) * (sum(a.core.shape[:-1]) + 60)
-    apply = _whole_kernels if whole_cost < stepwise_cost else _axis_by_axis
-    return np.asarray(a.core.reshape(rows, -1).T @ apply(small, weights, b.core))
+    if whole_cost < stepwise_cost or np.count_nonzero(b.core) <= count:
+        return np.array([left(right(whole.T).T) for whole in _whole_kernels(small, weights)])
+    return np.array([left(applied) for applied in _axis_by_axis(small, weights, b.core)])
 
 
-def _whole_kernels(kernels: list[Array], weights: Array, core: Array) -> Array:
-    """`[W, a, N]`: the kernels applied to `core`, after they are summed into one matrix."""
+def _rows_picker(core: Array) -> Callable[[Array], Array]:
+    """The product with the transposed core, which only picks rows if each function is one term."""
+    flat = core.reshape(-1, core.shape[-1])
+    if np.count_nonzero(flat, axis=0).max() > 1:
+        return lambda matrix: flat.T @ matrix
+    picked = abs(flat).argmax(axis=0)
+    return lambda matrix: flat.sum(axis=0)[:, None] * matrix[picked]
+
+
+def _whole_kernels(kernels: list[Array], weights: Array) -> Iterator[Array]:
+    """For each row of `weights`, the kernels summed into one matrix."""
     count = weights.shape[1]
     *minor, major = order = np.argsort([matrices[0].size for matrices in kernels])
     rest = np.ones((count, 1))
@@ -178,15 +189,14 @@ def _whole_kernels(kernels: list[Array], weights: Array, core: Array) -> Array:
         rest = (rest[:, :, None] * kernels[axis].reshape(count, 1, -1)).reshape(count, -1)
     shape = [size for axis in order for size in kernels[axis].shape[1:]]
     places = 2 * np.argsort(order)
-    flat, applied = core.reshape(-1, core.shape[-1]), []
+    rows = math.prod(matrices.shape[1] for matrices in kernels)
     for row in weights:
         whole = (rest.T @ (row[:, None] * kernels[major].reshape(count, -1))).reshape(shape)
-        applied.append(whole.transpose(*places, *(places + 1)).reshape(-1, len(flat)) @ flat)
-    return np.array(applied)
+        yield whole.transpose(*places, *(places + 1)).reshape(rows, -1)
 
 
 def _axis_by_axis(kernels: list[Array], weights: Array, core: Array) -> Array:
-    """The same, with one axis's matrix applied after the other."""
+    """`[W, a, N]`: the kernels applied to `core`, one axis after the other."""
     total = 0.0
     for chunk in np.array_split(np.arange(weights.shape[1]), math.ceil(weights.shape[1] / 8)):
         applied, done = core[None], 1

@@ -40,6 +40,7 @@ class Rim:
                     (ramp * (self.weights[i] > 0), i, int(on_edge[np.argmax(ramp[on_edge])]))
                 )
             extra = int(degree * math.log1p(edge.length / width) + wavenumber * edge.length / 3)
+            extra += len(edges) == 1  # whose ends may both lie on nodal lines
             bubbles = polynomials.legvander(2 * t - 1, extra).T[:extra] * t * (1 - t)
             self.shapes += [(bubble, i, None) for bubble in bubbles]
         self.corners = [

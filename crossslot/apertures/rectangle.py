@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,24 +15,41 @@ from crossslot.quadrature import graded
 from crossslot.sections import Placement, Rectangle
 from crossslot.sections.rectangle_modes import RectangleModes, index_grid, standing_waves
 
+_CORRELATION_DEPTH = 11
+
+
+class Shadow(NamedTuple):
+    """An edge that passes `offset` from the middle of a side, at the distance `blur`; both are
+    shares of the side's length."""
+
+    offset: float
+    blur: float
+
 
 @dataclass(frozen=True)
 class Side:
     """Functions s_m on (0, 1) that vanish at both ends, and c_m = s_m' / k_m, both orthonormal.
 
     The first are `waves` sines. The rest span exp(-rate x) from each end, for each of `rates`.
+    Each of the complex `poles` adds log(x - pole), which follows an edge that passes close by.
     Even and odd functions alternate, as the sines do.
     """
 
     waves: int
     rates: tuple[float, ...]
+    poles: tuple[complex, ...] = ()
 
     @property
     def depth(self) -> int:
         return math.ceil(math.log(max((4.0, *self.rates)), 4))
 
+    @property
+    def degree(self) -> int:
+        """Of a polynomial that is as hard to integrate, away from the ends."""
+        return 8 * self.waves + int(max((5 / pole.imag for pole in self.poles), default=0))
+
     def rule(self, degree: int = 0) -> tuple[Array, Array]:
-        return graded(self.depth, 7 + len(self.rates) // 2, degree + 8 * self.waves)
+        return graded(self.depth, 7 + len(self.rates) // 2, degree + self.degree)
 
     @property
     def wavenumbers(self) -> Array:
@@ -48,19 +66,27 @@ class Side:
     def _raw(self, x: Array) -> tuple[Array, Array]:
         cosines, sines = standing_waves(1.0, self.waves + 1, x)
         slopes, values = [cosines * np.pi * np.arange(self.waves + 1)], [sines]
-        rates = np.array(self.rates)
-        near, far = np.exp(-np.outer(x, rates)), np.exp(-np.outer(1 - x, rates))
+        (near, near_slopes), (far, far_slopes) = self._local(x), self._local(1 - x)
+        ends = self._local(np.array([0.0, 1.0]))[0]
         for sign in (1, -1):
-            at_start = 1 + sign * np.exp(-rates)
+            at_start = ends[0] + sign * ends[1]
             values.append(near + sign * far - np.outer(1 + (sign - 1) * x, at_start))
-            slopes.append(rates * (sign * far - near) - (sign - 1) * at_start)
+            slopes.append(near_slopes - sign * far_slopes - (sign - 1) * at_start)
         return np.hstack(slopes), np.hstack(values)
+
+    def _local(self, x: Array) -> tuple[Array, Array]:
+        rates, offsets = np.array(self.rates), x[:, None] - np.array(self.poles, complex)
+        layers, logs = np.exp(-np.outer(x, rates)), np.log(offsets)
+        return (
+            np.hstack([layers, logs.real, logs.imag]),
+            np.hstack([-rates * layers, (1 / offsets).real, (1 / offsets).imag]),
+        )
 
     @cached_property
     def _ritz(self) -> tuple[Array, Array]:
-        x, weights = graded(self.depth + 1, 16, 8 * self.waves)
+        x, weights = graded(self.depth + 1, 16, 2 * self.degree)
         slopes, values = (part * np.sqrt(weights)[:, None] for part in self._raw(x))
-        first, layers = self.waves + 1, len(self.rates)
+        first, layers = self.waves + 1, len(self.rates) + 2 * len(self.poles)
         wavenumbers = np.pi * np.arange(first + 2 * layers)
         combinations = np.eye(len(wavenumbers))
         for is_odd in range(2 if layers else 0):
@@ -75,14 +101,14 @@ class Side:
     @cached_property
     def autocorrelation(self) -> tuple[Array, Array]:
         """Distances and a table as from `correlation`, for the functions in `values`."""
-        u, weights = graded(self.depth + 3, 7 + len(self.rates) // 3, 8 * self.waves)
+        u, weights = graded(_CORRELATION_DEPTH, 7 + len(self.rates) // 3, self.degree)
         table = shifted_products(self.values, self.values, u, np.ones_like(u), u, self.rule())
         return u, weights[:, None, None] * (table + table.mT)
 
 
 @lru_cache(maxsize=128)
-def side(waves: int, rates: tuple[float, ...]) -> Side:
-    return Side(waves, rates)
+def side(waves: int, rates: tuple[float, ...], poles: tuple[complex, ...] = ()) -> Side:
+    return Side(waves, rates, poles)
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +165,7 @@ class RectangleBasis(Basis):
             u, table = functions.autocorrelation
             sampled = gaussian(u, spreads / length)
             # A Gaussian too narrow for the rule is the identity.
-            is_narrow = spreads / length < 0.3 * 4.0 ** -(functions.depth + 3)
+            is_narrow = spreads / length < 0.3 * 4.0**-_CORRELATION_DEPTH
             matrices = np.tensordot(sampled, table, 1)
             matrices[is_narrow] = matrices[np.argmin(is_narrow)]
             kernels.append(matrices)
@@ -156,7 +182,7 @@ class RectangleBasis(Basis):
             (self.modes.width, self.modes.height), self.modes.sides, strict=True
         ):
             nodes, weights = graded(
-                functions.depth, 5, int(3 * density * length) + 6 * functions.waves
+                functions.depth, 5, int(3 * density * length) + functions.degree
             )
             rules.append((length * (nodes[nodes > 0.5] - 0.5), length * weights[nodes > 0.5]))
         (x, weights_x), (y, weights_y) = rules

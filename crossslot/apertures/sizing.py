@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from crossslot.apertures.basis import Basis, layer_rates
-from crossslot.apertures.rectangle import RectangleBasis, layered_modes, side
+from crossslot.apertures.rectangle import RectangleBasis, Shadow, layered_modes, side
 from crossslot.apertures.selection import Selection
 from crossslot.sections import Outline, Rectangle, Shape
 
@@ -27,10 +27,11 @@ class Demand:
     is_sharp: bool = False
     selection: Selection = Selection()
     gap: float = math.inf
+    shadows: tuple[tuple[Shadow, ...], ...] = ((), ())
 
     def crowding(self, length: float) -> float:
         """The half-waves over `length` that the nearest other aperture, `gap` away, adds."""
-        return 0.28 * 1.5**self.level * max(length / max(self.gap, length / 10) - 2.5, 0)
+        return 0.2 * 1.45**self.level * max(length / max(self.gap, length / 10) - 2.5, 0)
 
     @property
     def layers(self) -> int:
@@ -53,12 +54,12 @@ def estimated_size(shape: Shape, demand: Demand) -> int:
     share = 2 ** sum(map(abs, demand.selection.parity))
     if isinstance(shape, Rectangle):
         counts = [
-            1 + waves + 2 * layers if index is None else 2
-            for (waves, layers), index in zip(
-                _side_counts(shape, demand), demand.selection.index, strict=True
+            1 + waves + 2 * layers + 4 * len(_poles(demand, axis)) if index is None else 2
+            for axis, (waves, layers), index in zip(
+                (0, 1), _side_counts(shape, demand), demand.selection.index, strict=True
             )
         ]
-        return math.ceil(2 * counts[0] * counts[1] / share)
+        return math.ceil(1.5 * counts[0] * counts[1] / share)
     outline = shape.outline
     along_edges = (
         len(outline.edges) * (2 + 0.3 * demand.level) + demand.wavenumber * outline.perimeter / 2
@@ -89,12 +90,33 @@ def _side_counts(shape: Rectangle, demand: Demand) -> list[tuple[int, int]]:
     return counts
 
 
+def _poles(demand: Demand, axis: int) -> tuple[complex, ...]:
+    """Above each shadow, from its blur outwards. One near the middle is moved aside, where it
+    and its mirror image stay two functions."""
+    poles = []
+    for offset, blur in demand.shadows[axis] if demand.selection.index[axis] is None else ():
+        span = math.log(0.3 / blur)
+        count = max(round(span * (0.4 + 0.25 * demand.level)), 1)
+        heights = blur * np.exp(span * ((np.arange(count) + 0.5) / count) ** 1.3)
+        poles += [complex(0.5 - max(offset, height / 2), height) for height in heights]
+    return tuple(poles)
+
+
 def _rectangle_basis(shape: Rectangle, demand: Demand) -> Basis:
     x, y = (
-        side(waves, tuple(layer_rates(math.pi * (3 + waves) / 4, layers, demand.spacing)))
-        for waves, layers in _side_counts(shape, demand)
+        side(
+            waves,
+            tuple(layer_rates(math.pi * (3 + waves) / 4, layers, demand.spacing)),
+            _poles(demand, axis),
+        )
+        for axis, (waves, layers) in enumerate(_side_counts(shape, demand))
     )
-    return RectangleBasis(shape.outline, demand.selection.of(layered_modes(shape, (x, y))))
+    modes = demand.selection.of(layered_modes(shape, (x, y)))
+    # A product of two thin layers is confined to a corner, and holds next to no energy.
+    narrow = min(shape.width, shape.height)
+    coarser = np.minimum(modes.wavenumbers(0)[modes.m], modes.wavenumbers(1)[modes.n])
+    limit = max(2.5 * (modes.kc.max() * narrow) ** 0.55 / narrow, 1.01 * demand.exact)
+    return RectangleBasis(shape.outline, modes.select(np.flatnonzero(coarser <= limit)))
 
 
 def _true_mode_limit(outline: Outline, demand: Demand) -> float:

@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from crossslot.apertures import Demand, Selection
-from crossslot.assembly.surroundings import Surroundings, edge_demands, survey
+from crossslot.apertures.rectangle import Shadow
+from crossslot.assembly.surroundings import Surroundings, edge_demands, shadows, survey
 from crossslot.assembly.symmetry import Node, selections
 from crossslot.sections import Modes, Shape
 from crossslot.structure import Bend, Circuit, Ground, Load, Scatterer, Taper
@@ -120,6 +121,7 @@ class Plan:
             any(edge[1] for edge in edges),
             self.selection(kin[0]),
             self._gap(apertures),
+            self._shadows(apertures),
         )
 
     def _gap(self, apertures: list[Aperture]) -> float:
@@ -133,6 +135,23 @@ class Plan:
         size = apertures[0].shape.outline.size
         share = min(gaps, default=math.inf) / size
         return size * 1.5 ** round(math.log(max(share, 0.01), 1.5)) if share < 0.4 else math.inf
+
+    def _shadows(self, apertures: list[Aperture]) -> tuple[tuple[Shadow, ...], ...]:
+        """Along each axis the sharpest, as far as they differ; the basis can afford only a few."""
+        found = [
+            shadows(region, mount, self.surroundings)
+            for aperture in apertures
+            for region, mount in aperture.sides
+            if self.surroundings[mount].across < aperture.shape.outline.size / 6
+        ]
+        kept: tuple[list[Shadow], list[Shadow]] = [], []
+        for axis in (0, 1):
+            for shadow in sorted(
+                (shadow for each in found for shadow in each[axis]), key=lambda s: s[::-1]
+            ):
+                if all(abs(shadow.offset - other.offset) > shadow.blur for other in kept[axis]):
+                    kept[axis].append(shadow)
+        return tuple(tuple(along[:3]) for along in kept)
 
     def _clear_distance(self, stretch: Stretch, end: int) -> float:
         """From an exit to whatever scatters next."""

@@ -33,7 +33,8 @@ def site_of(
     divisions = []
     for axis, length in enumerate(np.ptp(box, axis=1)):
         crowding = max(
-            length / max(min(neighbour, 2 * around.wall), length / 10), min(length / depth, 40)
+            length / max(min(neighbour, 2 * around.wall), length / 10),
+            min(1.5 * length / depth, 150),
         )
         order = (
             5 + 2 * level + math.ceil(wavenumber * length + (0.4 + 0.3 * level) * crowding - 1e-6)

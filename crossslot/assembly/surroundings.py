@@ -1,13 +1,15 @@
 """What lies around an aperture, which decides how finely it must be resolved."""
 
 import math
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from crossslot.apertures.rectangle import Shadow, is_square_on
 from crossslot.constants import Array
-from crossslot.sections import Placement, Shape
+from crossslot.sections import IDENTITY, Placement, Shape
 from crossslot.structure.layout import Aperture, Layout, Mount, Region, Sky, Stretch
 
 
@@ -30,12 +32,16 @@ def wall_position(region: Region, mount: Mount) -> float:
 def survey(layout: Layout, region: Region) -> list[Surroundings]:
     """For each of the region's mounts."""
     boxes = np.zeros((len(region.mounts), 3, 2))
+    # A ground plane has no axes of its own, so those of its first aperture serve.
+    frame = (
+        region.mounts[0].placement.inverse()
+        if isinstance(region, Sky) and region.mounts
+        else IDENTITY
+    )
     for box, mount in zip(boxes, region.mounts, strict=True):
-        centre, turn = (
-            mount.placement.centre,
-            Placement(0j, mount.placement.angle, mount.placement.mirrored),
-        )
-        corners = centre + np.array(_bounds(layout.apertures[mount.aperture].shape, turn))
+        placement = frame @ mount.placement
+        turn = Placement(0j, placement.angle, placement.mirrored).rounded()
+        corners = placement.centre + np.array(_bounds(layout.apertures[mount.aperture].shape, turn))
         box[:] = np.roll(
             [np.full(2, wall_position(region, mount)), corners.real, corners.imag],
             mount.axis,
@@ -95,6 +101,35 @@ def edge_demands(aperture: Aperture, surveys: list[Surroundings]) -> tuple[tuple
 def plane_walls(stretch: Stretch, mount: Mount) -> Array:
     """`[2, 2]`: where walls bound a mount's plane, along its x and its y."""
     return np.roll(_walls(stretch), -mount.axis, axis=0)[1:]
+
+
+def shadows(
+    region: Region, mount: Mount, surroundings: Mapping[Mount, Surroundings]
+) -> list[list[Shadow]]:
+    """Along the aperture's own x and y: where the edges of apertures close by fall on it."""
+    found: list[list[Shadow]] = [[], []]
+    if not isinstance(region, Stretch) or not is_square_on(mount.placement):
+        return found
+    box = surroundings[mount].box
+    for other in (other for other in region.mounts if other is not mount):
+        their_box = surroundings[other].box
+        gap = float(box_gaps(box, their_box[None])[0])
+        # An edge in a wall at right angles meets this one only in a point.
+        least_blur = 0.006 if other.axis == mount.axis else 0.06
+        for axis in (0, 1):
+            along = (mount.axis + 1 + axis) % 3
+            length, middle = np.ptp(box[along]), box[along].mean()
+            own_axis = int(abs(mount.placement.turn(1j**axis).imag) > 0.5)
+            for offset in abs(their_box[along] - middle) / length:
+                if (
+                    gap < length / 6
+                    and offset < 0.5 - max(gap / length, 0.005)
+                    and other.axis != along
+                ):
+                    found[own_axis].append(
+                        Shadow(round(offset, 6), round(max(gap / length, least_blur), 6))
+                    )
+    return found
 
 
 def _is_flush(region: Region, mount: Mount, point: complex, tolerance: float) -> bool:

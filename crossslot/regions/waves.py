@@ -130,7 +130,9 @@ class EndWall:
         metal = None
         if math.isfinite(waves.section.conductivity) and not is_whole:
             open_parts = [basis.unmixed(overlap) for basis, overlap in holes]
-            metal = np.eye(len(waves)) - sum(part @ part.T for part in open_parts)
+            opening = sum((part @ part.T for part in open_parts), np.zeros(2 * [len(waves)]))
+            # Squared, since the current that a small hole displaces still flows, around it.
+            metal = np.eye(len(waves)) - opening @ opening
         return cls(
             waves, np.hstack([np.zeros((len(waves), 0)), *(hole[1] for hole in holes)]), metal
         )

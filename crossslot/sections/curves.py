@@ -45,7 +45,9 @@ class Edge:
     def point(self, t: float) -> complex:
         if t in (0, 1):
             return self.end if t else self.start
-        return complex(self.points(np.asarray(t)))
+        if not self.sweep:
+            return self.start + (self.end - self.start) * t
+        return self.centre + (self.start - self.centre) * cmath.rect(1, self.sweep * t)
 
     def heading(self, t: float) -> complex:
         """The unit tangent."""

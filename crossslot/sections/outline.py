@@ -105,6 +105,8 @@ class Outline:
         return sum(edge.subtended(point) for edge in self.edges) > math.pi
 
     def equals(self, other: "Outline") -> bool:
+        if self == other:
+            return True
         if abs(self.area - other.area) > self.tolerance * self.perimeter:
             return False
         return all(

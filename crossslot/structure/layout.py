@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from crossslot.sections import IDENTITY, MIRROR_X, Placement, Section, Shape
@@ -199,13 +200,18 @@ def _wall_mount(opening: Opening, middle: float, is_reversed: bool) -> Mount:
     return Mount(-1, shift @ frame @ opening.placement, axis, side, name=opening.name)
 
 
+@lru_cache(maxsize=1024)
+def _coincide(section: Shape, shape: Shape, placement: Placement) -> bool:
+    return section.outline.equals(shape.outline.placed(placement))
+
+
 def _aperture(index: int, patch: Window, anchors: tuple[_Anchor, _Anchor], owner: str) -> Aperture:
     """One that fills the end of a stretch takes that stretch's shape and frame."""
     shape, placement = patch
     whole = [
         isinstance(region, Stretch)
         and mount.axis == 2
-        and region.section.shape.outline.equals(shape.outline.placed(mount.placement @ placement))
+        and _coincide(region.section.shape, shape, (mount.placement @ placement).rounded())
         for region, mount in anchors
     ]
     for (region, mount), is_whole in zip(anchors, whole, strict=True):

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -47,6 +48,7 @@ class Mesh:
     sector: Outline
 
 
+@lru_cache(maxsize=256)
 def sector(outline: Outline) -> Outline:
     """The part with x > 0 and y > 0, as far as mirror symmetry gives the rest."""
     if not any(outline.mirrors):
