@@ -29,7 +29,7 @@ def composite(breaks: Array, count: int, density: float = 0.0) -> tuple[Array, A
 
 @lru_cache(maxsize=512)
 def graded(depth: int, count: int, degree: int = 0) -> tuple[Array, Array]:
-    """A rule on (0, 1) for a polynomial of `degree` times features as thin as 4^-depth at an end."""
+    """A rule on (0, 1) for a polynomial of `degree` times layers as thin as 4^-depth."""
     breaks = np.array([0, *0.5 * 0.25 ** np.arange(depth, -1, -1)])
     # A polynomial's zeros crowd towards the ends as the square root of the distance.
     counts = count + (0.45 * degree * np.diff(np.sqrt(breaks))).astype(int)

@@ -39,7 +39,8 @@ def estimate_cost(netlist: Netlist) -> Cost:
 
 
 def cost_at(plan: Plan, level: int, points: int) -> Cost:
-    layout, levels = plan.layout, defaultdict(lambda: level)
+    layout = plan.layout
+    levels: dict[str, int] = defaultdict(lambda: level)
     sizes, kinds = {}, set()
     for kin in plan.kinships:
         kind = layout.apertures[kin[0]].shape, plan.demand(kin, levels)
@@ -82,8 +83,9 @@ def require_affordable(plan: Plan, level: int, points: int) -> None:
     if cost.memory > MEMORY_LIMIT:
         raise InputError(
             Problem(
-                f"solving block '{cost.largest_block}' would take about {cost.memory / 1e9:.3g} GB of memory, "
-                f"and the limit is {MEMORY_LIMIT / 1e9:g} GB; it is too large electrically, or has too many openings",
+                f"solving block '{cost.largest_block}' would take about "
+                f"{cost.memory / 1e9:.3g} GB of memory, and the limit is {MEMORY_LIMIT / 1e9:g} "
+                "GB; it is too large electrically, or has too many openings",
                 plan.circuit.places.get(cost.largest_block, Place()),
             )
         )

@@ -84,7 +84,8 @@ def port_warnings(
         if lost:
             names = ", ".join(sorted(lost, key=lost.__getitem__, reverse=True)[:4])
             yield Problem(
-                f"port '{port.name}' does not list {names}, in which up to {100 * max(lost.values()):.2g} % "
-                "of the power leaves; 'modes: propagating' lists all",
+                f"port '{port.name}' does not list {names}, in which up to "
+                f"{100 * max(lost.values()):.2g} % of the power leaves; "
+                "'modes: propagating' lists all",
                 port.place,
             )

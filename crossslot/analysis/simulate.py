@@ -45,8 +45,8 @@ def simulate(
             progress or (lambda *_: None),
         )
         refined = refinement.run()
-    except GeometryError as error:
-        raise InputError(Problem(str(error), Place(str(netlist.path or "")))) from error
+    except GeometryError as refusal:
+        raise InputError(Problem(str(refusal), Place(str(netlist.path or "")))) from refusal
     model, response = refined.sweep.model, refined.sweep.at(np.arange(len(k0)))
     s = ports.scattering_matrix(model, k0, response)
     _require_finite(netlist, s)

@@ -80,7 +80,7 @@ class Basis(ABC):
         return 60
 
     def integrals(self, tests: Callable[[Array], Array], count: int, density: float) -> Array:
-        """`[3, T, N]`: of e_x, e_y and curl e times each of `count` functions, points -> `[P, T]`."""
+        """`[3, T, N]`: of e_x, e_y and curl e times `count` functions, points -> `[P, T]`."""
         points, weighted = self.samples(density)
         classes = component_classes(self.modes, self.outline)
         images = [signs for signs, _ in classes]

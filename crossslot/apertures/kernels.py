@@ -94,31 +94,14 @@ def _unit_correlation(a: Span, b: Span) -> tuple[Array, Array]:
             rules.append((low + (high - low) * nodes, (high - low) * weights))
     u, weights = map(np.concatenate, zip(*rules, strict=True))
     if a.length and b.length:
-        return u, weights[:, None, None] * shifted_products(
-            a.values,
-            b.values,
-            np.maximum(a.low, b.low + u),
-            np.minimum(a.high, b.high + u),
-            u,
-            gauss((a.terms + b.terms) // 2),
-        )
+        start, stop = np.maximum(a.low, b.low + u), np.minimum(a.high, b.high + u)
+        nodes, node_weights = gauss((a.terms + b.terms) // 2)
+        x = start[:, None] + np.outer(stop - start, nodes)
+        products = (a.values(x).mT * node_weights) @ b.values(x - u[:, None])
+        return u, (weights * (stop - start))[:, None, None] * products
     return u, weights[:, None, None] * a.values(b.low + u)[:, :, None] * b.values(a.low - u)[
         :, None
     ]
-
-
-def shifted_products(
-    first: Callable[[Array], Array],
-    second: Callable[[Array], Array],
-    low: Array,
-    high: Array,
-    shifts: Array,
-    rule: tuple[Array, Array],
-) -> Array:
-    """`[U, a, b]`: the integral of first(x) second(x - shift) from `low` to `high`."""
-    x = low[:, None] + np.outer(high - low, rule[0])
-    weighted = first(x) * np.outer(high - low, rule[1])[:, :, None]
-    return np.asarray(weighted.mT @ second(x - shifts[:, None]))
 
 
 def gaussian_matrices(a: Span, b: Span, spreads: Array) -> Array:
@@ -197,7 +180,7 @@ def _whole_kernels(kernels: list[Array], weights: Array) -> Iterator[Array]:
 
 def _axis_by_axis(kernels: list[Array], weights: Array, core: Array) -> Array:
     """`[W, a, N]`: the kernels applied to `core`, one axis after the other."""
-    total = 0.0
+    total = np.zeros((1, 1))
     for chunk in np.array_split(np.arange(weights.shape[1]), math.ceil(weights.shape[1] / 8)):
         applied, done = core[None], 1
         for matrices in kernels:

@@ -24,10 +24,10 @@ class Rim:
         edges = [edge for edge in mesh.sector.edges if boundary_of(edge, outline) == "metal"]
         positions, self.weights = np.zeros((2, len(edges), space.size))
         for side in (side for side in mesh.sides if side.boundary == "metal"):
-            piece, nodes = mesh.patches[side.patch].sides[side.index], space.side_nodes(side)
+            piece, nodes = mesh.patches[side.patch].sides[side.number], space.side_nodes(side)
             i = int(np.argmin([edge.distance(piece.point(0.5)) for edge in edges]))
             first, last = edges[i].parameter(piece.start), edges[i].parameter(piece.end)
-            cuts = mesh.cuts[side.patch][side.index // 2]
+            cuts = mesh.cuts[side.patch][side.number // 2]
             positions[i, nodes] = first + (last - first) * space.node_positions(cuts)
             self.weights[i, nodes] += piece.length * space.node_weights(cuts)
         width = 2 * outline.area / outline.perimeter
@@ -93,7 +93,7 @@ class Rim:
         ]
 
     def _bumps(self, rate: float) -> list[Array]:
-        """An even and an odd one, as wide as the layer is deep, where metal juts into the section."""
+        """An even and an odd one, as wide as the layer is deep, where metal juts in."""
         bumps = []
         for edge, angle in self.corners:
             offsets = 0.5 * rate * (self.space.points - edge.start) / edge.heading(0)

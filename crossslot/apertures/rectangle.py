@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crossslot.apertures.basis import Basis, Statics, free_spreads
-from crossslot.apertures.kernels import Tensor, gaussian, separable_form, shifted_products
+from crossslot.apertures.kernels import Tensor, gaussian, separable_form
 from crossslot.apertures.spans import Span
 from crossslot.constants import Array
 from crossslot.quadrature import graded
@@ -101,9 +101,18 @@ class Side:
     @cached_property
     def autocorrelation(self) -> tuple[Array, Array]:
         """Distances and a table as from `correlation`, for the functions in `values`."""
-        u, weights = graded(_CORRELATION_DEPTH, 7 + len(self.rates) // 3, self.degree)
-        table = shifted_products(self.values, self.values, u, np.ones_like(u), u, self.rule())
-        return u, weights[:, None, None] * (table + table.mT)
+        count = 7 + len(self.rates) // 3
+        (near, near_weights), (far, far_weights) = (
+            graded(depth, count, self.degree) for depth in (_CORRELATION_DEPTH, self.depth)
+        )
+        u = np.append(near[near < 0.5], far[far > 0.5])
+        weights = np.append(near_weights[near < 0.5], far_weights[far > 0.5])
+        nodes, node_weights = self.rule()
+        values = self.values(u[:, None] + np.outer(1 - u, nodes))
+        # The points x - u are the mirror images of the points x, and each function is even or odd.
+        alternating = (-1.0) ** np.arange(len(self.wavenumbers))
+        table = (values.mT * node_weights) @ values[:, ::-1] * np.append(alternating, -alternating)
+        return u, (weights * (1 - u))[:, None, None] * (table + table.mT)
 
 
 @lru_cache(maxsize=128)

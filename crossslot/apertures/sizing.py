@@ -1,7 +1,7 @@
 """How many functions an aperture gets at each level of refinement."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -25,7 +25,7 @@ class Demand:
     level: int
     has_edge: tuple[bool, bool] = (True, True)
     is_sharp: bool = False
-    selection: Selection = Selection()
+    selection: Selection = field(default_factory=Selection)
     gap: float = math.inf
     shadows: tuple[tuple[Shadow, ...], ...] = ((), ())
 

@@ -57,7 +57,7 @@ class _Graph:
         return sum(label.size for label in self._neighbours(unknown))
 
     def depth(self, unknown: Hashable) -> int:
-        """Preferring shallow fronts joins a chain as a balanced tree, whose equal branches repeat."""
+        """Shallow fronts first joins a chain as a balanced tree, whose equal branches repeat."""
         return max(self.live[part] for part in self.touching[unknown])
 
     def eliminate(self, unknown: Hashable) -> Front:

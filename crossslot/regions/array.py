@@ -65,7 +65,7 @@ def radiating_split(basis: Basis, gap: float, band: Band) -> tuple[Basis, Basis]
 
 
 class MutualCoupling:
-    """An element over all `slots`, without each one's coupling to itself and the `skipped` pairs."""
+    """An element over all `slots`, without their self terms and the `skipped` pairs."""
 
     def __init__(
         self, band: Band, slots: Sequence[Slot], skipped: frozenset[tuple[int, int]]

@@ -5,7 +5,7 @@ Their Green's function is a sum of Gaussians, each a product of three kernels of
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +51,7 @@ class Site:
         shift = Placement(along_z * (1 if self.axis else 1j))
         return replace(self, placement=(shift @ self.placement).rounded())
 
-    @property
+    @cached_property
     def sources(self) -> Sources:
         spans, (along_x, along_y, curl) = self.basis.footprint(self.placement, self.detail)
         order = np.roll([2, 0, 1], self.axis)
@@ -81,13 +81,6 @@ class Axis(NamedTuple):
     def length(self) -> float:
         return self.high - self.low
 
-    def wave_moments(self, span: Span, count: int) -> Array:
-        """`[2, count, terms]`: of the first cosines and sines between the walls."""
-        positions, to_moments = span.wave_sampling(count * math.pi / self.length)
-        return np.asarray(
-            to_moments @ np.array(standing_waves(self.length, count, positions - self.low))
-        ).mT
-
     def kernels(self, a: Span, b: Span, spreads: Array, split: int = 0) -> tuple[Array, Array]:
         """Heat kernels `[2, S, a, b]`, with free and with fixed walls, in two shares: that of the
         first `split` standing waves, and the rest."""
@@ -101,7 +94,9 @@ class Axis(NamedTuple):
         if math.isinf(self.length):
             return 0 * by_images, by_images
         count = split + (int(4.6 * self.length / (math.pi * wide[0])) + 1 if len(wide) else 0)
-        products = self.wave_moments(a, count)[..., None] * self.wave_moments(b, count)[:, :, None]
+        products = (
+            wave_moments(self, a, count)[..., None] * wave_moments(self, b, count)[:, :, None]
+        )
         fading = np.exp(
             -np.minimum(np.outer(spreads, np.arange(count) * math.pi / self.length) ** 2, 200)
         )
@@ -110,6 +105,22 @@ class Axis(NamedTuple):
             0, 1
         )
         return first, np.concatenate([by_images - first[:, : len(narrow)], others], axis=1)
+
+
+@lru_cache(maxsize=256)
+def wave_moments(axis: Axis, span: Span, count: int) -> Array:
+    """`[2, count, terms]`: of the first cosines and sines between the walls."""
+    positions, to_moments = span.wave_sampling(count * math.pi / axis.length)
+    return np.asarray(
+        to_moments @ np.array(standing_waves(axis.length, count, positions - axis.low))
+    ).mT
+
+
+@lru_cache(maxsize=64)
+def _kernels(
+    axis: Axis, a: Span, b: Span, spreads: tuple[float, ...], split: int
+) -> tuple[Array, Array]:
+    return axis.kernels(a, b, np.array(spreads), split)
 
 
 @dataclass(frozen=True)
@@ -151,7 +162,7 @@ def evanescent_coupling(
     low, high = (
         round(wall - origin, 14) if abs(2 * wall - near_a - near_b) <= box.reach else far
         for wall, near_a, near_b, far in zip(
-            ends, span_a, span_b, (-math.inf, math.inf), strict=False
+            ends, span_a[:2], span_b[:2], (-math.inf, math.inf), strict=True
         )
     )
     return _coupling(box, Axis(low, high), a.moved(-origin), b.moved(-origin), echo_only)
@@ -172,7 +183,7 @@ def _coupling(box: Box, ends: Axis, a: Site, b: Site, echo_only: bool) -> Evanes
     largest = math.sqrt(box.band.decay + 4) / box.attenuation
     spreads, weights = spread_rule(max(finest / 4, gap / REACH), largest, box.band.step)
     (x_waves, x_rest), (y_waves, y_rest) = (
-        axis.kernels(*pair, spreads, split)
+        _kernels(axis, *pair, tuple(spreads), split)
         for axis, pair, split in zip(box.axes, pairs, box.splits, strict=False)
     )
     along_z = ends.kernels(*pairs[2], spreads)[1]

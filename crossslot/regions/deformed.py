@@ -1,4 +1,4 @@
-"""Bends and tapers, as a straight guide filled with the medium that the change of coordinates makes.
+"""Bends and tapers, as a straight guide filled with the medium that a change of coordinates makes.
 
 E is expanded in the straight guide's modes across it and in finite elements along it:
 E_t = sum of e_m V_m(z), and E_z = sum over the TM modes of f_m W_m(z).

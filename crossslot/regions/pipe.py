@@ -111,7 +111,10 @@ def _endless_form(pipe: Pipe, a: Hole, b: Hole, squares: Array) -> Array:
     finest = min(span.finest for footprint in footprints for span in footprint.spans)
     narrow, weights = bounded_spreads(finest / 4, spread, pipe.band.step)
     local = plane_forms(
-        *footprints, np.append(narrow, samples), np.append(weights, -sample_weights)[None]
+        footprints[0],
+        footprints[1],
+        np.append(narrow, samples),
+        np.append(weights, -sample_weights)[None],
     )
     values = _summed(first, forms, second) + Statics(local.curls[0], local.fields[0]).at(squares)
     if a == b:

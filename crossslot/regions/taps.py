@@ -8,7 +8,7 @@ import numpy as np
 from crossslot.apertures.kernels import correlation
 from crossslot.constants import Array
 from crossslot.network import matrix_of
-from crossslot.regions.box import Box, Site, Sources
+from crossslot.regions.box import Box, Site, Sources, wave_moments
 from crossslot.regions.waves import EndWall, Waves
 from crossslot.sections.modes import propagation
 from crossslot.sections.rectangle_modes import RectangleModes
@@ -125,7 +125,7 @@ def taps(box: Box, waves: Waves, sites: tuple[Site, ...]) -> Taps:
 def _profiles(box: Box, sources: Sources, m: Array, n: Array) -> Array:
     """`[4, pairs, z terms, N]`: M_x, M_y, M_z and div M, against their standing waves m and n."""
     across = [
-        axis.wave_moments(span, count)
+        wave_moments(axis, span, count)
         for axis, span, count in zip(box.axes, sources.spans, box.splits, strict=False)
     ]
     along = np.eye(sources.spans[2].terms)

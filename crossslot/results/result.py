@@ -61,7 +61,8 @@ class Result:
     `[F, N]` the wave impedance in ohms. `radiation` `[F, N, N]` is the Hermitian matrix R for
     which incident waves a radiate the power a^H R a. `limiting_block` names the block that
     contributes most to `error`, where that exceeds `accuracy`. `excitation` `[N]` is the
-    netlist's set of incident waves, and `solves` counts the frequencies that were solved in full.
+    netlist's set of incident waves, `solves` counts the frequencies that were solved in full,
+    and `level` is where refinement ended.
     """
 
     frequency: Array
@@ -80,6 +81,7 @@ class Result:
     limiting_block: str = ""
     warnings: tuple[str, ...] = ()
     solves: int = 0
+    level: int = 0
     title: str = ""
     netlist: str = ""
     overrides: Mapping[str, str] = field(default_factory=dict)

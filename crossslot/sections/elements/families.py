@@ -79,7 +79,7 @@ class Problem:
         return self.space.matrices[1][self.free][:, self.free]
 
     def factorise(self, shift: float) -> Any:
-        """LU of stiffness + shift mass, without pivoting, so that U's diagonal gives the inertia."""
+        """LU of stiffness + shift mass, unpivoted, so that U's diagonal gives the inertia."""
         return splu(
             (self.stiffness + shift * self.mass).tocsc(),
             permc_spec="MMD_AT_PLUS_A",

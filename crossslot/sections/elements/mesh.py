@@ -30,10 +30,10 @@ class Grading:
 
 
 class Side(NamedTuple):
-    """A side of a patch on the sector's boundary; `index` counts as in `Patch.sides`."""
+    """A side of a patch on the sector's boundary; `number` counts as in `Patch.sides`."""
 
     patch: int
-    index: int
+    number: int
     boundary: Boundary
 
 
@@ -90,7 +90,7 @@ def build_mesh(outline: Outline, grading: Grading) -> Mesh:
     corner_sizes = {
         number(point): size for point, size in _corner_sizes(outline, grading.tolerance)
     }
-    walls = {(side.patch, side.index) for side in sides if side.boundary == "metal"}
+    walls = {(side.patch, side.number) for side in sides if side.boundary == "metal"}
     return Mesh(patches, keys, _cuts(patches, keys, walls, corner_sizes, grading), sides, region)
 
 
@@ -133,8 +133,10 @@ def _cuts(
                     first_shares[key] = min(share, first_shares.get(key, math.inf))
 
     def breaks(key: Key) -> Array:
-        shares = (min(first_shares[k] for k in strips[way]) for way in (key, key[::-1]))
-        return _breaks(*shares, grading.step / max(lengths[k] for k in strips[key]), grading.ratio)
+        first, last = (min(first_shares[k] for k in strips[way]) for way in (key, key[::-1]))
+        return _breaks(
+            first, last, grading.step / max(lengths[k] for k in strips[key]), grading.ratio
+        )
 
     return [(breaks(patch[0]), breaks(patch[2])) for patch in keys]
 

@@ -34,7 +34,7 @@ class Space:
         self.nodes = [self._number_patch(p) for p in range(len(self.mesh.patches))]
 
     def side_nodes(self, side: Side) -> Array:
-        return _side_view(self.nodes[side.patch], side.index)
+        return _side_view(self.nodes[side.patch], side.number)
 
     def boundary_nodes(self, boundary: Boundary) -> Array:
         sides = [self.side_nodes(side) for side in self.mesh.sides if side.boundary == boundary]

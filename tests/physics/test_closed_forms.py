@@ -1,0 +1,142 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from crossslot import simulate
+from tests.physics.structures import (
+    LIGHT,
+    A,
+    B,
+    chain,
+    distance,
+    gamma,
+    iris,
+    line,
+    netlist,
+    rect,
+    s_of,
+    step,
+    tee,
+)
+
+COPPER = rect(A, B, conductivity=5.8e7)
+
+
+def susceptance(s):
+    """Of a shunt element."""
+    return (2 / s[:, 1, 0] - 2).imag
+
+
+def test_a_thin_capacitive_window_converges_to_its_static_susceptance():
+    """In a flat guide, B = 4 b / guide wavelength times ln csc(pi d / 2b), by conformal map."""
+    guide, frequency = rect(A, 0.2), 7.0
+    exact = 2 * 0.2 * gamma(frequency).imag / np.pi * np.log(1 / np.sin(np.pi * 0.3 / 2))
+    window = chain(iris(rect(A, 0.06), 0, guide), sweep=[frequency])
+    errors = [abs(susceptance(s_of(window, level))[0] / exact - 1) for level in (1, 2, 3)]
+    assert errors[0] > 2 * errors[1] > 4 * errors[2]
+    assert errors[2] < 1e-4
+
+
+def test_a_small_round_hole_follows_bethe():
+    radius, frequency = 0.25, 10
+    s = s_of(chain(iris({"shape": "circle", "radius": radius}, 0), sweep=[frequency]), level=3)
+    exact = -A * B / (2 * gamma(frequency).imag * 4 / 3 * radius**3)
+    assert susceptance(s)[0] == pytest.approx(exact, rel=3e-3)
+
+
+def test_a_thin_septum_halves_the_wave_without_reflection():
+    halves = {
+        name: {"section": rect(A, B / 2), "at": [0, y]} for name, y in (("a", B / 4), ("b", -B / 4))
+    }
+    block = {"type": "junction", "from": "WR-90", "to": halves}
+    s = simulate(netlist({"fork": block}, {name: f"fork.{name}" for name in "1ab"})).s
+    assert distance(s[:, :, 0], [0, 0.5**0.5, 0.5**0.5]) < 1e-5
+
+
+def test_a_septum_across_the_broad_side_has_its_wiener_hopf_phase():
+    """Both halves are below cut-off, so all is reflected, as from a wall a little further in."""
+    halves = {
+        name: {"section": rect(A / 2, B), "at": [x, 0]} for name, x in (("a", A / 4), ("b", -A / 4))
+    }
+    blocks = {"fork": {"type": "junction", "from": "WR-90", "to": halves}}
+    result = simulate(
+        netlist(blocks, {name: f"fork.{name}" for name in "1ab"}, sweep=[10]), accuracy=1e-4
+    )
+    beta, n = gamma(10).imag, np.arange(1, 200_000)
+    whole, half = (np.arctan(beta / gamma(10, m * np.pi / A).real) for m in (2 * n + 1, 2 * n))
+    assert abs(result.s[0, 0, 0] + np.exp(-2j * np.sum(half - whole))) < result.error[0] < 1e-4
+
+
+def test_a_gentle_bend_and_a_taper_without_change_are_lines():
+    straight = s_of(chain(line(100 * np.pi / 18)))
+    bend = {"type": "bend", "section": "WR-90", "plane": "H", "radius": 10_000, "angle": 0.1}
+    taper = {"type": "taper", "from": "WR-90", "length": 100 * np.pi / 18}
+    assert distance(s_of(chain(bend)), straight) < 1e-6
+    assert distance(s_of(chain(taper), level=3), straight) < 1e-8
+
+
+def test_a_taper_is_the_limit_of_a_staircase():
+    def stairs(count):
+        sections = [
+            "WR-90",
+            *(rect(A - 4 * (i + 0.5) / count, B) for i in range(count)),
+            rect(A - 4, B),
+        ]
+        blocks = [step(sections[0], sections[1])]
+        for here, there in pairwise(sections[1:]):
+            blocks += [line(10 / count, here), step(here, there)]
+        return s_of(chain(*blocks), level=2)
+
+    smooth = s_of(
+        chain({"type": "taper", "from": "WR-90", "to": rect(A - 4, B), "length": 10}), level=3
+    )
+    # Stairs act as a wall that is set back by a share of one step: an error of first order.
+    assert distance(2 * stairs(8) - stairs(4), smooth) < 1e-3
+
+
+def test_a_copper_cavity_has_the_textbook_quality_factor():
+    """Pozar, Microwave Engineering, for TE101; the holes are too small to load it."""
+    depth, hole = 20, iris(rect(1.6, B), 1, COPPER)
+    lossless = chain(iris(rect(1.6, B), 1), line(depth), iris(rect(1.6, B), 1), sweep=[9.9, 10])
+    ends = s_of(chain(iris(rect(1.6, B), 1), sweep=[9.95]))[0, 1, 1]
+    beta = (np.pi + np.angle(-ends)) / depth
+    centre = np.hypot(beta, np.pi / A) * LIGHT / (2 * np.pi)
+    sweep = {"start": centre - 0.004, "stop": centre + 0.004, "points": 801}
+    result = simulate(chain(hole, line(depth, COPPER), hole, sweep=sweep), level=1)
+    passed = abs(result.s[:, 1, 0]) ** 2
+    measured = centre / (0.008 / 800 * np.sum(passed > passed.max() / 2))
+    k = 2 * np.pi * centre / LIGHT
+    resistance = np.sqrt(np.pi * centre * 1e9 * 4e-7 * np.pi / 5.8e7) / 376.73
+    walls = 2 * A**3 * B + 2 * B * depth**3 + A**3 * depth + A * depth**3
+    assert measured == pytest.approx(
+        (k * A * depth) ** 3 * B / (2 * np.pi**2 * resistance * walls), rel=0.02
+    )
+    assert abs(simulate(lossless).power.absorbed).max() < 1e-9
+
+
+def test_tees_and_bends_lose_as_much_as_the_lines_that_they_hold():
+    tiny = {"section": rect(0.5, 0.5), "wall": "top"}
+    blocks = {"tee": tee(COPPER, 100, a=tiny, b=tiny | {"at": [0, 3]})}
+    blocks |= {name: {"type": "short", "section": rect(0.5, 0.5)} for name in "ab"}
+    through_tee = simulate(
+        netlist(blocks, {"1": "tee.1", "2": "tee.2"}, [["tee.a", "a.1"], ["tee.b", "b.1"]])
+    )
+    bend = {"type": "bend", "section": COPPER, "plane": "E", "radius": 200 / np.pi, "angle": 90}
+    expected = simulate(chain(line(100, COPPER))).power.absorbed
+    assert through_tee.power.absorbed == pytest.approx(expected, rel=0.01)
+    assert simulate(chain(bend)).power.absorbed == pytest.approx(expected, rel=0.01)
+
+
+def test_the_radiated_power_is_what_the_ports_miss():
+    slots = [{"section": rect(15, 1.5), "at": [19 * i, 3 * (-1) ** i]} for i in range(6)]
+    guide = {
+        "type": "slotted-guide",
+        "section": "WR-90",
+        "wall": "top",
+        "thickness": 1,
+        "slots": slots,
+    }
+    power = simulate(chain(guide), level=1).power
+    assert power.radiated.min() > 0.05
+    assert abs(power.absorbed).max() < 1e-9

@@ -1,0 +1,1 @@
+"""Speed, side by side with finite elements: `python -m validation.bench [PART...]`."""

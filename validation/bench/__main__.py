@@ -1,0 +1,242 @@
+"""The parts are `targets`, `peer`, `cascade`, `accuracy` and `arrays`; by default all run."""
+
+import json
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import yaml
+
+from crossslot import read_result
+from crossslot.validate.reference import Reference
+from validation.bench.processes import ROOT, Usage, measure, print_table
+
+# The peer's settings, as order and graded layers, from the cheapest up.
+SETTINGS = [(1, 1), (2, 1), (2, 2), (2, 3), (3, 2), (3, 3), (3, 4), (4, 4)]
+FAST_SWEEP_POINTS = 5
+
+
+def run(
+    scratch: Path, source: str | dict, *options: object, runs: int = 5, **changes: object
+) -> Usage:
+    """`crossslot run` on a netlist, with some of its top-level keys changed."""
+    netlist = source if isinstance(source, dict) else yaml.safe_load((ROOT / source).read_text())
+    path = scratch / "bench.yaml"
+    path.write_text(yaml.safe_dump(netlist | changes, sort_keys=False))
+    return measure("-m", "crossslot", "run", path, "-o", scratch / "bench.h5", *options, runs=runs)
+
+
+def peer_point(
+    name: str, order: int, layers: int, gigahertz: float, *mirrored: str
+) -> tuple[Usage, list]:
+    """Its time leaves out the peer's start-up."""
+    usage = measure(
+        "-m", "validation.bench.peer", name, order, layers, gigahertz, *mirrored, runs=1
+    )
+    answer = json.loads(usage.output.splitlines()[-1])
+    return usage._replace(seconds=answer["seconds"]), answer["entries"]
+
+
+def band(start: float, stop: float, points: int) -> dict:
+    return {"start": start, "stop": stop, "points": points}
+
+
+def iris_chain(cells: int) -> dict:
+    """Equal windows between lines that all differ."""
+    blocks = {}
+    for i in range(cells):
+        opening = {"shape": "rect", "width": 21, "height": 10.16}
+        blocks[f"iris{i}"] = {
+            "type": "iris",
+            "section": "WR-90",
+            "opening": opening,
+            "thickness": 1,
+        }
+        blocks[f"line{i}"] = {
+            "type": "line",
+            "section": "WR-90",
+            "length": 30 + 20 * (0.618034 * i % 1),
+        }
+    return {
+        "sweep": band(9, 10, 201),
+        "blocks": blocks,
+        "connections": [list(blocks)],
+        "ports": {"in": "iris0.1", "out": f"line{cells - 1}.2"},
+    }
+
+
+def targets(scratch: Path) -> None:
+    pair = "netlists/crossed-slot-pair.yaml"
+    point = sorted(peer_point("crossed-slot-pair", 2, 2, 10.6)[0] for _ in range(3))[1]
+    imports = measure("-c", "import numpy, scipy.linalg, h5py")
+    short, few = run(scratch, pair), run(scratch, iris_chain(20))
+    rows = [
+        ("one finite-element point of the pair", point, None, "", ""),
+        ("importing numpy, scipy.linalg and h5py", imports, None, "", ""),
+        ("crossed-slot pair, 201 points", short, point, "of the point", 0.2),
+        (
+            "the same, every point solved",
+            run(scratch, pair, "--every-point", runs=3),
+            point,
+            "of the point",
+            1,
+        ),
+        (
+            "the same, 2,001 points",
+            run(scratch, pair, sweep=band(8.2, 12.4, 2001)),
+            short,
+            "of 201 points",
+            1.5,
+        ),
+        (
+            "four-pole filter, 1,001 points",
+            run(scratch, "netlists/iris-filter.yaml", sweep=band(10.4, 11.6, 1001)),
+            imports,
+            "of the imports",
+            2,
+        ),
+        ("chain of 40 blocks", few, None, "", ""),
+        ("chain of 400 blocks", run(scratch, iris_chain(200), runs=3), few, "of 40 blocks", 12),
+        (
+            "60-slot meander, 41 points",
+            run(scratch, "netlists/meander.yaml", runs=1),
+            point,
+            "of the point",
+            3,
+        ),
+    ]
+    print_table(
+        "Whole commands",
+        ["work", "s", "MB", "ratio", "target"],
+        [
+            [
+                work,
+                usage.seconds,
+                round(usage.megabytes),
+                f"{usage.seconds / base.seconds:.3g} {unit}" if base else "",
+                limit,
+            ]
+            for work, usage, base, unit, limit in rows
+        ],
+    )
+
+
+def peer(scratch: Path) -> None:
+    rows = []
+    for name, gigahertz, sweep in (
+        ("crossed-slot-pair", 12.4, band(8.2, 12.4, 201)),
+        ("slot-coupled-tee", 9.5, band(8.2, 12.4, 201)),
+        ("iris-filter", 11.15, band(10.6, 11.3, 201)),
+    ):
+        source = f"validation/reference/{name}.yaml"
+        run(scratch, source, runs=1)
+        result = read_result(scratch / "bench.h5")
+        reference = Reference.read(name, result.ports)
+        error = reference.largest(result.s - reference.signed_like(result.s))
+        ours = run(scratch, source, sweep=sweep)
+        expected = reference.s[list(reference.gigahertz).index(gigahertz)]
+        for setting in SETTINGS:
+            theirs, entries = peer_point(name, *setting, gigahertz, "mirrored")
+            their_error = max(
+                min(
+                    abs(
+                        sign * complex(real, imag)
+                        - expected[result.ports.index(to), result.ports.index(by)]
+                    )
+                    for sign in ((1,) if to == by else (1, -1))
+                )
+                for to, by, real, imag in entries
+                if to in result.ports
+            )
+            if their_error <= error:
+                break
+        ratio = theirs.seconds / ours.seconds
+        rows.append(
+            [
+                name,
+                ours.seconds,
+                round(ours.megabytes),
+                error,
+                "{}, {}".format(*setting),
+                theirs.seconds,
+                round(theirs.megabytes),
+                float(their_error),
+                round(201 * ratio),
+                FAST_SWEEP_POINTS * ratio,
+            ]
+        )
+    print_table(
+        "201 points, beside one point of NGSolve at the same error",
+        [
+            "structure",
+            "s",
+            "MB",
+            "error",
+            "peer's order, layers",
+            "s a point",
+            "MB",
+            "error",
+            "ratio, 201 points",
+            f"ratio, {FAST_SWEEP_POINTS} points",
+        ],
+        rows,
+    )
+
+
+def cascade(_: Path) -> None:
+    from validation.bench.cascade import compare
+
+    compare()
+
+
+def accuracy(scratch: Path) -> None:
+    rows = []
+    for name in (
+        "step",
+        "twist",
+        "e-plane-tee",
+        "open-end",
+        "aperture-pair",
+        "slot-coupled-tee",
+        "cross-iris",
+        "crossed-slot-pair",
+        "crossed-slot-pair-ka",
+    ):
+        rows.append([name])
+        for wanted in (1e-3, 1e-4, 1e-5):
+            if wanted < 1e-4 and "cross" in name:
+                rows[-1].append("")
+                continue
+            usage = run(scratch, f"validation/reference/{name}.yaml", "--accuracy", wanted, runs=1)
+            reached = np.max(read_result(scratch / "bench.h5").error)
+            rows[-1].append(f"{usage.seconds:.1f} s, {reached:.1e}")
+    print_table("Time and estimate at each accuracy", ["case", "1e-3", "1e-4", "1e-5"], rows)
+
+
+def arrays(scratch: Path) -> None:
+    rows = []
+    for pairs in (10, 30, 60, 90, 100):
+        usage = run(scratch, "netlists/meander.yaml", "--set", f"pairs={pairs}", runs=1)
+        result = read_result(scratch / "bench.h5")
+        rows.append(
+            [
+                2 * pairs,
+                usage.seconds,
+                round(usage.megabytes),
+                result.solves,
+                float(result.error.max()),
+            ]
+        )
+    print_table(
+        "The meander antenna, 41 points with pattern",
+        ["slots", "s", "MB", "points solved", "estimate"],
+        rows,
+    )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (targets, peer, cascade, accuracy, arrays)}
+    with TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or parts:
+            parts[name](Path(folder))
