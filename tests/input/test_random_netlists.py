@@ -85,7 +85,8 @@ def random_netlist(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+# Seeds 16 and 113 have a circle off its guide's axis, and 92 a triangle that is hard to mesh.
+@pytest.mark.parametrize("seed", [*range(12), 16, 92, 113])
 def test_a_random_netlist_is_finite_reciprocal_and_passive(seed):
     netlist = random_netlist(seed)
     s = simulate(netlist, level=0, jobs=1).s
