@@ -11,9 +11,6 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-# From this many rows on, one matrix keeps several cores busy.
-LARGE_MATRIX = 900
-
 
 class Cores:
     def __init__(self, jobs: int | None) -> None:

@@ -91,12 +91,12 @@ class Refinement:
 
     def _first_level(self) -> int:
         """Meshed apertures are costly, and often good enough at level 0; a draft, level -1, shows
-        that. Other parts know no draft."""
+        that. Other parts know no draft, and over many apertures its errors add up."""
         is_meshed = any(
             not isinstance(aperture.shape, Rectangle) for aperture in self.plan.layout.apertures
         )
         has_others = any(isinstance(part, Scatterer) for part in self.plan.circuit.parts.values())
-        return 0 if is_meshed and not has_others else 1
+        return 0 if is_meshed and not has_others and len(self.plan.layout.apertures) < 9 else 1
 
     def _sweep(self, level: int) -> Sweep:
         model = Model(self.plan, level)
@@ -115,7 +115,7 @@ class Refinement:
         """A level is three to five times better than the one before, so the change between them
         bounds its error. The `earlier` change guards against two levels agreeing by chance."""
         if earlier is None:
-            factor = 1.0 if level else 2.0
+            factor = 1.0 if level else 5.0
         else:
             factor = max(0.7, earlier / (8 * max(float(change.max()), 1e-300)))
         # Errors of opposite sign can also cancel in the change, so no level claims more than it

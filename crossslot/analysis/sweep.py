@@ -6,13 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from crossslot.analysis.cores import LARGE_MATRIX, Cores
+from crossslot.analysis.cores import Cores
 from crossslot.analysis.ports import cutoff_wavenumbers
 from crossslot.analysis.rational import Rational, fit, principal_columns
 from crossslot.assembly import Model, Response
 from crossslot.constants import Array
 
 _BATCH_BYTES = 24e6
+# Above this, one frequency's matrices keep all cores busy, and only one is held at a time.
+_SHARED_BYTES = 7e8
 # Sweeps shorter than this, or cheaper than these operations, are solved at every point.
 _SHORT_SWEEP = 16
 _CHEAP_SWEEP = 3e8
@@ -69,7 +71,7 @@ class Sweep:
         if not len(indices):
             return
         network = self.model.network
-        is_large = network.largest_front > LARGE_MATRIX
+        is_large = network.memory > _SHARED_BYTES
         is_worth_sharing = network.operations * len(indices) > 2e7
         count = max(
             math.ceil(len(indices) * network.memory / _BATCH_BYTES),

@@ -42,7 +42,9 @@ def grid_statics(modes: ElementModes) -> Statics:
         * np.sqrt(np.outer(weights_x, weights_y)).reshape(-1, 1)[inside]
     ).mT
     finest = min(np.diff(breaks).min() for breaks in lines) / count**2
-    spreads, weights = free_spreads(finest, 2 * space.outline.size, 0.36)
+    spreads, weights = free_spreads(
+        finest, space.outline.size, min(0.36 + 0.06 * (5 - space.degree), 0.48)
+    )
     direct = [_cell_matrices(breaks, 1, count, spreads) for breaks in lines]
     images = [
         _cell_matrices(breaks, -1, count, spreads) if mirrored else 0.0

@@ -24,7 +24,12 @@ def guide_modes(shape: Shape, kc_max: float, level: int, selection: Selection) -
 
 @lru_cache(maxsize=256)
 def first_waves(section: Section, modes: Modes, count: int, is_enclosed: bool) -> Waves:
-    return Waves(section, modes.select(np.arange(count)), is_enclosed)
+    return Waves(section, _first_modes(modes, count), is_enclosed)
+
+
+@lru_cache(maxsize=256)
+def _first_modes(modes: Modes, count: int) -> Modes:
+    return modes.select(np.arange(count))
 
 
 def wave_count(modes: Modes, limit: float) -> int:

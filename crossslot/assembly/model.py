@@ -98,12 +98,14 @@ class Model:
     def solve(self, k0: Array) -> Response:
         count = len(self.plan.circuit.labels)
         drives = self._selector[:count].T
+        sources = {element.source for sky in self.skies for element in sky.elements}
+        known = {source: source(k0) for source in sources}
         try:
-            matrix, probes = self.network.solve(k0, drives)
+            matrix, probes = self.network.solve(k0, drives, known)
         except np.linalg.LinAlgError:  # a mode that no port can reach resonates exactly here
             matrix, probes = self.network.solve(k0 * (1 - 1e-11), drives)
         radiation = sum(
-            (sky.radiation(k0, probes) for sky in self.skies), np.zeros((len(k0), count, count))
+            (sky.radiation(known, probes) for sky in self.skies), np.zeros((len(k0), count, count))
         )
         fields = [probes[label] for sky in self.skies[:1] for label in sky.labels]
         return Response(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -45,6 +45,16 @@ def scattering(part: Part, waves: tuple[Modes, ...], band: Band, selection: Sele
     if isinstance(part, Scatterer):
         names = [face.name for face in (*part.fronts, *part.backs)]
         return part.solver(dict(zip(names, waves, strict=True)), band.highest, band.level)
+    if (
+        isinstance(part, Bend)
+        and all(part.section.shape.outline.mirrors)
+        and part.towards in (-1, -1j)
+    ):
+        signs = np.concatenate([modes.parity[:, int(part.towards == -1j)] for modes in waves])
+        return Signed(
+            scattering(replace(part, towards=-part.towards), waves, band, selection),
+            tuple(signs.tolist()),
+        )
     if isinstance(part, Bend | Taper):
         return _deformed_guide(part, waves, band, selection)
     return Matched(len(waves[0]))

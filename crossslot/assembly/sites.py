@@ -41,15 +41,15 @@ def site_of(
         )
         touches = abs(walls[axis] - box[axis]) < _TOUCHING * length
         cuts: tuple[float, ...] = ()
-        if is_aligned and len(corners) == 4:
+        if len(corners) == 4 if is_aligned else level < 3:
             if (touches.any() or neighbour < _TOUCHING * length) and basis.has_layers(
                 mount.placement, axis
             ):
                 order = max(order, touching_order(level))
-        elif is_aligned or level > 1:
+        else:
             along, across = (corners.real, corners.imag)[:: 1 - 2 * axis]
             is_near = abs(across[:, None] - walls[1 - axis]).min(axis=1) < _TOUCHING * length
-            cuts = _cuts((along[is_near] - box[axis, 0]) / length, touches & is_aligned)
+            cuts = _cuts((along[is_near] - box[axis, 0]) / length, touches)
         if cuts:
             order = math.ceil(order * (0.25 + 0.75 * np.diff([0, *cuts, 1]).max()))
         divisions.append(
@@ -66,7 +66,7 @@ def _cuts(contacts: Array, touches: Array) -> tuple[float, ...]:
     that lies on it; polynomials resolve that best at the ends of their cells."""
     cuts = [0.0]
     for share in np.sort(contacts).round(10).tolist():
-        if cuts[-1] + 0.08 < share < 0.92:
+        if cuts[-1] + 0.05 < share < 0.95:
             cuts.append(share)
     inner = cuts[1:] if len(cuts) <= 5 else []
     return (*[0.03] * int(touches[0]), *inner, *[0.97] * int(touches[1]))

@@ -11,7 +11,7 @@ from crossslot.assembly.plan import Plan
 from crossslot.assembly.stretches import Field
 from crossslot.assembly.surroundings import box_gaps
 from crossslot.constants import Array
-from crossslot.network import Element, Label
+from crossslot.network import Element, Label, Source
 from crossslot.regions.array import MutualCoupling, PeriodicCoupling, radiating_split
 from crossslot.regions.band import Band
 from crossslot.regions.half_space import Slot, radiation_coupling
@@ -52,9 +52,8 @@ class SkyModel:
         else:
             self._add_couplings(fields, band)
 
-    def radiation(self, k0: Array, probes: Mapping[Label, Array]) -> Array:
+    def radiation(self, matrices: Mapping[Source, Array], probes: Mapping[Label, Array]) -> Array:
         """`[F, D, D]`: the Hermitian part of x^H Y x, which is the power that leaves."""
-        matrices = {source: source(k0) for source in {element.source for element in self.elements}}
         total = np.zeros((1, 1, 1))
         for element in self.elements:
             rows, columns = (

@@ -1,5 +1,6 @@
 """What lies around an aperture, which decides how finely it must be resolved."""
 
+import cmath
 import math
 from collections.abc import Mapping
 from functools import lru_cache
@@ -31,21 +32,24 @@ def wall_position(region: Region, mount: Mount) -> float:
 
 def survey(layout: Layout, region: Region) -> list[Surroundings]:
     """For each of the region's mounts."""
-    boxes = np.zeros((len(region.mounts), 3, 2))
-    # A ground plane has no axes of its own, so those of its first aperture serve.
-    frame = (
-        region.mounts[0].placement.inverse()
-        if isinstance(region, Sky) and region.mounts
-        else IDENTITY
-    )
-    for box, mount in zip(boxes, region.mounts, strict=True):
-        placement = frame @ mount.placement
-        turn = Placement(0j, placement.angle, placement.mirrored).rounded()
-        corners = placement.centre + np.array(_bounds(layout.apertures[mount.aperture].shape, turn))
-        box[:] = np.roll(
-            [np.full(2, wall_position(region, mount)), corners.real, corners.imag],
-            mount.axis,
-            axis=0,
+    boxes = _boxes(layout, region, IDENTITY)
+    if isinstance(region, Sky) and len(region.mounts) > 1:
+        # A ground plane has no axes of its own: take those that part the boxes best.
+        first, second = (mount.placement for mount in region.mounts[:2])
+        options = [
+            _boxes(layout, region, Placement(angle=-angle))
+            for angle in (first.angle, cmath.phase(second.centre - first.centre))
+        ]
+        boxes = min(
+            options,
+            key=lambda boxes: round(
+                float(
+                    np.mean(
+                        [1 / (box_gaps(box, boxes) / np.ptp(box[0]) + 0.05) for box in boxes[:20]]
+                    )
+                ),
+                6,
+            ),
         )
     planes = np.array([mount.axis * 3 + mount.side for mount in region.mounts])
     found = []
@@ -63,6 +67,20 @@ def survey(layout: Layout, region: Region) -> list[Surroundings]:
             )
         )
     return found
+
+
+def _boxes(layout: Layout, region: Region, frame: Placement) -> Array:
+    boxes = np.zeros((len(region.mounts), 3, 2))
+    for box, mount in zip(boxes, region.mounts, strict=True):
+        placement = frame @ mount.placement
+        turn = Placement(0j, placement.angle, placement.mirrored).rounded()
+        corners = placement.centre + np.array(_bounds(layout.apertures[mount.aperture].shape, turn))
+        box[:] = np.roll(
+            [np.full(2, wall_position(region, mount)), corners.real, corners.imag],
+            mount.axis,
+            axis=0,
+        )
+    return boxes
 
 
 def box_gaps(box: Array, boxes: Array) -> Array:

@@ -1,7 +1,7 @@
 """Multifrontal elimination of a network: the cascade for any topology."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
@@ -67,15 +67,20 @@ class Network:
         stored = sum(step.pivots * (step.size - step.pivots) for step in self._steps)
         return 16.0 * (4 * self.largest_front**2 + stored * bool(self._probed))
 
-    def solve(self, k0: Array, drives: Array | None = None) -> Solution:
-        """`drives` `[K, D]` are values of the kept unknowns, for which the probes are wanted."""
+    def solve(
+        self, k0: Array, drives: Array | None = None, known: Mapping[Source, Array] | None = None
+    ) -> Solution:
+        """`drives` `[K, D]` are values of the kept unknowns, for which the probes are wanted.
+
+        `known` are sources that the caller has already evaluated.
+        """
         uses = Counter(number for task in self._order for number in self._needs(task))
         matrices: dict[int, Array] = {}
         responses: dict[int, Array] = {}
         for number in self._order:
             task = self._tasks[number]
             if not isinstance(task, _Step):
-                matrices[number] = task(k0)
+                matrices[number] = known[task] if known and task in known else task(k0)
                 continue
             matrices[number], response = _eliminate(task, matrices, len(k0))
             if self._probed:

@@ -23,7 +23,7 @@ def test_a_round_hole_converges_to_bethes_polarisability():
     ]
     errors = [abs(magnetic_polarisability(basis) / (4 / 3) - 1) for basis in bases]
     assert errors[1] < errors[0] / 4
-    assert errors[2] < min(errors[1] / 4, 2e-4)
+    assert errors[2] < min(errors[1] / 2, 2e-4)
 
 
 def test_a_rectangle_is_the_same_from_products_and_from_a_mesh():

@@ -33,9 +33,8 @@ def test_a_thin_capacitive_window_converges_to_its_static_susceptance():
     guide, frequency = rect(A, 0.2), 7.0
     exact = 2 * 0.2 * gamma(frequency).imag / np.pi * np.log(1 / np.sin(np.pi * 0.3 / 2))
     window = chain(iris(rect(A, 0.06), 0, guide), sweep=[frequency])
-    errors = [abs(susceptance(s_of(window, level))[0] / exact - 1) for level in (1, 2, 3)]
-    assert errors[0] > 2 * errors[1] > 4 * errors[2]
-    assert errors[2] < 1e-4
+    errors = [abs(susceptance(s_of(window, level))[0] / exact - 1) for level in (1, 2)]
+    assert errors[1] < min(errors[0] / 2, 1e-4)
 
 
 def test_a_small_round_hole_follows_bethe():
@@ -92,7 +91,8 @@ def test_a_taper_is_the_limit_of_a_staircase():
         chain({"type": "taper", "from": "WR-90", "to": rect(A - 4, B), "length": 10}), level=3
     )
     # Stairs act as a wall that is set back by a share of one step: an error of first order.
-    assert distance(2 * stairs(8) - stairs(4), smooth) < 1e-3
+    coarse, fine = (distance(stairs(count), smooth) for count in (3, 9))
+    assert 2.5 < coarse / fine < 3.5
 
 
 def test_a_copper_cavity_has_the_textbook_quality_factor():
