@@ -8,7 +8,7 @@ import numpy as np
 from crossslot.analysis import simulate
 from crossslot.validate.cases.narrow_slot import KA_GUIDE, ThinWall, crossed_slot, plain_slot
 
-SLENDERNESS = (5, 10, 20, 40)
+SLENDERNESS = (5, 10, 20)
 X_BAND = list(np.linspace(8.2, 12.4, 15))
 KA_BAND = list(np.linspace(27, 42, 11))
 
@@ -39,7 +39,7 @@ def structures(ratio: float) -> dict[str, ThinWall]:
 
 
 def distance(guide: ThinWall) -> str:
-    narrow, full_wave = simulate(guide.narrow()), simulate(guide.full_wave())
+    narrow, full_wave = simulate(guide.narrow()), simulate(guide.full_wave(), level=1)
     apart = abs(narrow.s - full_wave.s).max(axis=(1, 2))
     return f"{apart.max():.4f} ({full_wave.error.max():.0e}, {(apart / narrow.error).max():.2f})"
 

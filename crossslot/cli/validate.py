@@ -1,6 +1,7 @@
 """`crossslot validate`."""
 
 import sys
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -48,7 +49,7 @@ def command(
     """
     from crossslot.results.atomic import check_outputs, write_file
     from crossslot.validate import run_case, select_cases
-    from crossslot.validate.report import html_page, picture
+    from crossslot.validate.report import html_page, picture, tally
 
     cases = select_cases(names)
     if only_list:
@@ -58,15 +59,18 @@ def command(
         return
     page = _page_in(report) if report else None
     check_outputs([junit, page])
+    start = time.perf_counter()
     outcomes = _for_each("checking", run_case, cases, jobs)
+    seconds = time.perf_counter() - start
     if as_json:
         print_json(_as_data(outcomes))
     else:
         _print(outcomes, details)
+        say(f"\n{tally(outcomes, seconds)}")
     if junit:
         _write_junit(junit, outcomes)
     if page:
-        write_file(page, html_page(outcomes, _for_each("drawing", picture, cases, jobs)))
+        write_file(page, html_page(outcomes, _for_each("drawing", picture, cases, jobs), seconds))
         say(f"wrote {page}", err=as_json)
     sys.exit(0 if all(outcome.passed for outcome in outcomes) else 1)
 
@@ -113,7 +117,7 @@ def _page_in(folder: Path) -> Path:
 
 
 def _print(outcomes: Sequence["Outcome"], details: bool) -> None:
-    from crossslot.validate.report import HEADERS, cells, tally
+    from crossslot.validate.report import HEADERS, cells
 
     rows = [
         (outcome.case.name, *cells(check), *[check.detail] * details)
@@ -124,7 +128,6 @@ def _print(outcomes: Sequence["Outcome"], details: bool) -> None:
     for outcome in outcomes:
         if outcome.fault:
             complain(f"{outcome.case.name}: {outcome.fault}")
-    say(f"\n{tally(outcomes)}")
 
 
 def _as_data(outcomes: Sequence["Outcome"]) -> dict[str, object]:

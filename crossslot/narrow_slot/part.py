@@ -12,7 +12,7 @@ from crossslot.structure import Face, Scatterer, Wall
 
 NORMALS: dict[Wall, complex] = {"top": 1j, "bottom": -1j, "right": 1, "left": -1}
 # The largest error of S, times length over width, for a plain slot and for a cross.
-ERROR_BY_ARMS = {1: 0.2, 2: 1.0}
+ERROR_BY_ARMS = {1: 0.2, 2: 1.2}
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +13,13 @@ from crossslot.constants import Array
 from crossslot.results.entries import decibels, magnitude_db
 from crossslot.results.result import Result
 from crossslot.validate.drawing import panels, plot_points
-from crossslot.validate.inputs import BROADSIDE, GHZ, reference_netlist, reference_rows, swept
+from crossslot.validate.inputs import (
+    BROADSIDE,
+    example_netlist,
+    reference_netlist,
+    reference_rows,
+    swept,
+)
 from crossslot.validate.model import Case, Check, Evidence
 
 if TYPE_CHECKING:
@@ -101,30 +107,42 @@ def _power_balance(result: Result, reference: Reference) -> Check:
     return Check("power balance", Evidence.SELF_CONSISTENCY, error, ROUNDING)
 
 
-def reference_figure(name: str) -> "Figure":
-    """The waves that leave for one into the first port: our curves, and the table's points."""
-    netlist = reference_netlist(name)
+def reference_figure(name: str, example: str = "") -> "Figure":
+    """The waves that leave for one into the first port: our curves, and the table's points.
+
+    The curves are those of the shipped netlist `example`, if one is named.
+    """
+    netlist = example_netlist(example) if example else reference_netlist(name)
     reference = Reference.read(name, netlist.circuit.labels)
     at_points = simulate(swept(netlist, reference.gigahertz)).s
     table = reference.signed_like(at_points)[:, :, 0]
     band = np.linspace(reference.gigahertz[0], reference.gigahertz[-1], CURVE_POINTS)
     result = simulate(swept(netlist, band))
     curves = np.where(result.frequency[:, None] > result.cutoff, result.s[:, :, 0], np.nan)
-    figure, (level, phase, distance) = panels(
-        "frequency (GHz)", "|S| (dB)", "phase of S (degrees)", "distance in complex S"
+    figure, (reflected, transmitted, phase, distance) = panels(
+        "frequency (GHz)",
+        "reflected (dB)",
+        "transmitted (dB)",
+        "phase (degrees)",
+        "distance in complex S",
     )
     for row, port in enumerate(result.ports):
         if np.nanmax(abs(table[:, row])) < 1e-3:  # forbidden by symmetry
             continue
-        style: dict[str, Any] = {"color": f"C{row}", "label": f"{result.ports[0]} to {port}"}
-        for axes, measure in ((level, magnitude_db), (phase, _degrees)):
-            axes.plot(result.frequency / GHZ, measure(curves[:, row]), **style)
-            plot_points(axes, reference.gigahertz, measure(table[:, row]), f"C{row}")
+        colour = f"C{row}"
+        level = reflected if port.split(":")[0] == result.ports[0].split(":")[0] else transmitted
+        level.plot(band, magnitude_db(curves[:, row]), colour, label=f"to {port}")
+        level.legend(fontsize="x-small")
+        plot_points(level, reference.gigahertz, magnitude_db(table[:, row]), colour)
+        phase.plot(band, _phase_curve(curves[:, row]), colour)
+        plot_points(phase, reference.gigahertz, np.angle(table[:, row], deg=True), colour)
         apart = abs(at_points[:, row, 0] - table[:, row])
-        distance.semilogy(reference.gigahertz, apart, ".-", **style)
-    level.legend(fontsize="small")
+        distance.semilogy(reference.gigahertz, apart, f"{colour}.-")
+    transmitted.set_visible(transmitted.has_data())
     return figure
 
 
-def _degrees(values: Array) -> Array:
-    return np.angle(values, deg=True)
+def _phase_curve(values: Array) -> Array:
+    """In degrees, with a gap where it wraps round."""
+    degrees = np.angle(values, deg=True)
+    return np.where(abs(np.diff(degrees, prepend=degrees[0])) > 180, np.nan, degrees)

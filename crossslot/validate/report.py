@@ -40,10 +40,9 @@ def cells(check: Check) -> list[str]:
     return [check.name, check.evidence, *figures, f"{check.seconds:.2f} s", verdict(check.passed)]
 
 
-def tally(outcomes: Sequence[Outcome]) -> str:
+def tally(outcomes: Sequence[Outcome], seconds: float) -> str:
     failed = [outcome.case.name for outcome in outcomes if not outcome.passed]
     checks = sum(len(outcome.checks) for outcome in outcomes)
-    seconds = sum(outcome.seconds for outcome in outcomes)
     passed = f"{len(outcomes) - len(failed)} of {len(outcomes)} cases passed"
     return f"{passed} ({checks} checks, {seconds:.1f} s)" + f"; failed: {', '.join(failed)}" * bool(
         failed
@@ -61,7 +60,7 @@ def picture(case: Case) -> str:
     return f'<img alt="{escape(case.summary)}" src="data:image/png;base64,{data}">'
 
 
-def html_page(outcomes: Sequence[Outcome], pictures: Sequence[str]) -> str:
+def html_page(outcomes: Sequence[Outcome], pictures: Sequence[str], seconds: float) -> str:
     title = f"Validation of crossslot {__version__}"
     links = (
         f'<a class="{verdict(o.passed)}" href="#{o.case.name}">{o.case.name}</a>' for o in outcomes
@@ -70,7 +69,7 @@ def html_page(outcomes: Sequence[Outcome], pictures: Sequence[str]) -> str:
         [
             f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>',
             f"<style>{STYLE}</style><h1>{title}</h1>",
-            f"<p><b>{escape(tally(outcomes))}</b></p><p>{INTRODUCTION}</p>",
+            f"<p><b>{escape(tally(outcomes, seconds))}</b></p><p>{INTRODUCTION}</p>",
             f"<nav>{' '.join(links)}</nav>",
             *(_section(o) + image for o, image in zip(outcomes, pictures, strict=True)),
             "</html>\n",

@@ -37,7 +37,7 @@ def _central(side: int, thetas: Array) -> Array:
     The drive tapers as cos^2 towards the rim. An abrupt rim sends waves along the ground plane
     that still move the middle element's reflection by 0.03 in an array of 13 x 13.
     """
-    result = simulate(_netlist("square-array", side=side))
+    result = simulate(_netlist("square-array", side=side), accuracy=5e-3)
     assert result.apertures is not None
     centres = result.apertures.centres.T / MM
     taper = np.prod(np.cos(np.pi * centres / ((side + 1) * PITCH)) ** 2, axis=0)

@@ -1,28 +1,24 @@
 """The thesis's chain of junctions of no length, against the direct model of the same slots."""
 
-import time
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from functools import partial
 
-from crossslot.analysis import simulate
+from crossslot.analysis import estimate_cost, simulate
 from crossslot.validate.inputs import example_netlist, swept
 from crossslot.validate.model import Case, Check, Evidence
-from crossslot.validate.reference import Reference
-
-if TYPE_CHECKING:
-    pass
+from crossslot.validate.reference import Reference, reference_figure
 
 GIGAHERTZ = (8.2, 9.0, 9.8, 10.6, 11.4, 12.4)
 
 
 def _checks() -> Iterator[Check]:
-    results, seconds = [], []
-    for name in ("crossed-slot-pair", "thesis-chain"):
-        start = time.perf_counter()
-        results.append(simulate(swept(example_netlist(name), GIGAHERTZ)))
-        seconds.append(time.perf_counter() - start)
-    direct, chain = results
-    detail = f"the chain takes {seconds[1]:.2f} s and the direct model {seconds[0]:.2f} s"
+    """Junctions with no length between them are one aperture: what all of them leave open."""
+    netlists = [
+        swept(example_netlist(name), GIGAHERTZ) for name in ("crossed-slot-pair", "thesis-chain")
+    ]
+    direct, chain = map(simulate, netlists)
+    unknowns = [estimate_cost(netlist).unknowns for netlist in netlists]
+    detail = f"the chain has {unknowns[1]} unknowns and the direct model {unknowns[0]}"
     distance = abs(chain.s - direct.s).max()
     yield Check(
         "S against the direct model", Evidence.SELF_CONSISTENCY, distance, 5e-4, detail=detail
@@ -37,7 +33,7 @@ CASES = (
         "thesis-chain",
         "The slot pair as a chain of steps, twists and cross junctions",
         _checks,
-        None,
+        partial(reference_figure, "crossed-slot-pair", "thesis-chain"),
         "Fig. 5.7, 6.3",
     ),
 )

@@ -58,16 +58,19 @@ def _listed(values: Array, form: str = "+.2f") -> str:
 
 def _checks() -> Iterator[Check]:
     netlist, predicted = _antenna(), _predicted_beam()
-    whole = antenna_figures(simulate(netlist))
+    coupled = simulate(netlist)
+    whole = antenna_figures(coupled)
     error = abs(whole.beam_theta - predicted).max()
     detail = f"{_listed(whole.beam_theta)} degrees at {_listed(np.array(GIGAHERTZ), 'g')} GHz"
     yield Check("beam direction", Evidence.CLOSED_FORM, error, BEAM_LIMIT, "deg", detail)
 
-    apart = antenna_figures(simulate(_uncoupled(netlist)))
+    uncoupled = simulate(_uncoupled(netlist))
+    apart = antenna_figures(uncoupled)
     detail = (
         f"the gain changes by {_listed(apart.gain - whole.gain)} dB, the beam by "
         f"{_listed(apart.beam_theta - whole.beam_theta)} degrees and the highest side lobe by "
-        f"{_listed(apart.side_lobe_level - whole.side_lobe_level)} dB"
+        f"{_listed(apart.side_lobe_level - whole.side_lobe_level)} dB; no field "
+        f"changes by more than {_largest_change(coupled, uncoupled):.1%} of the beam's"
     )
     error = abs(apart.beam_theta - predicted).max()
     yield Check(
@@ -79,6 +82,11 @@ def _checks() -> Iterator[Check]:
 def _cuts(result: Result) -> tuple[Array, Array]:
     assert result.far_field is not None
     return result.far_field.theta, decibels(result.far_field.gain[:, 0, :, 0])
+
+
+def _largest_change(one: Result, other: Result) -> float:
+    before, after = (10 ** (_cuts(result)[1] / 20) for result in (one, other))
+    return float(np.max(abs(after - before) / before.max(axis=1, keepdims=True)))
 
 
 def _figure() -> "Figure":

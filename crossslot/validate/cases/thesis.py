@@ -15,7 +15,7 @@ from crossslot.validate.reference import Reference, reference_case
 
 def _single_mode_band(_result: Result, _reference: Reference) -> Iterator[Check]:
     """From the cut-off of the smaller guide to that of the first higher mode that is excited."""
-    result = simulate(case_netlist("twist-overmoded"))
+    result = simulate(case_netlist("twist-overmoded"), accuracy=1e-2)
     is_higher = np.array([not port.endswith((":TE10", ":TE01")) for port in result.ports])
     is_excited = abs(result.s[-1, :, 0]) > 1e-3
     band = np.array([result.cutoff[0], result.cutoff[is_higher & is_excited].min()]) / GHZ
