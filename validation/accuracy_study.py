@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crossslot import Netlist, build_netlist, simulate
+from crossslot.analysis.cost import cost_at, plan_of
 from validation.bench.processes import print_table
 
 Mapping = dict[str, Any]
@@ -157,10 +158,11 @@ def random_netlist(seed: int) -> Netlist:
 
 
 def trial(seed: int) -> Trial:
-    """At the default accuracy, against two levels more: some 15 times finer."""
+    """At the default accuracy, against two levels more, or one where two would take 4 GB."""
     netlist = random_netlist(seed)
     result = simulate(netlist)
-    finer = simulate(netlist, level=max(result.level + 2, 3))
+    is_affordable = cost_at(plan_of(netlist), result.level + 2, 3).memory < 4e9
+    finer = simulate(netlist, level=result.level + 1 + is_affordable)
     kind = KINDS[seed % len(KINDS)].__name__.replace("_", " ")
     return Trial(kind, float(result.error.max()), float(abs(result.s - finer.s).max()))
 

@@ -20,7 +20,7 @@ Progress = Callable[[str, int, int], None]
 _PROBES = 4
 _FINEST_LEVEL = 7
 _FINEST_MESHED_LEVEL = 6
-_LONGEST_SECONDS = 900
+_LONGEST_SECONDS = 400
 # What the guards at cut-offs and resonances, and the rules of quadrature, may leave.
 _ERROR_FLOOR = 2e-7
 # Interpolating this closely keeps a lossless S unitary to 1e-9.
@@ -90,13 +90,18 @@ class Refinement:
         return blocks[0]
 
     def _first_level(self) -> int:
-        """Meshed apertures are costly, and often good enough at level 0; a draft, level -1, shows
-        that. Other parts know no draft, and over many apertures its errors add up."""
-        is_meshed = any(
-            not isinstance(aperture.shape, Rectangle) for aperture in self.plan.layout.apertures
+        """A few crosses are costly, and often good enough at level 0; a draft, level -1, shows
+        that. Scatterers know no draft."""
+        apertures = self.plan.layout.apertures
+        is_meshed = any(not isinstance(aperture.shape, Rectangle) for aperture in apertures)
+        has_scatterers = any(
+            isinstance(part, Scatterer) for part in self.plan.circuit.parts.values()
         )
-        has_others = any(isinstance(part, Scatterer) for part in self.plan.circuit.parts.values())
-        return 0 if is_meshed and not has_others and len(self.plan.layout.apertures) < 9 else 1
+        return (
+            0
+            if is_meshed and self._is_rectilinear and len(apertures) < 9 and not has_scatterers
+            else 1
+        )
 
     def _sweep(self, level: int) -> Sweep:
         model = Model(self.plan, level)
@@ -120,8 +125,13 @@ class Refinement:
             factor = max(0.7, earlier / (8 * max(float(change.max()), 1e-300)))
         # Errors of opposite sign can also cancel in the change, so no level claims more than it
         # usually gives.
-        usual = max(3e-4 * 4.0**-level, _ERROR_FLOOR) if self.plan.layout.apertures else 0.0
-        return np.asarray(np.maximum(factor * change, usual))
+        usual = 3e-4 * 4.0**-level if self._is_rectilinear else 1e-3 * 3.0**-level
+        floor = max(usual, _ERROR_FLOOR) if self.plan.layout.apertures else 0.0
+        return np.asarray(np.maximum(factor * change, floor))
+
+    @property
+    def _is_rectilinear(self) -> bool:
+        return all(aperture.shape.outline.is_rectilinear for aperture in self.plan.layout.apertures)
 
     def _may_refine(self, level: int, change: float, earlier: float | None) -> bool:
         layout = self.plan.layout
