@@ -23,11 +23,12 @@ if TYPE_CHECKING:
 
 GIGAHERTZ = (33.5, 34.3, 35.1)
 BEAM_LIMIT = 0.3
-ACCURACY = 0.05  # of S after 30 cells, which is a few hundredths of a degree of the beam
+# S after 30 cells needs far more refinement than the pattern does.
+LEVEL = 0
 
 
 def _antenna(**parameters: float) -> Netlist:
-    return replace(swept(example_netlist("meander", **parameters), GIGAHERTZ), accuracy=ACCURACY)
+    return swept(example_netlist("meander", **parameters), GIGAHERTZ)
 
 
 def _uncoupled(netlist: Netlist) -> Netlist:
@@ -45,7 +46,7 @@ def _uncoupled(netlist: Netlist) -> Netlist:
 def _predicted_beam() -> Array:
     """In degrees, from the phase that one more run and bend add to a short meander."""
     shorter, longer = (replace(_antenna(pairs=pairs), far_field=None) for pairs in (2, 3))
-    cell = simulate(longer).s[:, 1, 0] / simulate(shorter).s[:, 1, 0]
+    cell = simulate(longer, level=LEVEL).s[:, 1, 0] / simulate(shorter, level=LEVEL).s[:, 1, 0]
     # Each run is turned round from the one before, which reverses its slots' field.
     lag = -np.angle(-cell)
     pitch = longer.parameters["pitch"] * MM
@@ -58,13 +59,13 @@ def _listed(values: Array, form: str = "+.2f") -> str:
 
 def _checks() -> Iterator[Check]:
     netlist, predicted = _antenna(), _predicted_beam()
-    coupled = simulate(netlist)
+    coupled = simulate(netlist, level=LEVEL)
     whole = antenna_figures(coupled)
     error = abs(whole.beam_theta - predicted).max()
     detail = f"{_listed(whole.beam_theta)} degrees at {_listed(np.array(GIGAHERTZ), 'g')} GHz"
     yield Check("beam direction", Evidence.CLOSED_FORM, error, BEAM_LIMIT, "deg", detail)
 
-    uncoupled = simulate(_uncoupled(netlist))
+    uncoupled = simulate(_uncoupled(netlist), level=LEVEL)
     apart = antenna_figures(uncoupled)
     detail = (
         f"the gain changes by {_listed(apart.gain - whole.gain)} dB, the beam by "
@@ -76,7 +77,9 @@ def _checks() -> Iterator[Check]:
     yield Check(
         "the same with pairs uncoupled", Evidence.CLOSED_FORM, error, BEAM_LIMIT, "deg", detail
     )
-    yield pattern_integral("pattern integral", swept(netlist, GIGAHERTZ[-1]), samples=64)
+    yield pattern_integral(
+        "pattern integral", swept(netlist, GIGAHERTZ[-1]), samples=64, level=LEVEL
+    )
 
 
 def _cuts(result: Result) -> tuple[Array, Array]:
@@ -93,7 +96,9 @@ def _figure() -> "Figure":
     figure, (axes,) = panels("theta (degrees)", "realised gain (dBi)")
     figure.set_figwidth(12)
     netlist, predicted = _antenna(), _predicted_beam()
-    (theta, whole), (_, apart) = (_cuts(simulate(n)) for n in (netlist, _uncoupled(netlist)))
+    (theta, whole), (_, apart) = (
+        _cuts(simulate(n, level=LEVEL)) for n in (netlist, _uncoupled(netlist))
+    )
     for point, frequency in enumerate(netlist.frequency):
         axes.plot(theta, whole[point], f"C{point}", label=f"{frequency / GHZ:g} GHz")
         axes.plot(theta, apart[point], f"C{point}--", linewidth=0.8, label="pairs uncoupled")

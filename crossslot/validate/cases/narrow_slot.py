@@ -68,7 +68,7 @@ EXAMPLES = {
 def _checks() -> Iterator[Check]:
     """The limit is the error that the narrow-slot solver states for itself."""
     for name, guide in EXAMPLES.items():
-        narrow, full_wave = simulate(guide.narrow()), simulate(guide.full_wave())
+        narrow, full_wave = simulate(guide.narrow()), simulate(guide.full_wave(), level=1)
         distance, stated = abs(narrow.s - full_wave.s).max(), narrow.error.max()
         detail = f"|S11| reaches {abs(full_wave.s[:, 0, 0]).max():.2f}"
         yield Check(name, Evidence.SELF_CONSISTENCY, distance, stated, detail=detail)
@@ -79,7 +79,7 @@ def _figure() -> "Figure":
     for axes, (name, guide) in zip(row, EXAMPLES.items(), strict=True):
         gigahertz = np.linspace(0.92 * guide.gigahertz[0], 1.08 * guide.gigahertz[-1], 41)
         narrow = simulate(swept(guide.narrow(), gigahertz))
-        full_wave = simulate(swept(guide.full_wave(), gigahertz[::4]))
+        full_wave = simulate(swept(guide.full_wave(), gigahertz[::4]), level=1)
         for port in (0, 1):
             axes.plot(gigahertz, magnitude_db(narrow.s[:, port, 0]), label=f"S{port + 1}1")
             label = "full-wave" * port

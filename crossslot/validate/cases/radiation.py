@@ -27,11 +27,13 @@ def _missing_power(result: Result) -> Array:
     return 1 - np.sum(abs(result.s) ** 2, axis=1) - result.power.unlisted
 
 
-def pattern_integral(name: str, netlist: Netlist, samples: int = 16) -> Check:
+def pattern_integral(
+    name: str, netlist: Netlist, samples: int = 16, level: int | None = None
+) -> Check:
     """With `samples` Gauss points in theta, and twice as many equal steps in phi."""
     nodes, weights = gauss(samples)
     theta, phi = 90 * nodes, np.arange(2 * samples) * 180 / samples
-    result = simulate(replace(netlist, far_field=(theta, phi)))
+    result = simulate(replace(netlist, far_field=(theta, phi)), level=level)
     assert result.far_field is not None
     rings = result.far_field.gain.mean(axis=3)
     radiated = rings @ (weights * np.sin(np.radians(theta))) * np.pi / 4

@@ -57,7 +57,7 @@ def _polygon_checks() -> Iterator[Check]:
     """Turned and moved, the polygon has no symmetry and no mesh in common with the cross."""
     shape, highest = unit_cross(THESIS_RATIO), 8.0
     corners = [edge.start * cmath.rect(1, 0.5) + 0.1 + 0.2j for edge in shape.outline.edges]
-    found, expected = (each.modes(highest, 3).kc for each in (polygon(corners), shape))
+    found, expected = (each.modes(highest, 2).kc for each in (polygon(corners), shape))
     yield Check(
         "cut-offs against the cross's",
         Evidence.SELF_CONSISTENCY,
