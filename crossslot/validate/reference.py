@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 ROUNDING = 1e-9
 GAIN_LIMIT_DB = 0.1
 CURVE_POINTS = 121
+CURVE_ACCURACY = 3e-3  # less than a line's width
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +118,7 @@ def reference_figure(name: str, example: str = "") -> "Figure":
     at_points = simulate(swept(netlist, reference.gigahertz)).s
     table = reference.signed_like(at_points)[:, :, 0]
     band = np.linspace(reference.gigahertz[0], reference.gigahertz[-1], CURVE_POINTS)
-    result = simulate(swept(netlist, band))
+    result = simulate(swept(netlist, band), accuracy=CURVE_ACCURACY)
     curves = np.where(result.frequency[:, None] > result.cutoff, result.s[:, :, 0], np.nan)
     figure, (reflected, transmitted, phase, distance) = panels(
         "frequency (GHz)",

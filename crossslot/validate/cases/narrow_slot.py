@@ -91,7 +91,7 @@ def _figure() -> "Figure":
 
 CASES = (
     reference_case(
-        "thin-crossed-slot", "That crossed slot, by the full-wave solver", 2e-3, "Fig. 4.6"
+        "thin-crossed-slot", "A thin crossed slot, by the full-wave solver", 2e-3, "Fig. 4.6"
     ),
     Case(
         "narrow-slot",
