@@ -5,6 +5,7 @@ python -m validation.accuracy_study [COUNT]
 
 import sys
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -160,18 +161,19 @@ def random_netlist(seed: int) -> Netlist:
 def trial(seed: int) -> Trial:
     """At the default accuracy, against two levels more, or one where two would take 4 GB."""
     netlist = random_netlist(seed)
-    result = simulate(netlist)
+    result = simulate(netlist, jobs=1)
     is_affordable = cost_at(plan_of(netlist), result.level + 2, 3).memory < 4e9
-    finer = simulate(netlist, level=result.level + 1 + is_affordable)
+    finer = simulate(netlist, level=result.level + 1 + is_affordable, jobs=1)
     kind = KINDS[seed % len(KINDS)].__name__.replace("_", " ")
     return Trial(kind, float(result.error.max()), float(abs(result.s - finer.s).max()))
 
 
 def main(count: int) -> None:
     trials = []
-    for seed in range(count):
-        trials.append(trial(seed))
-        print(seed, "{} {:.1e} {:.1e}".format(*trials[-1]), file=sys.stderr, flush=True)
+    with ProcessPoolExecutor(2) as pool:
+        for seed, found in enumerate(pool.map(trial, range(count))):
+            trials.append(found)
+            print(seed, "{} {:.1e} {:.1e}".format(*found), file=sys.stderr, flush=True)
     rows = []
     for kind in [*dict.fromkeys(each.kind for each in trials), "all"]:
         chosen = [each for each in trials if kind in (each.kind, "all")]

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from crossslot import caching
 from crossslot.analysis import ports
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import plan_of
@@ -33,6 +34,7 @@ def simulate(
     sweep off, `jobs` is the number of cores to use, and `level` (0 or more) pins the refinement.
     `progress` is called with a stage's name, and how many of its steps are done, of how many.
     """
+    caching.trim()
     k0 = math.tau * np.asarray(netlist.frequency) / LIGHT_SPEED
     try:
         refinement = Refinement(

@@ -6,13 +6,13 @@ exp(-kappa^2 s^2) over s, and a Gaussian is a product of one factor for each axi
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from crossslot.apertures.spans import Span
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.quadrature import gauss, graded
 
@@ -80,7 +80,7 @@ def _cell_by_cell(a: Span, b: Span) -> tuple[Array, Array]:
     return np.concatenate(distances), np.concatenate(tables)
 
 
-@lru_cache(maxsize=96)
+@kept(96)
 def _unit_correlation(a: Span, b: Span) -> tuple[Array, Array]:
     first, last = a.low - b.high, a.high - b.low
     kinks = {first, last, a.low - b.low, a.high - b.high, min(max(first, 0), last)}

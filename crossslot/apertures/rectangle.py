@@ -2,122 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from crossslot.apertures.basis import Basis, Statics, free_spreads
 from crossslot.apertures.kernels import Tensor, gaussian, separable_form
+from crossslot.apertures.sides import CORRELATION_DEPTH, Side
 from crossslot.apertures.spans import Span
 from crossslot.constants import Array
 from crossslot.quadrature import graded
-from crossslot.sections import Placement, Rectangle
-from crossslot.sections.rectangle_modes import RectangleModes, index_grid, standing_waves
-
-_CORRELATION_DEPTH = 11
-
-
-class Shadow(NamedTuple):
-    """An edge that passes `offset` from the middle of a side, at the distance `blur`; both are
-    shares of the side's length."""
-
-    offset: float
-    blur: float
-
-
-@dataclass(frozen=True)
-class Side:
-    """Functions s_m on (0, 1) that vanish at both ends, and c_m = s_m' / k_m, both orthonormal.
-
-    The first are `waves` sines. The rest span exp(-rate x) from each end, for each of `rates`.
-    Each of the complex `poles` adds log(x - pole), which follows an edge that passes close by.
-    Even and odd functions alternate, as the sines do.
-    """
-
-    waves: int
-    rates: tuple[float, ...]
-    poles: tuple[complex, ...] = ()
-
-    @property
-    def depth(self) -> int:
-        return math.ceil(math.log(max((4.0, *self.rates)), 4))
-
-    @property
-    def degree(self) -> int:
-        """Of a polynomial that is as hard to integrate, away from the ends."""
-        return 8 * self.waves + int(max((5 / pole.imag for pole in self.poles), default=0))
-
-    def rule(self, degree: int = 0) -> tuple[Array, Array]:
-        return graded(self.depth, 7 + len(self.rates) // 2, degree + self.degree)
-
-    @property
-    def wavenumbers(self) -> Array:
-        return self._ritz[0]
-
-    def values(self, x: Array) -> Array:
-        """`[..., 2 M]`: every c_m, then every s_m."""
-        wavenumbers, combinations = self._ritz
-        slopes, values = (part @ combinations for part in self._raw(x.ravel()))
-        slopes[:, 1:] /= wavenumbers[1:]
-        slopes[:, 0] = 1
-        return np.hstack([slopes, values]).reshape(*x.shape, -1)
-
-    def _raw(self, x: Array) -> tuple[Array, Array]:
-        cosines, sines = standing_waves(1.0, self.waves + 1, x)
-        slopes, values = [cosines * np.pi * np.arange(self.waves + 1)], [sines]
-        (near, near_slopes), (far, far_slopes) = self._local(x), self._local(1 - x)
-        ends = self._local(np.array([0.0, 1.0]))[0]
-        for sign in (1, -1):
-            at_start = ends[0] + sign * ends[1]
-            values.append(near + sign * far - np.outer(1 + (sign - 1) * x, at_start))
-            slopes.append(near_slopes - sign * far_slopes - (sign - 1) * at_start)
-        return np.hstack(slopes), np.hstack(values)
-
-    def _local(self, x: Array) -> tuple[Array, Array]:
-        rates, offsets = np.array(self.rates), x[:, None] - np.array(self.poles, complex)
-        layers, logs = np.exp(-np.outer(x, rates)), np.log(offsets)
-        return (
-            np.hstack([layers, logs.real, logs.imag]),
-            np.hstack([-rates * layers, (1 / offsets).real, (1 / offsets).imag]),
-        )
-
-    @cached_property
-    def _ritz(self) -> tuple[Array, Array]:
-        x, weights = graded(self.depth + 1, 16, 2 * self.degree)
-        slopes, values = (part * np.sqrt(weights)[:, None] for part in self._raw(x))
-        first, layers = self.waves + 1, len(self.rates) + 2 * len(self.poles)
-        wavenumbers = np.pi * np.arange(first + 2 * layers)
-        combinations = np.eye(len(wavenumbers))
-        for is_odd in range(2 if layers else 0):
-            span = np.eye(len(wavenumbers))[:, first + is_odd * layers :][:, :layers]
-            span[:first] = -values[:, :first].T @ values @ span
-            span = span @ np.linalg.inv(np.linalg.qr(values @ span, mode="r"))
-            _, rising, rotation = np.linalg.svd(slopes @ span, full_matrices=False)
-            slots = slice(first + (first + is_odd + 1) % 2, None, 2)
-            wavenumbers[slots], combinations[:, slots] = rising[::-1], span @ rotation[::-1].T
-        return wavenumbers, combinations
-
-    @cached_property
-    def autocorrelation(self) -> tuple[Array, Array]:
-        """Distances and a table as from `correlation`, for the functions in `values`."""
-        count = 7 + len(self.rates) // 3
-        (near, near_weights), (far, far_weights) = (
-            graded(depth, count, self.degree) for depth in (_CORRELATION_DEPTH, self.depth)
-        )
-        u = np.append(near[near < 0.5], far[far > 0.5])
-        weights = np.append(near_weights[near < 0.5], far_weights[far > 0.5])
-        nodes, node_weights = self.rule()
-        values = self.values(u[:, None] + np.outer(1 - u, nodes))
-        # The points x - u are the mirror images of the points x, and each function is even or odd.
-        alternating = (-1.0) ** np.arange(len(self.wavenumbers))
-        table = (values.mT * node_weights) @ values[:, ::-1] * np.append(alternating, -alternating)
-        return u, (weights * (1 - u))[:, None, None] * (table + table.mT)
-
-
-@lru_cache(maxsize=128)
-def side(waves: int, rates: tuple[float, ...], poles: tuple[complex, ...] = ()) -> Side:
-    return Side(waves, rates, poles)
+from crossslot.sections import Modes, Placement, Rectangle
+from crossslot.sections.rectangle_modes import RectangleModes, modes_on_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,23 +30,10 @@ class LayeredModes(RectangleModes):
         cosines, sines = np.hsplit(self.sides[axis].values(positions / length + 0.5), 2)
         return cosines / math.sqrt(length), sines / math.sqrt(length)
 
-    def select(self, indices: Array) -> "LayeredModes":
-        return LayeredModes(
-            *self._selected(indices),
-            self.width,
-            self.height,
-            self.m[indices],
-            self.n[indices],
-            self.sides,
-        )
-
 
 def layered_modes(shape: Rectangle, sides: tuple[Side, Side]) -> LayeredModes:
-    names, kc, is_te, m, n = index_grid(
-        sides[0].wavenumbers / shape.width, sides[1].wavenumbers / shape.height
-    )
-    parity = np.column_stack([2 * (m % 2) - 1, 2 * (n % 2) - 1])
-    return LayeredModes(names, kc, is_te, parity, shape.width, shape.height, m, n, sides)
+    kx, ky = sides[0].wavenumbers / shape.width, sides[1].wavenumbers / shape.height
+    return LayeredModes(**vars(modes_on_grid(shape.width, shape.height, kx, ky)), sides=sides)
 
 
 class RectangleBasis(Basis):
@@ -174,7 +57,7 @@ class RectangleBasis(Basis):
             u, table = functions.autocorrelation
             sampled = gaussian(u, spreads / length)
             # A Gaussian too narrow for the rule is the identity.
-            is_narrow = spreads / length < 0.3 * 4.0**-_CORRELATION_DEPTH
+            is_narrow = spreads / length < 0.3 * 4.0**-CORRELATION_DEPTH
             matrices = np.tensordot(sampled, table, 1)
             matrices[is_narrow] = matrices[np.argmin(is_narrow)]
             kernels.append(matrices)
@@ -197,6 +80,45 @@ class RectangleBasis(Basis):
         (x, weights_x), (y, weights_y) = rules
         points = np.add.outer(x, 1j * y).ravel()
         return points, self.modes.fields(points) * np.outer(weights_x, weights_y).reshape(-1, 1)
+
+    @property
+    def has_transform(self) -> bool:
+        return not any(functions.poles for functions in self.modes.sides)
+
+    def overlap(self, modes: Modes, placement: Placement) -> Array:
+        if type(modes) is not RectangleModes or not (
+            self.has_transform and is_square_on(placement)
+        ):
+            return super().overlap(modes, placement)
+        # For each of the guide's axes: the products of cosines, and of sines, and our own axis.
+        products, own_axes = [], []
+        for axis, direction in enumerate((1, 1j)):
+            image = placement.inverse().turn(complex(direction))
+            own, sense = int(abs(image.imag) > 0.5), round(image.real + image.imag)
+            length, width = (
+                (self.modes.width, self.modes.height)[own],
+                (modes.width, modes.height)[axis],
+            )
+            used, rows = np.unique((modes.m, modes.n)[axis], return_inverse=True)
+            k, start = (
+                used * math.pi / width,
+                (placement.centre / direction).real + (width - sense * length) / 2,
+            )
+            scale = np.sqrt(np.where(used, 2, 1) * length / width) * np.exp(1j * k * start)
+            cosines, sines = (
+                scale[:, None] * part[:, (self.modes.m, self.modes.n)[own]]
+                for part in self.modes.sides[own].transforms(sense * k * length)
+            )
+            products.append((sense * cosines.real[rows], sines.imag[rows]))
+            own_axes.append(own)
+        return np.asarray(
+            sum(
+                np.outer(modes.amplitudes[axis], self.modes.amplitudes[own_axes[axis]])
+                * products[axis][0]
+                * products[1 - axis][1]
+                for axis in (0, 1)
+            )
+        )
 
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
         if not is_square_on(turn):

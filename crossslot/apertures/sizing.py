@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 import numpy as np
 
 from crossslot.apertures.basis import Basis, layer_rates
-from crossslot.apertures.rectangle import RectangleBasis, Shadow, layered_modes, side
+from crossslot.apertures.rectangle import RectangleBasis, layered_modes
 from crossslot.apertures.selection import Selection
+from crossslot.apertures.sides import Shadow, side
+from crossslot.caching import kept
 from crossslot.sections import Outline, Rectangle, Shape
 
 
@@ -42,7 +43,7 @@ class Demand:
         return 5.0 if self.is_sharp else 4.2
 
 
-@lru_cache(maxsize=256)
+@kept(256)
 def build_basis(shape: Shape, demand: Demand) -> Basis:
     if isinstance(shape, Rectangle):
         return _rectangle_basis(shape, demand)

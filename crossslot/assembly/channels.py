@@ -1,20 +1,20 @@
 """The modes that a stretch carries as waves, and the same modes as a port sees them."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
 from crossslot.apertures import Selection
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.quadrature import gauss
 from crossslot.regions.waves import Waves
 from crossslot.sections import MIRROR_X, Modes, Rectangle, Section, Shape
 from crossslot.sections.elements.patches import tile
-from crossslot.sections.rectangle_modes import rectangle_modes
+from crossslot.sections.rectangle_modes import modes_on_grid, rectangle_modes
 
 
-@lru_cache(maxsize=256)
+@kept(256)
 def guide_modes(shape: Shape, kc_max: float, level: int, selection: Selection) -> Modes:
     """A rectangle's are a whole grid, with both kx and ky up to `kc_max`."""
     if isinstance(shape, Rectangle):
@@ -22,12 +22,22 @@ def guide_modes(shape: Shape, kc_max: float, level: int, selection: Selection) -
     return selection.of(shape.modes(kc_max, level))
 
 
-@lru_cache(maxsize=256)
+@kept(64)
+def row_of_modes(shape: Rectangle, count: int, selection: Selection) -> Modes:
+    """Up to `count` half-waves along the one axis whose index the selection leaves open."""
+    kx, ky = (
+        np.arange(1 + (count if index is None else index)) * math.pi / side
+        for index, side in zip(selection.index, (shape.width, shape.height), strict=True)
+    )
+    return selection.of(modes_on_grid(shape.width, shape.height, kx, ky))
+
+
+@kept(256)
 def first_waves(section: Section, modes: Modes, count: int, is_enclosed: bool) -> Waves:
     return Waves(section, _first_modes(modes, count), is_enclosed)
 
 
-@lru_cache(maxsize=256)
+@kept(256)
 def _first_modes(modes: Modes, count: int) -> Modes:
     return modes.select(np.arange(count))
 
@@ -41,7 +51,7 @@ def wave_count(modes: Modes, limit: float) -> int:
     return int(np.sum(modes.kc <= limit) + np.argmax(np.diff(edges)))
 
 
-@lru_cache(maxsize=256)
+@kept(256)
 def port_view(waves: Waves, shape: Shape, mirrored: bool, level: int) -> tuple[Modes, Array]:
     """The waves' modes in the frame of a port with this `shape`, and the sign that each gains."""
     modes = waves.modes

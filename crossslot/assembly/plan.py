@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from crossslot.apertures import Demand, Selection
-from crossslot.apertures.rectangle import Shadow
+from crossslot.apertures.sides import Shadow
 from crossslot.assembly.surroundings import Surroundings, edge_demands, shadows, survey
 from crossslot.assembly.symmetry import Node, selections
 from crossslot.sections import Modes, Shape

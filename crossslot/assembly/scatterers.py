@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
 from crossslot.apertures import Selection
-from crossslot.apertures.rectangle import LayeredModes, layered_modes, side
+from crossslot.apertures.rectangle import LayeredModes, layered_modes
+from crossslot.apertures.sides import side
 from crossslot.assembly.channels import guide_modes, section_rule
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Source
 from crossslot.quadrature import gauss
@@ -39,7 +40,7 @@ class Matched:
         return np.zeros((len(k0), self.size, self.size), complex)
 
 
-@lru_cache(maxsize=256)
+@kept(256)
 def scattering(part: Part, waves: tuple[Modes, ...], band: Band, selection: Selection) -> Source:
     """`waves` are each port's modes, fronts first, in the port's own frame."""
     if isinstance(part, Scatterer):

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from crossslot.apertures import Basis
 from crossslot.assembly.plan import Plan
 from crossslot.assembly.stretches import Field
 from crossslot.assembly.surroundings import box_gaps
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Element, Label, Source
 from crossslot.regions.array import MutualCoupling, PeriodicCoupling, radiating_split
@@ -20,8 +20,8 @@ from crossslot.structure.layout import Sky
 # With more apertures than this, only their leading functions couple to each other.
 _FEW = 4
 
-_mutual_coupling = lru_cache(maxsize=4)(MutualCoupling)
-_periodic_coupling = lru_cache(maxsize=16)(PeriodicCoupling)
+_mutual_coupling = kept(4)(MutualCoupling)
+_periodic_coupling = kept(16)(PeriodicCoupling)
 
 
 class SkyModel:

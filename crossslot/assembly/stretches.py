@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations_with_replacement
 
 import numpy as np
 
 from crossslot.apertures import Basis
-from crossslot.assembly.channels import first_waves, guide_modes, wave_count
+from crossslot.apertures.rectangle import RectangleBasis
+from crossslot.assembly.channels import first_waves, guide_modes, row_of_modes, wave_count
 from crossslot.assembly.plan import Plan
 from crossslot.assembly.sites import site_of
+from crossslot.caching import kept
 from crossslot.network import Element, Label, Source, Wave
 from crossslot.regions.band import Band, EvanescentForm
 from crossslot.regions.box import Axis, Box, Site, evanescent_coupling
@@ -19,12 +20,13 @@ from crossslot.regions.deformed import path_length
 from crossslot.regions.pipe import Hole, Pipe, own_form, pipe_coupling, pipe_wall
 from crossslot.regions.taps import end_wall, taps
 from crossslot.regions.waves import Line, Waves
-from crossslot.sections import IDENTITY, Rectangle
+from crossslot.sections import IDENTITY, Modes, Rectangle
 from crossslot.structure import Bend, Load, Taper
 from crossslot.structure.layout import Mount, Stretch
 from crossslot.structure.runs import Outlet
 
 _MOST_PIPE_MODES = 2500
+_LONGEST_ROW = 2**17
 
 
 @dataclass(frozen=True)
@@ -59,10 +61,21 @@ class StretchModel:
         self.elements: list[Element] = []
         self.exits: dict[int, Label] = {}
         shape = stretch.section.shape
-        if isinstance(shape, Rectangle) and not self._is_wall:
-            self.waves, stations = self._as_box(shape)
+        length, selection = (
+            math.inf if any(stretch.exits) else stretch.length,
+            plan.selection(stretch),
+        )
+        if self._is_wall:
+            modes = self._field(stretch.mounts[0]).basis.modes
+            self.waves, stations = self._as_pipe(modes, wave_count(modes, self.limit), length)
+        elif not isinstance(shape, Rectangle):
+            modes = guide_modes(shape, self._pipe_limit(length), level, selection)
+            self.waves, stations = self._as_pipe(modes, wave_count(modes, self.limit), length)
+        elif count := self._row_length(shape, length):
+            modes = row_of_modes(shape, count, selection)
+            self.waves, stations = self._as_pipe(modes, int(np.sum(modes.kc <= self.limit)), length)
         else:
-            self.waves, stations = self._as_pipe()
+            self.waves, stations = self._as_box(shape)
         self._add_waves(stations)
 
     @property
@@ -153,19 +166,33 @@ class StretchModel:
         ]
         return waves, [first, *stations, last]
 
-    def _as_pipe(self) -> tuple[Waves, list[_Station]]:
+    def _row_length(self, shape: Rectangle, length: float) -> int:
+        """Where the field varies along one axis only, a plain sum of modes is quickest. This is
+        how many it needs, or 0 if it does not apply."""
+        index = self.plan.selection(self.stretch).index
+        bases = [self._field(mount).basis for mount in self.stretch.mounts]
+        if index == (None, None) or self.stretch.taps or not bases:
+            return 0
+        if not all(isinstance(basis, RectangleBasis) and basis.has_transform for basis in bases):
+            return 0
+        finest = max(
+            8 * self.limit, self.band.decay / length, *(2 * basis.modes.kc.max() for basis in bases)
+        )
+        count = 2 ** math.ceil(
+            math.log2(finest * (shape.width if index[0] is None else shape.height) / math.pi + 1)
+        )
+        return count if count <= _LONGEST_ROW else 0
+
+    def _as_pipe(self, modes: Modes, split: int, length: float) -> tuple[Waves, list[_Station]]:
         stretch, section = self.stretch, self.stretch.section
-        length = math.inf if any(stretch.exits) else stretch.length
-        if self._is_wall:
-            modes = self._field(stretch.mounts[0]).basis.modes
-        else:
-            modes = guide_modes(
-                section.shape,
-                self._pipe_limit(length),
-                self.band.level,
-                self.plan.selection(stretch),
-            )
-        pipe = Pipe(modes, wave_count(modes, self.limit), section.permittivity, length, self.band)
+        pipe = Pipe(
+            modes,
+            split,
+            section.permittivity,
+            length,
+            self.band,
+            isinstance(section.shape, Rectangle),
+        )
         waves = first_waves(section, modes, pipe.split, not any(self.is_matched))
         holes = {
             mount: Hole(
@@ -223,7 +250,7 @@ class StretchModel:
                 self.exits[int(i > 0)] = ports[0]
 
 
-@lru_cache(maxsize=256)
+@kept(256)
 def _own_coupling(box: Box, waves: Waves, site: Site) -> EvanescentForm:
     squares = box.band.squares(box.permittivity)
     overlap = end_wall(box, waves, (site,), True).overlap

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crossslot.apertures.rectangle import Shadow, is_square_on
+from crossslot.apertures.rectangle import is_square_on
+from crossslot.apertures.sides import Shadow
 from crossslot.constants import Array
 from crossslot.sections import IDENTITY, Placement, Shape
 from crossslot.structure.layout import Aperture, Layout, Mount, Region, Sky, Stretch

@@ -3,13 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
 from crossslot.apertures import Basis, MixedBasis
 from crossslot.apertures.kernels import REACH
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
 from crossslot.regions.band import Band
@@ -26,7 +26,7 @@ from crossslot.sections import Placement
 from crossslot.structure import Lattice
 
 
-@lru_cache(maxsize=256)
+@kept(256)
 def radiating_split(basis: Basis, gap: float, band: Band) -> tuple[Basis, Basis]:
     """The same span, led by the few functions that anything `gap` away can notice; and those.
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from crossslot.caching import note_size
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
 
@@ -61,6 +62,9 @@ class EvanescentForm:
     squares: Array
     values: Array
     permittivity: complex
+
+    def __post_init__(self) -> None:
+        note_size(self.values.nbytes)
 
     def __call__(self, k0: Array) -> Array:
         weights = lagrange(self.squares, self.permittivity * k0**2) * admittance_rows(k0)[:, 0]

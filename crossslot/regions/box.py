@@ -5,7 +5,7 @@ Their Green's function is a sum of Gaussians, each a product of three kernels of
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from crossslot.apertures.kernels import (
     spread_rule,
 )
 from crossslot.apertures.spans import Detail, Span
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.regions.band import Band, EvanescentForm
 from crossslot.sections import Placement
@@ -107,7 +108,7 @@ class Axis(NamedTuple):
         return first, np.concatenate([by_images - first[:, : len(narrow)], others], axis=1)
 
 
-@lru_cache(maxsize=256)
+@kept(256)
 def wave_moments(axis: Axis, span: Span, count: int) -> Array:
     """`[2, count, terms]`: of the first cosines and sines between the walls."""
     positions, to_moments = span.wave_sampling(count * math.pi / axis.length)
@@ -116,7 +117,7 @@ def wave_moments(axis: Axis, span: Span, count: int) -> Array:
     ).mT
 
 
-@lru_cache(maxsize=64)
+@kept(64)
 def _kernels(
     axis: Axis, a: Span, b: Span, spreads: tuple[float, ...], split: int
 ) -> tuple[Array, Array]:
@@ -168,7 +169,7 @@ def evanescent_coupling(
     return _coupling(box, Axis(low, high), a.moved(-origin), b.moved(-origin), echo_only)
 
 
-@lru_cache(maxsize=512)
+@kept(512)
 def _coupling(box: Box, ends: Axis, a: Site, b: Site, echo_only: bool) -> EvanescentForm:
     one, two = a.sources, b.sources
     pairs = list(zip(one.spans, two.spans, strict=True))

@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from crossslot.apertures import Basis
 from crossslot.apertures.basis import plane_forms
 from crossslot.apertures.kernels import REACH, bounded_spreads, gaussian
 from crossslot.apertures.spans import touching_order
+from crossslot.caching import kept, note_size
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
 from crossslot.regions.band import Band, lagrange, lobatto
@@ -58,12 +58,15 @@ class RadiationForm:
     values: Array
     delay: float
 
+    def __post_init__(self) -> None:
+        note_size(self.values.nbytes)
+
     def __call__(self, k0: Array) -> Array:
         factor = admittance_rows(k0)[:, 0] * np.exp(-1j * self.delay * k0[:, None])
         return np.tensordot(lagrange(self.nodes, k0) * factor, self.values, 1)
 
 
-@lru_cache(maxsize=1024)
+@kept(1024)
 def smooth_sources(basis: Basis, wavenumber: float, extra: int) -> PointSources:
     """Gauss points of the basis's own bounding box, for kernels with waves up to `wavenumber`."""
     footprint = basis.footprint(IDENTITY, basis.plain_detail(IDENTITY, 0.6 * wavenumber, extra))
@@ -76,7 +79,7 @@ def radiation_coupling(band: Band, a: Slot, b: Slot) -> RadiationForm:
     return _coupling(band, a.basis, b.basis, (a.placement.inverse() @ b.placement).rounded())
 
 
-@lru_cache(maxsize=4096)
+@kept(4096)
 def _coupling(band: Band, a: Basis, b: Basis, placement: Placement) -> RadiationForm:
     size = max(a.outline.size, b.outline.size)
     nodes = band.wavenumbers((a.outline.size + b.outline.size) / 2)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from crossslot.apertures import Basis, Statics
 from crossslot.apertures.basis import plane_forms
 from crossslot.apertures.kernels import bounded_spreads
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.regions.band import Band, EvanescentForm
 from crossslot.regions.waves import EndWall, Waves
@@ -27,26 +27,29 @@ class Hole(NamedTuple):
 
 @dataclass(frozen=True)
 class Pipe:
-    """The first `split` of `modes` travel as waves. `length` is infinite if an end is open."""
+    """The first `split` of `modes` travel as waves. `length` is infinite if an end is open.
+
+    `is_complete` tells that the modes resolve the finest detail of every aperture.
+    """
 
     modes: Modes
     split: int
     permittivity: complex
     length: float
     band: Band
+    is_complete: bool = False
 
 
-@lru_cache(maxsize=256)
+@kept(256)
 def overlap(modes: Modes, basis: Basis, placement: Placement) -> Array:
     return basis.overlap(modes, placement)
 
 
-@lru_cache(maxsize=512)
+@kept(512)
 def pipe_coupling(pipe: Pipe, a: Hole, b: Hole) -> EvanescentForm:
     squares = pipe.band.squares(pipe.permittivity)
-    rest = pipe.modes.select(np.arange(pipe.split, len(pipe.modes)))
     first, second = (overlap(pipe.modes, hole.basis, hole.placement) for hole in (a, b))
-    gamma, forms = modal_forms(rest, squares)
+    gamma, forms = modal_forms(pipe.modes, slice(pipe.split, None), squares)
     echo = np.exp(-gamma * min(pipe.length, 1e9))
     # coth - 1 between holes in one end, and -csch between the two ends.
     factors = (
@@ -55,12 +58,16 @@ def pipe_coupling(pipe: Pipe, a: Hole, b: Hole) -> EvanescentForm:
     values = _summed(first[pipe.split :], forms * factors, second[pipe.split :])
     if a == b and a.is_whole:
         values += own_form(a.basis, first[: pipe.split], squares)
+    elif a.end == b.end and pipe.is_complete:
+        # The terms fall as 1/kc^3, so all that are left out make a third of the last octave.
+        is_last = pipe.modes.kc[pipe.split :] > pipe.modes.kc[-1] / 2
+        values += _summed(first[pipe.split :], forms * (1 + is_last / 3), second[pipe.split :])
     elif a.end == b.end:
         values += _endless_form(pipe, a, b, squares)
     return EvanescentForm(squares, values, pipe.permittivity)
 
 
-@lru_cache(maxsize=512)
+@kept(512)
 def pipe_wall(pipe: Pipe, waves: Waves, holes: tuple[Hole, ...]) -> EndWall:
     overlaps = [
         (hole.basis, overlap(pipe.modes, hole.basis, hole.placement)[: pipe.split])
@@ -69,10 +76,10 @@ def pipe_wall(pipe: Pipe, waves: Waves, holes: tuple[Hole, ...]) -> EndWall:
     return EndWall.of(waves, overlaps, any(hole.is_whole for hole in holes))
 
 
-def modal_forms(modes: Modes, squares: Array) -> tuple[Array, Array]:
+def modal_forms(modes: Modes, chosen: slice | Array, squares: Array) -> tuple[Array, Array]:
     """gamma, and j k0 times the wave admittance, `[K, M]` each."""
-    gamma = np.sqrt(modes.kc**2 - squares[:, None])
-    return gamma, np.where(modes.is_te, gamma, -squares[:, None] / gamma)
+    gamma = np.sqrt(modes.kc[chosen] ** 2 - squares[:, None])
+    return gamma, np.where(modes.is_te[chosen], gamma, -squares[:, None] / gamma)
 
 
 def own_form(basis: Basis, wave_overlap: Array, squares: Array) -> Array:
@@ -80,7 +87,7 @@ def own_form(basis: Basis, wave_overlap: Array, squares: Array) -> Array:
     as waves, whose products with the basis are `wave_overlap`."""
     rest = np.flatnonzero(np.sum(basis.unmixed(wave_overlap) ** 2, axis=0) < 0.5)
     return _summed(
-        basis.mixture[rest], modal_forms(basis.modes.select(rest), squares)[1], basis.mixture[rest]
+        basis.mixture[rest], modal_forms(basis.modes, rest, squares)[1], basis.mixture[rest]
     )
 
 
@@ -110,7 +117,7 @@ def _endless_form(pipe: Pipe, a: Hole, b: Hole, squares: Array) -> Array:
     factors = np.array([math.erfc(value * spread) for value in kc]) / kc - 1 / kc
     factors += 2 / math.sqrt(math.pi) * sample_weights @ np.exp(-(np.outer(samples, kc) ** 2))
     forms = (modes.is_te * kc**2 - squares[:, None]) * factors
-    forms[:, split:] += modal_forms(modes.select(np.arange(split, len(kc))), squares)[1]
+    forms[:, split:] += modal_forms(modes, slice(split, None), squares)[1]
     details = [hole.basis.plain_detail(hole.placement, 1.2 / spread, 8) for hole in (a, b)]
     footprints = [
         hole.basis.footprint(hole.placement, detail)

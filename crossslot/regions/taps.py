@@ -1,11 +1,11 @@
 """How apertures in the walls of a rectangular guide meet the modes that travel as waves."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
 from crossslot.apertures.kernels import correlation
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import matrix_of
 from crossslot.regions.box import Box, Site, Sources, wave_moments
@@ -14,7 +14,7 @@ from crossslot.sections.modes import propagation
 from crossslot.sections.rectangle_modes import RectangleModes
 
 
-@lru_cache(maxsize=512)
+@kept(512)
 def end_wall(box: Box, waves: Waves, sites: tuple[Site, ...], is_whole: bool) -> EndWall:
     modes = _rectangular(waves)
     holes = []
@@ -117,7 +117,7 @@ class Taps:
         )
 
 
-@lru_cache(maxsize=512)
+@kept(512)
 def taps(box: Box, waves: Waves, sites: tuple[Site, ...]) -> Taps:
     return Taps(box, waves, sites)
 

@@ -15,6 +15,7 @@ class CircleModes(Modes):
 
     m: Array
     weight: Array
+    labels: Array
 
     def fields(self, points: Array) -> Array:
         below, at, above = (self._harmonic(points, shift) for shift in (-1, 0, 1))
@@ -30,8 +31,9 @@ class CircleModes(Modes):
     def potentials(self, points: Array) -> Array:
         return self._harmonic(points, 0).real
 
-    def select(self, indices: Array) -> "CircleModes":
-        return CircleModes(*self._selected(indices), self.m[indices], self.weight[indices])
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.labels.tolist())
 
     def _harmonic(self, points: Array, shift: int) -> Array:
         from scipy.special import jv
@@ -78,4 +80,4 @@ def circle_modes(radius: float, kc_max: float) -> CircleModes:
     weight = np.sqrt(np.where(orders, 2, 1) / np.pi) / (radius * abs(rim)) * 1j**partners
     of_potential = np.column_stack([(-1) ** (orders + partners), (-1) ** partners])
     parity = of_potential * (1 - 2 * te)[:, None]
-    return CircleModes(names, zero / radius, te == 1, parity, orders, weight)
+    return CircleModes(zero / radius, te == 1, parity, orders, weight, np.array(names))

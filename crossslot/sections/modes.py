@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -21,13 +21,16 @@ class Modes(ABC):
     y -> -y, so +1 means a magnetic wall. It is 0 where the shape lacks that symmetry.
     """
 
-    names: tuple[str, ...]
     kc: Array
     is_te: Array
     parity: Array
 
     def __len__(self) -> int:
-        return len(self.names)
+        return len(self.kc)
+
+    @property
+    @abstractmethod
+    def names(self) -> tuple[str, ...]: ...
 
     @abstractmethod
     def fields(self, points: Array) -> Array:
@@ -36,9 +39,6 @@ class Modes(ABC):
     @abstractmethod
     def potentials(self, points: Array) -> Array:
         """`[P, M]`: the f of unit norm with kc e = grad f (TM) or z x grad f (TE)."""
-
-    @abstractmethod
-    def select(self, indices: Array) -> Self: ...
 
     def index(self, name: str) -> int:
         return self.names.index(name)
@@ -55,9 +55,14 @@ class Modes(ABC):
         gamma, jk0 = self.propagation(k0, permittivity, guard), 1j * k0[:, None]
         return np.where(self.is_te, gamma / jk0, jk0 * permittivity / gamma)
 
-    def _selected(self, indices: Array) -> tuple[tuple[str, ...], Array, Array, Array]:
-        names = tuple(self.names[i] for i in indices)
-        return names, self.kc[indices], self.is_te[indices], self.parity[indices]
+    def select(self, indices: Array) -> Self:
+        """Every array among the fields has one entry for each mode, along its last or only axis."""
+        chosen = {
+            field.name: value[indices] if field.name == "parity" else value[..., indices]
+            for field in fields(self)
+            if isinstance(value := getattr(self, field.name), np.ndarray)
+        }
+        return replace(self, **chosen)
 
 
 def propagation(

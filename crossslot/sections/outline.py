@@ -126,6 +126,11 @@ class Outline:
 
     def contains(self, other: "Outline") -> bool:
         """Whether `other` lies inside; the two may touch."""
+        spare = other.bounds[0] - self.bounds[0], self.bounds[1] - other.bounds[1]
+        if min(min(side.real, side.imag) for side in spare) < -40 * other.tolerance:
+            return False
+        if self.is_rectilinear and len(self.edges) == 4:
+            return True
         shared = sum(piece.area for piece in intersection(self, other))
         return shared > other.area - 10 * other.tolerance * other.perimeter
 

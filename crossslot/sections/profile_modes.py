@@ -1,10 +1,10 @@
 """The modes of any outline, from finite elements."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.sections.elements.families import Problem, families
 from crossslot.sections.elements.mesh import Grading
@@ -32,7 +32,7 @@ def wave_step(degree: int, wavenumber: float, tolerance: float) -> float:
     return float((tolerance / constant) ** (0.5 / degree) / wavenumber)
 
 
-@lru_cache(maxsize=32)
+@kept(32)
 def _solve(outline: Outline, kc_max: float, level: int) -> ElementModes:
     tolerance, degree = 5e-4 * 5.0**-level, 4 + (2 * level) // 3
     # Of hundreds of modes, the highest only shape local fields and may be rough.

@@ -46,10 +46,10 @@ class RectangleModes(Modes):
         (cx, sx), (cy, sy) = self._sampled(points)
         return np.where(self.is_te, -cx * cy * np.sign(self.amplitudes[2]), sx * sy)
 
-    def select(self, indices: Array) -> "RectangleModes":
-        return RectangleModes(
-            *self._selected(indices), self.width, self.height, self.m[indices], self.n[indices]
-        )
+    @property
+    def names(self) -> tuple[str, ...]:
+        rows = np.column_stack([self.is_te, self.m, self.n]).tolist()
+        return tuple(index_name("TE" if is_te else "TM", m, n) for is_te, m, n in rows)
 
     def _sampled(self, points: Array) -> tuple[list[Array], list[Array]]:
         return (
@@ -65,16 +65,16 @@ def standing_waves(length: float, count: int, positions: Array) -> tuple[Array, 
     return norm * np.cos(phase), norm * np.sin(phase)
 
 
-def index_grid(
-    kx: Array, ky: Array, kc_max: float = np.inf
-) -> tuple[tuple[str, ...], Array, Array, Array, Array]:
-    """Names, kc, is_te, m and n of the modes that two lists of wavenumbers make, in order."""
+def modes_on_grid(
+    width: float, height: float, kx: Array, ky: Array, kc_max: float = np.inf
+) -> RectangleModes:
+    """Those that two lists of wavenumbers make, in order."""
     is_te, m, n = np.indices((2, len(kx), len(ky))).reshape(3, -1)
     kc = np.hypot(kx[m], ky[n])
     kept = np.flatnonzero((np.where(is_te, m + n, m * n) > 0) & (kc <= kc_max * (1 + 1e-9)))
     kept = kept[mode_order(kc[kept], (1 - is_te[kept], n[kept]))]
-    names = tuple(index_name("TE" if is_te[i] else "TM", m[i], n[i]) for i in kept)
-    return names, kc[kept], is_te[kept] == 1, m[kept], n[kept]
+    parity = np.column_stack([2 * (m % 2) - 1, 2 * (n % 2) - 1])
+    return RectangleModes(kc, is_te == 1, parity, width, height, m, n).select(kept)
 
 
 def rectangle_modes(
@@ -84,6 +84,4 @@ def rectangle_modes(
     kx, ky = (
         np.arange(1 + int(kc_max * side / np.pi + 1e-9)) * np.pi / side for side in (width, height)
     )
-    names, kc, is_te, m, n = index_grid(kx, ky, np.inf if grid else kc_max)
-    parity = np.column_stack([2 * (m % 2) - 1, 2 * (n % 2) - 1])
-    return RectangleModes(names, kc, is_te, parity, width, height, m, n)
+    return modes_on_grid(width, height, kx, ky, np.inf if grid else kc_max)

@@ -23,6 +23,8 @@ def clipped(window: Window, mask: Window) -> list[Window]:
 
 @lru_cache(maxsize=1024)
 def _shared(shape: Shape, mask: Shape, placement: Placement) -> tuple[Window, ...]:
+    if shape == mask and placement == IDENTITY:
+        return (Window(shape, IDENTITY),)
     outline, other = shape.outline, mask.outline.placed(placement)
     if other.contains(outline):
         return (Window(shape, IDENTITY),)

@@ -12,7 +12,17 @@ from crossslot.shipped import PACKAGE
 from .builders import write_line
 
 LAYERS = [
-    {"errors", "constants", "version", "limits", "text", "shipped", "extras", "quadrature"},
+    {
+        "errors",
+        "constants",
+        "version",
+        "limits",
+        "text",
+        "shipped",
+        "extras",
+        "quadrature",
+        "caching",
+    },
     {"sections"},
     {"apertures"},
     {"structure"},

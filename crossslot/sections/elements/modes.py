@@ -20,6 +20,7 @@ class ElementModes(Modes):
     space: Space
     potential: Array
     curl: Array
+    labels: Array
 
     @classmethod
     def gather(
@@ -31,13 +32,13 @@ class ElementModes(Modes):
         kc = np.concatenate([entry[1] for entry in found])
         scale = 2 ** (-sum(space.outline.mirrors) / 2)
         modes = cls(
-            names,
             kc,
             np.array([family.is_te for family in families], bool),
             np.array([family.parity for family in families], int).reshape(-1, 2),
             space,
             scale * np.hstack([entry[2] for entry in found]),
             scale * np.hstack([entry[3] for entry in found]),
+            np.array(names),
         )
         return modes.select(mode_order(kc, (np.arange(len(kc)),), degenerate))
 
@@ -57,10 +58,9 @@ class ElementModes(Modes):
         )
         return np.asarray(self.space.matrix(samples, 1) @ self.potential * signs[quadrant])
 
-    def select(self, indices: Array) -> "ElementModes":
-        return ElementModes(
-            *self._selected(indices), self.space, self.potential[:, indices], self.curl[:, indices]
-        )
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.labels.tolist())
 
     def signs(self, quadrant: int) -> Array:
         """`[3, M]`: what the fields gain in the image with x (bit 0) and y (bit 1) reversed."""
