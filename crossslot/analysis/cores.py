@@ -1,9 +1,11 @@
 """Sharing the cores between frequencies and BLAS."""
 
 import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -12,17 +14,23 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 
+@cache
+def _controller(has_scipy: bool) -> ThreadpoolController:
+    """Finding the BLAS libraries is slow, and only loading SciPy adds one."""
+    return ThreadpoolController()
+
+
 class Cores:
     def __init__(self, jobs: int | None) -> None:
         available = (
             len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         )
         self.count = jobs or available or 1
-        self._controller = ThreadpoolController()
 
     @contextmanager
     def blas(self, is_large: bool) -> Iterator[None]:
-        with self._controller.limit(limits=self.count if is_large else 1, user_api="blas"):
+        controller = _controller(has_scipy="scipy.linalg" in sys.modules)
+        with controller.limit(limits=self.count if is_large else 1, user_api="blas"):
             yield
 
     def map(

@@ -9,7 +9,9 @@ from crossslot.assembly import Plan
 from crossslot.constants import LIGHT_SPEED
 from crossslot.errors import InputError, Place, Problem
 from crossslot.netlist import Netlist
-from crossslot.sections import Rectangle
+from crossslot.regions.deformed import path_length
+from crossslot.sections import IDENTITY, Rectangle
+from crossslot.structure import Bend, Taper
 
 MEMORY_LIMIT = 12e9
 _OPERATIONS_PER_SECOND = 2e10
@@ -63,10 +65,21 @@ def cost_at(plan: Plan, level: int, points: int) -> Cost:
         waves *= 1 if isinstance(shape, Rectangle) else 4  # the mesh behind them counts too
         nearby = sorted(sizes[mount.aperture] for mount in stretch.mounts)[-6:]
         rows.append((4 * waves + sum(nearby), stretch.owner))
+    deformed = {
+        part: name for name, part in plan.circuit.parts.items() if isinstance(part, Bend | Taper)
+    }
+    slices = [
+        (_slice_rows(part, level), 3 + path_length(part) * plan.highest / 2.8, name)
+        for part, name in deformed.items()
+    ]
+    rows += [(count / 2, plan.circuit.owner(name)) for count, _, name in slices]
     largest, block = max(rows)
     distinct = {count for count, _ in rows}
     setting_up = sum(
         (0.02 if isinstance(shape, Rectangle) else 0.05) * 3**level for shape, _ in kinds
+    )
+    setting_up += (
+        sum(10 * count**3 * number for count, number, _ in slices) / _OPERATIONS_PER_SECOND
     )
     stored = sum(250 * estimated_size(*kind) ** 2 for kind in kinds)
     solving = min(points, 30) * sum(8 * count**3 for count in distinct) / _OPERATIONS_PER_SECOND
@@ -76,6 +89,15 @@ def cost_at(plan: Plan, level: int, points: int) -> Cost:
         0.5 + setting_up + solving,
         block,
     )
+
+
+def _slice_rows(part: Bend | Taper, level: int) -> float:
+    """The unknowns of one slice that couple to each other."""
+    if not isinstance(part.face("1").section.shape, Rectangle):
+        return 8 * 24 * 1.8**level
+    if isinstance(part, Bend):
+        return 8 * 2 * (10 + 3 * level)
+    return 8 * (5 + level + 2 * min(level + 1, 4)) ** 2 * (2 if part.placement != IDENTITY else 0.5)
 
 
 def require_affordable(plan: Plan, level: int, points: int) -> None:

@@ -19,7 +19,6 @@ Progress = Callable[[str, int, int], None]
 
 _PROBES = 4
 _FINEST_LEVEL = 7
-_FINEST_MESHED_LEVEL = 6
 _LONGEST_SECONDS = 400
 # What the guards at cut-offs and resonances, and the rules of quadrature, may leave.
 _ERROR_FLOOR = 2e-7
@@ -93,15 +92,11 @@ class Refinement:
         """A few crosses are costly, and often good enough at level 0; a draft, level -1, shows
         that. Scatterers know no draft."""
         apertures = self.plan.layout.apertures
+        parts = self.plan.circuit.parts.values()
+        if len(apertures) > 8 or any(isinstance(part, Scatterer) for part in parts):
+            return 1
         is_meshed = any(not isinstance(aperture.shape, Rectangle) for aperture in apertures)
-        has_scatterers = any(
-            isinstance(part, Scatterer) for part in self.plan.circuit.parts.values()
-        )
-        return (
-            0
-            if is_meshed and self._is_rectilinear and len(apertures) < 9 and not has_scatterers
-            else 1
-        )
+        return 0 if is_meshed and self._is_rectilinear else 1
 
     def _sweep(self, level: int) -> Sweep:
         model = Model(self.plan, level)
@@ -118,11 +113,13 @@ class Refinement:
 
     def _estimate(self, change: Array, earlier: float | None, level: int) -> Array:
         """A level is three to five times better than the one before, so the change between them
-        bounds its error. The `earlier` change guards against two levels agreeing by chance."""
+        bounds its error. The `earlier` change shows two levels that agree by chance, and levels
+        that gain less than they should."""
         if earlier is None:
             factor = 1.0 if level else 5.0
         else:
-            factor = max(0.7, earlier / (8 * max(float(change.max()), 1e-300)))
+            ratio = max(float(change.max()), 1e-100) / max(earlier, 1e-100)
+            factor = max(0.7, 1 / (8 * ratio), ratio / max(1 - ratio, ratio / 2))
         # Errors of opposite sign can also cancel in the change, so no level claims more than it
         # usually gives.
         usual = 3e-4 * 4.0**-level if self._is_rectilinear else 1e-3 * 3.0**-level
@@ -135,16 +132,12 @@ class Refinement:
 
     def _may_refine(self, level: int, change: float, earlier: float | None) -> bool:
         layout = self.plan.layout
-        shapes = [aperture.shape for aperture in layout.apertures] + [
-            s.section.shape for s in layout.stretches
-        ]
-        finest = (
-            _FINEST_LEVEL
-            if all(isinstance(shape, Rectangle) for shape in shapes)
-            else _FINEST_MESHED_LEVEL
-        )
+        shapes = [aperture.shape for aperture in layout.apertures]
+        shapes += [stretch.section.shape for stretch in layout.stretches]
+        is_meshed = any(not isinstance(shape, Rectangle) for shape in shapes)
         is_spent = self._estimate(np.array([change]), earlier, level)[0] <= _ERROR_FLOOR
-        if self.pinned is not None or level >= finest or is_spent:
+        has_stalled = level > 3 and earlier is not None and change > earlier
+        if self.pinned is not None or level >= _FINEST_LEVEL - is_meshed or is_spent or has_stalled:
             return False
         cost = cost_at(self.plan, level + 1, len(self.k0))
         return cost.memory < MEMORY_LIMIT and cost.seconds < _LONGEST_SECONDS
