@@ -21,7 +21,7 @@ def end_wall(box: Box, waves: Waves, sites: tuple[Site, ...], is_whole: bool) ->
     for site in sites:
         along_x, along_y = _profiles(box, site.sources, modes.m, modes.n)[:2, :, 0]
         a, b, _ = modes.amplitudes[:, :, None]
-        holes.append((site.basis, site.side * (a * along_y - b * along_x)))
+        holes.append((site.basis, site.side * (b * along_x - a * along_y)))
     return EndWall.of(waves, holes, is_whole)
 
 

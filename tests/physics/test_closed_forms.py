@@ -9,6 +9,7 @@ from tests.physics.structures import (
     A,
     B,
     chain,
+    cross,
     distance,
     gamma,
     iris,
@@ -140,3 +141,16 @@ def test_the_radiated_power_is_what_the_ports_miss():
     power = simulate(chain(guide), level=1).power
     assert power.radiated.min() > 0.05
     assert abs(power.absorbed).max() < 1e-9
+
+
+@pytest.mark.parametrize("to", [{"shape": "circle", "radius": 13}, cross(24, 12), rect(24, 12)])
+def test_the_lowest_mode_has_its_field_along_up_in_every_shape(to):
+    assert s_of(chain(step("WR-90", to)), level=0)[:, 1, 0].real.min() > 0.7
+
+
+def test_a_flat_e_plane_tee_is_three_lines_in_series():
+    """The branch's up is the guide's -z, the way that a wave from port 1 drives it."""
+    flat = rect(A, 0.05)
+    block = tee(flat, a={"section": flat, "wall": "top", "angle": 90})
+    s = s_of(netlist({"tee": block}, {name: f"tee.{name}" for name in "12a"}))
+    assert distance(3 * s, [[1, 2, 2], [2, 1, -2], [2, -2, 1]]) < 0.03

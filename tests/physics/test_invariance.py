@@ -176,3 +176,29 @@ def test_a_chain_of_no_length_is_its_narrowest_opening():
         step(hole, "WR-90", angle=-15),
     ]
     assert distance(simulate(chain(*steps)).s, simulate(chain(iris(hole, 0, angle=15))).s) < 1e-9
+
+
+def test_a_tee_close_to_an_iris_is_the_cascade_of_their_s_matrices():
+    indices = [(m, n) for m in range(7) for n in range(4)]
+    many = [f"TE{m}{n}" for m, n in indices if m + n] + [f"TM{m}{n}" for m, n in indices if m * n]
+    blocks = {
+        "tee": tee(length=8, a={"section": rect(16, 3), "wall": "top", "at": [0, 2], "angle": 90}),
+        "iris": iris(rect(13, 5), 1, at=[3, 2]),
+    }
+    whole = s_of(
+        netlist(blocks, {"1": "tee.1", "a": "tee.a", "2": "iris.2"}, [["tee", "iris"]], [10])
+    )[0]
+    ports = {
+        "1": "tee.1",
+        "a": "tee.a",
+        "x": {"port": "tee.2", "modes": many},
+        "y": {"port": "iris.1", "modes": many},
+        "2": "iris.2",
+    }
+    apart = s_of(netlist(blocks, ports, sweep=[10]))[0]
+    outer, inner = [0, 1, -1], slice(2, -1)
+    joint = np.kron([[0, 1], [1, 0]], np.eye(len(many))) - apart[inner, inner]
+    cascade = apart[outer][:, outer] + apart[outer, inner] @ np.linalg.solve(
+        joint, apart[inner, outer]
+    )
+    assert distance(whole, cascade) < 1e-3
