@@ -69,6 +69,7 @@ def simulate(
     far_field, apertures = _radiated_fields(
         netlist, model, k0, response.fields * shift[:, None], refinement.cores
     )
+    unlisted = ports.port_warnings(model, k0, response, refinement.accuracy)
     return Result(
         frequency=netlist.frequency,
         s=s,
@@ -86,7 +87,7 @@ def simulate(
         apertures=apertures,
         excitation=netlist.excitation,
         limiting_block=limiting_block,
-        warnings=tuple(map(str, ports.port_warnings(model, k0, response, refinement.accuracy))),
+        warnings=tuple(map(str, (*netlist.warnings, *unlisted))),
         level=refined.level,
         solves=len(refined.sweep.solved),
         title=netlist.title,

@@ -98,6 +98,16 @@ class _Anchor(NamedTuple):
     mount: Mount
 
 
+class _Trail(NamedTuple):
+    """A way through surfaces that lie on each other. It goes on from its last terminal `inwards`,
+    into that one's part, or away from it. `window` is still open; `frame` is the last section's."""
+
+    path: tuple[Terminal, ...]
+    inwards: bool
+    window: Window
+    frame: Placement
+
+
 def lay_out(circuit: Circuit) -> Layout:
     """Surfaces with no length between them become one, open where all of them are."""
     circuit = closed_circuit(circuit)
@@ -114,8 +124,8 @@ def lay_out(circuit: Circuit) -> Layout:
             for face in part.apertures:
                 mount = Mount(-1, face.placement, name=face.name)
                 tracer.behind[Terminal(name, face.name)] = _Anchor(sky, mount)
-    for patch, anchors, owner in tracer.apertures():
-        layout.apertures.append(_aperture(len(layout.apertures), patch, anchors, owner))
+    for window, anchors, owner in tracer.apertures():
+        layout.apertures.append(_aperture(len(layout.apertures), window, anchors, owner))
     return layout
 
 
@@ -152,43 +162,40 @@ class _Tracer:
         return stretch
 
     def apertures(self) -> Iterator[tuple[Window, tuple[_Anchor, _Anchor], str]]:
-        """Each open patch, with its anchors' mounts placing the frame that the patch is in."""
+        """Each open window, with its anchors' mounts placing the frame that the window is in."""
         for anchors, inwards in ((self.before, True), (self.behind, False)):
             for terminal, start in anchors.items():
-                patch = Window(self.circuit.section(terminal).shape, IDENTITY)
-                steps = self._follow(((terminal, not inwards),), inwards, patch, IDENTITY)
-                for path, piece, end, frame in steps:
-                    if path[0] < path[-1] or (path[0] == path[-1] and path < path[::-1]):
-                        mount = replace(end.mount, placement=end.mount.placement @ frame.inverse())
-                        owners = [self.circuit.owner(step[0].part) for step in path]
-                        yield piece, (start, _Anchor(end.region, mount)), owners[len(path) // 2]
+                window = Window(self.circuit.section(terminal).shape, IDENTITY)
+                pending = [_Trail((terminal,), inwards, window, IDENTITY)]
+                while pending:
+                    trail = pending.pop()
+                    end = (self.behind if trail.inwards else self.before).get(trail.path[-1])
+                    if end is None:
+                        pending += self._onwards(trail)[::-1]
+                    # Every window is found from both of its sides; one of them will do.
+                    elif (trail.path, not inwards) < (trail.path[::-1], trail.inwards):
+                        mount = replace(
+                            end.mount, placement=end.mount.placement @ trail.frame.inverse()
+                        )
+                        owner = self.circuit.owner(trail.path[len(trail.path) // 2].part)
+                        yield trail.window, (start, _Anchor(end.region, mount)), owner
 
-    def _follow(
-        self,
-        path: tuple[tuple[Terminal, bool], ...],
-        inwards: bool,
-        patch: Window,
-        frame: Placement,
-    ) -> Iterator[tuple[tuple[tuple[Terminal, bool], ...], Window, _Anchor, Placement]]:
-        """Go on from the last terminal, into its part or away from it; `frame` is its section's."""
-        terminal = path[-1][0]
-        part = self.circuit.parts[terminal.part]
-        anchors = self.behind if inwards else self.before
-        if terminal in anchors:
-            yield (*path, (terminal, inwards)), patch, anchors[terminal], frame
-        elif not inwards:
-            other = self.flat[terminal]
-            if part.is_front(terminal.port) == self.circuit.parts[other.part].is_front(other.port):
+    def _onwards(self, trail: _Trail) -> list[_Trail]:
+        path, inwards, window, frame = trail
+        name, port = path[-1]
+        part = self.circuit.parts[name]
+        if not inwards:
+            other = self.flat[path[-1]]
+            if part.is_front(port) == self.circuit.parts[other.part].is_front(other.port):
                 frame = frame @ MIRROR_X
-            yield from self._follow((*path, (other, False)), True, patch, frame)
-        else:
-            plate = frame @ part.face(terminal.port).placement.inverse()
-            for face in part.backs if part.is_front(terminal.port) else part.fronts:
-                step = Terminal(terminal.part, face.name), False
-                if step not in path:
-                    placed = plate @ face.placement
-                    for piece in clipped(patch, Window(face.section.shape, placed)):
-                        yield from self._follow((*path, step), False, piece, placed)
+            return [_Trail((*path, other), True, window, frame)]
+        plate = frame @ part.face(port).placement.inverse()
+        return [
+            _Trail((*path, Terminal(name, face.name)), False, piece, plate @ face.placement)
+            for face in (part.backs if part.is_front(port) else part.fronts)
+            if Terminal(name, face.name) not in path
+            for piece in clipped(window, Window(face.section.shape, plate @ face.placement))
+        ]
 
 
 def _wall_mount(opening: Opening, middle: float, is_reversed: bool) -> Mount:
@@ -205,9 +212,9 @@ def _coincide(section: Shape, shape: Shape, placement: Placement) -> bool:
     return section.outline.equals(shape.outline.placed(placement))
 
 
-def _aperture(index: int, patch: Window, anchors: tuple[_Anchor, _Anchor], owner: str) -> Aperture:
+def _aperture(index: int, window: Window, anchors: tuple[_Anchor, _Anchor], owner: str) -> Aperture:
     """One that fills the end of a stretch takes that stretch's shape and frame."""
-    shape, placement = patch
+    shape, placement = window
     whole = [
         isinstance(region, Stretch)
         and mount.axis == 2

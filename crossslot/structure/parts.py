@@ -7,6 +7,7 @@ port 2). Linking two fronts or two backs mirrors x, as it does with real flanges
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from crossslot.constants import Array
@@ -43,10 +44,15 @@ class Part(ABC):
         return ()
 
     def face(self, name: str) -> Face:
-        return next(face for face in (*self.fronts, *self.backs) if face.name == name)
+        return self._faces[name][0]
 
     def is_front(self, name: str) -> bool:
-        return any(face.name == name for face in self.fronts)
+        return self._faces[name][1]
+
+    @cached_property
+    def _faces(self) -> dict[str, tuple[Face, bool]]:
+        sides = (self.fronts, True), (self.backs, False)
+        return {face.name: (face, is_front) for faces, is_front in sides for face in faces}
 
 
 @dataclass(frozen=True)

@@ -128,3 +128,8 @@ def test_a_ring_of_guide_is_the_same_wherever_it_is_closed():
     )
     loop = np.linalg.solve(np.array([[0, 1], [1, 0]]) - opened[:, 1:, 1:], opened[:, 1:, :1])
     assert distance(ring, opened[:, :1, :1] + opened[:, :1, 1:] @ loop) < 2e-4
+
+
+def test_a_thousand_junctions_of_no_length_are_one():
+    there, back = step("WR-90", rect(12, 5)), step(rect(12, 5), "WR-90")
+    assert distance(s_of(chain(*[there, back] * 500)), s_of(chain(iris(rect(12, 5), 0)))) < 1e-12
