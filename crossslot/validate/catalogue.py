@@ -32,8 +32,8 @@ CASES: dict[str, Case] = {
         *meander.CASES,
         *arrays.CASES,
         *round_ends.CASES,
-        *radiation.CASES,
         *hardware.CASES,
+        *radiation.CASES,
         *sections.CASES,
         *materials.CASES,
     )

@@ -29,15 +29,27 @@ ROUNDING = 1e-9
 GAIN_LIMIT_DB = 0.1
 CURVE_POINTS = 121
 CURVE_ACCURACY = 3e-3  # less than a line's width
+# TE10 has E along a netlist port's up, and along `v` of a port in validation/fem. These are the
+# ports at which the two point opposite ways.
+OPPOSITE_UPS = {
+    "e-plane-tee": ("3",),
+    "magic-tee": ("e", "h"),
+    "slot-coupled-tee": ("3",),
+    "round-ended-slot": ("3",),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """`s` `[F, to, from]` and the broadside `gain` `[F, from]` are NaN where the table has none."""
+    """`s` `[F, to, from]` and the broadside `gain` `[F, from]` are NaN where the table has none.
+
+    `signs` lists those that each port mode may have. Only TE10's is fixed by a convention.
+    """
 
     gigahertz: Array
     s: Array
     gain: Array
+    signs: tuple[tuple[int, ...], ...] = ()
 
     @classmethod
     def read(cls, name: str, ports: tuple[str, ...]) -> "Reference":
@@ -49,15 +61,19 @@ class Reference:
             target = (*ports, "broadside_gain").index(row["to"])
             value = complex(float(row["real"]), float(row["imag"]))
             values[point, target, ports.index(row["from"])] = value
-        return cls(np.array(gigahertz), values[:, :-1], values[:, -1].real)
+        signs = tuple(
+            (-1 if port in OPPOSITE_UPS.get(name, ()) else 1,) if mode == "TE10" else (1, -1)
+            for port, mode in (label.split(":") for label in ports)
+        )
+        return cls(np.array(gigahertz), values[:, :-1], values[:, -1].real, signs)
 
     @property
     def radiates(self) -> bool:
         return bool(np.isfinite(self.gain).any())
 
     def signed_like(self, s: Array) -> Array:
-        """The table's modes have arbitrary signs: each gets one, for the whole sweep."""
-        choices = [(1, *rest) for rest in product((1, -1), repeat=self.s.shape[1] - 1)]
+        """The table, with each mode given one of its possible signs for the whole sweep."""
+        choices = product(*(self.signs or [(1, -1)] * self.s.shape[1]))
         tables = (self.s * np.outer(signs, signs) for signs in choices)
         return min(tables, key=lambda table: self.largest(s - table))
 

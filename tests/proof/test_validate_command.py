@@ -2,7 +2,6 @@
 
 import json
 import re
-from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -102,14 +101,17 @@ def test_the_report_draws_a_reference_case_into_a_new_folder(tmp_path):
     assert "data:image/png" in page
 
 
-def test_a_mode_has_one_sign_for_the_whole_sweep():
-    reference = Reference.read("step", ("1:TE10", "2:TE10"))
-    flipped = reference.s * [[1, -1], [-1, 1]]
-    assert reference.largest(flipped - reference.signed_like(flipped)) == 0
-    flipped[0] = reference.s[0]
-    assert reference.largest(flipped - reference.signed_like(flipped)) > 1
-    unsigned = replace(reference, s=-reference.s)
-    assert reference.largest(reference.s - unsigned.signed_like(reference.s)) > 0.1
+@pytest.mark.parametrize(
+    ("mode", "points", "is_allowed"),
+    [("2:TE01", slice(None), True), ("2:TE01", slice(1), False), ("2:TE10", slice(None), False)],
+)
+def test_only_a_higher_mode_may_be_reversed_and_only_for_the_whole_sweep(mode, points, is_allowed):
+    ports = ("1:TE10", "1:TE01", "2:TE10", "2:TE01")
+    reference = Reference.read("twist", ports)
+    signs = np.where(np.array(ports) == mode, -1, 1)
+    s = reference.s.copy()
+    s[points] *= np.outer(signs, signs)
+    assert (reference.largest(s - reference.signed_like(s)) < 0.1) == is_allowed
 
 
 @pytest.mark.parametrize(

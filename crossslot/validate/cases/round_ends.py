@@ -16,10 +16,12 @@ if TYPE_CHECKING:
 
 LENGTH = 15.5
 RULE = 0.215
+LEVEL = 2  # the same for both kinds of end, so that their errors are alike
 
 
 def _resonance(length: float, width: float, radius: float = 0.0) -> float:
-    result = simulate(case_netlist("slot-window", length=length, width=width, radius=radius))
+    netlist = case_netlist("slot-window", length=length, width=width, radius=radius)
+    result = simulate(netlist, level=LEVEL)
     return zero_crossing(result, shunt_admittance(result).imag)
 
 
