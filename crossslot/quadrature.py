@@ -1,4 +1,4 @@
-"""Quadrature rules and Legendre polynomials."""
+"""Quadrature rules, and polynomials for projection and interpolation."""
 
 import math
 from functools import lru_cache
@@ -62,3 +62,16 @@ def legendre(positions: Array, low: float, high: float, count: int) -> Array:
     scaled = (2 * positions - low - high) / (high - low)
     norms = np.sqrt((2 * np.arange(count) + 1) / (high - low))
     return np.asarray(polynomials.legvander(scaled, count - 1) * norms)
+
+
+def lobatto(low: float, high: float, count: int) -> Array:
+    return np.asarray(low + (high - low) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2)
+
+
+def lagrange(nodes: Array, points: Array) -> Array:
+    """`[P, nodes]`: the weights of the polynomial through Lobatto `nodes`."""
+    weights = (-1.0) ** np.arange(len(nodes))
+    weights[[0, -1]] /= 2
+    offsets = points[:, None] - nodes
+    terms = weights / np.where(offsets == 0, 1e-200, offsets)
+    return np.asarray(terms / terms.sum(axis=1, keepdims=True))

@@ -25,7 +25,8 @@ class Cores:
         available = (
             len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         )
-        self.count = jobs or available or 1
+        allowed = os.environ.get("OMP_NUM_THREADS", "")
+        self.count = jobs or (int(allowed) if allowed.isdecimal() else 0) or available or 1
 
     @contextmanager
     def blas(self, is_large: bool) -> Iterator[None]:

@@ -1,5 +1,6 @@
 """Raising the level of refinement until two levels agree."""
 
+import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -49,6 +50,8 @@ class Refinement:
         level = max(self.pinned or 0, self._first_level())
         require_affordable(self.plan, level, len(self.k0))
         self.progress("setting up", 0, 1)
+        if self.plan.is_meshed:
+            importlib.import_module("scipy.linalg")  # now, so that its threads are limited too
         coarse, fine = self.cores.map(self._sweep, (level - 1, level))
         earlier = None
         while True:
@@ -57,17 +60,14 @@ class Refinement:
             change = self._change(coarse, fine, probes)
             is_last = not self._may_refine(level, float(change.max()), earlier)
             if is_last or self._estimate(change, earlier, level).max() <= self.accuracy:
-                tolerance = 0 if self.every_point else min(self.accuracy / 40, 3e-5)
-                fine.complete(tolerance, coarse.solved)
-                coarse.complete(tolerance, fine.solved)
-                change = self._change(coarse, fine, np.arange(len(self.k0)))
-                error = self._estimate(change, earlier, level) + coarse.error
+                change = self._swept_change(coarse, fine)
+                error = self._estimate(change, earlier, level)
                 is_last = not self._may_refine(level, float(change.max()), earlier)
                 if is_last or (error + fine.error).max() <= self.accuracy:
                     break
             level, earlier = level + 1, float(change.max())
             self.progress("setting up", 0, 1)
-            with self.cores.blas(is_large=level > 1):
+            with self.cores.blas(is_large=level > 2):
                 coarse, fine = fine, self._sweep(level)
         if self.plan.is_conservative and not self.every_point:
             fine.complete(_UNITARY_TOLERANCE, [])
@@ -102,6 +102,23 @@ class Refinement:
         model = Model(self.plan, level)
         return Sweep(model, self.k0, self.cores, partial(self.progress, f"level {level}"))
 
+    def _swept_change(self, coarse: Sweep, fine: Sweep) -> Array:
+        """Complete the fine sweep, and compare at every frequency."""
+        tolerance = 0 if self.every_point else min(self.accuracy / 40, 3e-5)
+        fine.complete(tolerance, coarse.solved)
+        everything = np.arange(len(self.k0))
+        if (
+            self.plan.is_narrow_band_array
+            and not self.every_point
+            and len(fine.solved) == len(self.k0)
+        ):
+            # The cells' errors add up smoothly, so every third point shows them.
+            some = np.union1d(everything[::3], everything[-1:])
+            change = self._change(coarse, fine, some)
+            return np.maximum(change[everything // 3], change[np.searchsorted(some, everything)])
+        coarse.complete(tolerance, fine.solved)
+        return np.asarray(self._change(coarse, fine, everything) + coarse.error)
+
     def _change(self, coarse: Sweep, fine: Sweep, indices: Array) -> Array:
         """The largest distance in S, at each of the frequencies numbered `indices`."""
         first, second = (
@@ -131,13 +148,14 @@ class Refinement:
         return all(aperture.shape.outline.is_rectilinear for aperture in self.plan.layout.apertures)
 
     def _may_refine(self, level: int, change: float, earlier: float | None) -> bool:
-        layout = self.plan.layout
-        shapes = [aperture.shape for aperture in layout.apertures]
-        shapes += [stretch.section.shape for stretch in layout.stretches]
-        is_meshed = any(not isinstance(shape, Rectangle) for shape in shapes)
         is_spent = self._estimate(np.array([change]), earlier, level)[0] <= _ERROR_FLOOR
         has_stalled = level > 3 and earlier is not None and change > earlier
-        if self.pinned is not None or level >= _FINEST_LEVEL - is_meshed or is_spent or has_stalled:
+        if (
+            self.pinned is not None
+            or level >= _FINEST_LEVEL - self.plan.is_meshed
+            or is_spent
+            or has_stalled
+        ):
             return False
         cost = cost_at(self.plan, level + 1, len(self.k0))
         return cost.memory < MEMORY_LIMIT and cost.seconds < _LONGEST_SECONDS

@@ -15,9 +15,9 @@ from crossslot.constants import Array
 _BATCH_BYTES = 24e6
 # Above this, one frequency's matrices keep all cores busy, and only one is held at a time.
 _SHARED_BYTES = 7e8
-# Sweeps shorter than this, or cheaper than these operations, are solved at every point.
+# Sweeps shorter than this, or cheaper than so many rounds of sampling, are solved at every point.
 _SHORT_SWEEP = 16
-_CHEAP_SWEEP = 3e8
+_USUAL_ROUNDS = 10
 _MOST_SAMPLES = 64
 _CHECKS_IN_A_ROW = 4
 
@@ -50,13 +50,14 @@ class Sweep:
     def complete(self, tolerance: float, hints: list[int]) -> None:
         """Reach `tolerance` everywhere; 0 solves every point. `hints` are points to start from."""
         everything = np.arange(len(self.k0))
-        if (
-            not tolerance
-            or not self.model.plan.is_analytic
-            or self.model.network.operations * len(self.k0) < _CHEAP_SWEEP
-        ):
+        network = self.model.network
+        is_cheap = network.operations * len(self.k0) < _USUAL_ROUNDS * network.overhead
+        if not tolerance or is_cheap or not self.model.plan.is_analytic:
             self._solve(everything)
             return
+        if len(self.k0) > _SHORT_SWEEP:
+            with self._cores.blas(is_large=True):
+                self.model.tabulate_cells(tolerance)
         if not np.isfinite(self.error).all():
             self._solve(np.array(hints[:-_CHECKS_IN_A_ROW], int))
         # S goes as a square root at the cut-offs of the ports, which no rational function follows.
@@ -72,7 +73,7 @@ class Sweep:
             return
         network = self.model.network
         is_large = network.memory > _SHARED_BYTES
-        is_worth_sharing = network.operations * len(indices) > 2e7
+        is_worth_sharing = network.operations * len(indices) > network.overhead
         count = max(
             math.ceil(len(indices) * network.memory / _BATCH_BYTES),
             self._cores.count * is_worth_sharing,

@@ -14,6 +14,7 @@ from crossslot.assembly.skies import SkyModel
 from crossslot.assembly.stretches import Field, StretchModel
 from crossslot.constants import Array
 from crossslot.network import Element, Label, Network, Wave
+from crossslot.quadrature import lobatto
 from crossslot.regions.band import Band
 from crossslot.regions.waves import Waves
 from crossslot.sections import Modes
@@ -93,6 +94,7 @@ class Model:
             signs = tuple(np.concatenate([way.signs for way in mine]).tolist())
             elements.append(Element(Signed(source, signs), tuple(way.label for way in mine)))
         self.channels, self._selector, kept = self._outputs([ports[i] for i in range(len(ports))])
+        self._is_tabulated = False
         self.network = Network(elements, kept, list(probed))
 
     def solve(self, k0: Array) -> Response:
@@ -113,6 +115,15 @@ class Model:
             radiation,
             np.concatenate([np.zeros((len(k0), 0, count)), *fields], axis=1),
         )
+
+    def tabulate_cells(self, tolerance: float) -> None:
+        """Prepare a narrow-band array for many frequencies."""
+        if self.plan.is_narrow_band_array and not self._is_tabulated:
+            self._is_tabulated = True
+            largest = max(sum(label.size for label in sky.elements[0].rows) for sky in self.skies)
+            self.network.tabulate(
+                lobatto(self.plan.lowest, self.plan.highest, 7), tolerance, 4 * largest
+            )
 
     def _outputs(self, ports: list[_Way]) -> tuple[list[Channel], Array, list[Label]]:
         """The channels, the matrix that picks them out of the kept labels, and those labels."""

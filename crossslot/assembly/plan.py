@@ -10,7 +10,7 @@ from crossslot.apertures import Demand, Selection
 from crossslot.apertures.sides import Shadow
 from crossslot.assembly.surroundings import Surroundings, edge_demands, shadows, survey
 from crossslot.assembly.symmetry import Node, selections
-from crossslot.sections import Modes, Shape
+from crossslot.sections import Modes, Rectangle, Shape
 from crossslot.structure import Bend, Circuit, Ground, Load, Scatterer, Taper
 from crossslot.structure.layout import Aperture, Mount, Region, Stretch, lay_out
 from crossslot.structure.runs import Outlet
@@ -58,6 +58,20 @@ class Plan:
         parts = self.circuit.parts.values()
         return not any(isinstance(part, Ground | Load) for part in parts) and all(
             stretch.section.is_lossless for stretch in self.layout.stretches
+        )
+
+    @property
+    def is_meshed(self) -> bool:
+        """Whether any shape is no rectangle."""
+        shapes = [aperture.shape for aperture in self.layout.apertures]
+        shapes += [stretch.section.shape for stretch in self.layout.stretches]
+        return not all(isinstance(shape, Rectangle) for shape in shapes)
+
+    @property
+    def is_narrow_band_array(self) -> bool:
+        """Whether many apertures radiate, over a band in which each changes little."""
+        return self.highest < 1.12 * self.lowest and any(
+            len(sky.mounts) > 16 for sky in self.layout.skies
         )
 
     @property

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -207,7 +207,11 @@ class StretchModel:
                 end,
                 None
                 if way
-                else pipe_wall(pipe, waves, tuple(holes[m] for m in stretch.end_mounts(end))),
+                else pipe_wall(
+                    replace(pipe, length=math.inf),
+                    waves,
+                    tuple(holes[m] for m in stretch.end_mounts(end)),
+                ),
             )
             for end, way in enumerate(stretch.exits)
         ]

@@ -104,21 +104,21 @@ def _in_processes(
     from concurrent.futures import BrokenExecutor
 
     for _ in range(1 + RESTARTS):
-        with suppress(BrokenExecutor), _pool(processes) as pool:
+        with suppress(BrokenExecutor), _pool(processes, cores) as pool:
             yield from _drain(pool, function, remaining, cores, backlog=2 * processes)
             return
     raise InputError("worker processes keep dying, perhaps for want of memory; try --jobs 1")
 
 
 @contextmanager
-def _pool(processes: int) -> Iterator["Executor"]:
+def _pool(processes: int, cores: int) -> Iterator["Executor"]:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
     # Forking is unsafe once BLAS or a progress bar has started threads.
     context = get_context("spawn")
     lifeline, held_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(processes, context, _start_worker, (lifeline,))
+    pool = ProcessPoolExecutor(processes, context, _start_worker, (lifeline, cores))
     try:
         yield pool
     except BaseException:
@@ -128,7 +128,7 @@ def _pool(processes: int) -> Iterator["Executor"]:
         pool.shutdown(cancel_futures=True)
 
 
-def _start_worker(lifeline: "Connection") -> None:
+def _start_worker(lifeline: "Connection", cores: int) -> None:
     """A worker ends as soon as its parent lets go of the pipe, or is killed."""
 
     def watch() -> None:
@@ -136,6 +136,8 @@ def _start_worker(lifeline: "Connection") -> None:
             lifeline.poll(None)
         os._exit(1)
 
+    # The libraries that it has yet to load, and the solver, take their share of the cores from this.
+    os.environ["OMP_NUM_THREADS"] = str(cores)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

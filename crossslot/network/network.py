@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.network.elements import Element, Label, Source, Wave
 from crossslot.network.ordering import Front, elimination_order
+from crossslot.quadrature import lagrange
 
 # A range of a part's rows or columns, and where it goes in a front: start, stop, destination.
 _Ranges = tuple[tuple[int, int, int], ...]
@@ -47,21 +49,29 @@ class Network:
         for front in self._fronts:
             self._numbers[front] = tasks.setdefault(self._step(front), len(tasks))
         self._tasks = list(tasks)
+        self._nodes = np.zeros(0)
+        self._tables: dict[int, Array] = {}
+        self._response_tables: dict[int, Array] = {}
         self._order = self._depth_first(self._numbers[self._fronts[-1]])
 
-    @property
+    @cached_property
     def largest_front(self) -> int:
         return max(step.size for step in self._steps)
 
-    @property
+    @cached_property
     def operations(self) -> float:
-        """Real floating-point operations for one frequency."""
+        """Real floating-point operations for one frequency, with what small matrices waste."""
         return sum(
-            8 / 3 * (step.size**3 - (step.size - step.pivots) ** 3) + 20 * step.size**2
+            8 / 3 * (step.size**3 - (step.size - step.pivots) ** 3) + 20 * step.size**2 + 5e4
             for step in self._steps
         )
 
-    @property
+    @cached_property
+    def overhead(self) -> float:
+        """The time that one call takes in Python, counted in operations."""
+        return 2e6 * len(self._tasks)
+
+    @cached_property
     def memory(self) -> float:
         """About the bytes that one frequency needs."""
         stored = sum(step.pivots * (step.size - step.pivots) for step in self._steps)
@@ -79,16 +89,19 @@ class Network:
         responses: dict[int, Array] = {}
         for number in self._order:
             task = self._tasks[number]
-            if not isinstance(task, _Step):
+            if number in self._tables:
+                matrices[number] = np.tensordot(lagrange(self._nodes, k0), self._tables[number], 1)
+            elif isinstance(task, _Step):
+                matrices[number], response = _eliminate(task, matrices, len(k0))
+                responses.update({number: response} if self._probed else {})
+            else:
                 matrices[number] = known[task] if known and task in known else task(k0)
-                continue
-            matrices[number], response = _eliminate(task, matrices, len(k0))
-            if self._probed:
-                responses[number] = response
             for used in self._needs(number):
                 uses[used] -= 1
                 if not uses[used]:
                     del matrices[used]
+        for number, table in self._response_tables.items():
+            responses[number] = np.tensordot(lagrange(self._nodes, k0), table, 1)
         probes = (
             {}
             if drives is None or not self._probed
@@ -96,7 +109,28 @@ class Network:
         )
         return Solution(matrices[self._order[-1]], probes)
 
-    @property
+    def tabulate(self, nodes: Array, tolerance: float, most_rows: int) -> None:
+        """From now on, interpolate each sub-network of up to `most_rows` that a polynomial through
+        the Lobatto `nodes` follows. One cell of an array is smooth where the whole is not."""
+        tables: dict[int, Array] = {}
+        for number in self._order[:-1]:
+            task = self._tasks[number]
+            if isinstance(task, _Step) and task.size <= most_rows:
+                sources = {
+                    n: source
+                    for n in self._needs(number)
+                    if not isinstance(source := self._tasks[n], _Step)
+                }
+                if all(n in tables or n in sources for n in self._needs(number)):
+                    inputs = tables | {n: source(nodes) for n, source in sources.items()}
+                    matrix, response = _eliminate(task, inputs, len(nodes))
+                    if max(_roughness(matrix), _roughness(response)) < tolerance:
+                        tables[number], self._response_tables[number] = matrix, response
+        self._nodes, self._tables = nodes, tables
+        self._order = self._depth_first(self._order[-1])
+        self._tables = {number: tables[number] for number in self._order if number in tables}
+
+    @cached_property
     def _steps(self) -> list[_Step]:
         return [task for task in self._tasks if isinstance(task, _Step)]
 
@@ -119,7 +153,9 @@ class Network:
 
     def _needs(self, number: int) -> list[int]:
         task = self._tasks[number]
-        return [entry[0] for entry in task.inputs] if isinstance(task, _Step) else []
+        if not isinstance(task, _Step) or number in self._tables:
+            return []
+        return [entry[0] for entry in task.inputs]
 
     def _depth_first(self, root: int) -> list[int]:
         """An order in which few matrices are alive at once."""
@@ -152,6 +188,17 @@ class Network:
                 }
             )
         return {label: values[label] for label in self._probed}
+
+
+def _roughness(values: Array) -> float:
+    """The last Chebyshev coefficient of values at Lobatto nodes, over their size."""
+    signs = (-1.0) ** np.arange(len(values))
+    signs[[0, -1]] /= 2
+    return float(
+        np.linalg.norm(np.tensordot(signs, values, 1))
+        / len(values)
+        / (np.linalg.norm(values[0]) + 1e-300)
+    )
 
 
 def _offsets(labels: Sequence[Label]) -> dict[Label, int]:

@@ -55,11 +55,18 @@ def radiating_split(basis: Basis, gap: float, band: Band) -> tuple[Basis, Basis]
         return np.hstack([waves.real, waves.imag])
 
     loads = basis.integrals(tests, 2 * (len(near) + len(far)), k + min(1 / gap, 10 / outline.size))
-    to_unit_energy = np.linalg.inv(np.linalg.cholesky(basis.statics.at(np.array([-(k**2)]))[0])).T
-    loads = (loads * np.array([k, k, 1])[:, None, None]).reshape(-1, basis.size) @ to_unit_energy
-    strengths, rotation = np.linalg.eigh(loads.T @ loads)
-    count = int(np.sum(strengths > strengths[-1] * 2e-3 * 5.0**-band.level))
-    combinations = to_unit_energy @ rotation[:, ::-1]
+    loads = (loads * np.array([k, k, 1])[:, None, None]).reshape(-1, basis.size)
+    energy = basis.statics.at(np.array([-(k**2)]))[0]
+    strengths, combinations = np.zeros(basis.size), np.zeros((basis.size, basis.size))
+    # Inductive and capacitive functions stay apart; mixtures would give the rest false resonances.
+    for kind in (basis.modes.is_te, ~basis.modes.is_te):
+        block = np.ix_(kind, kind)
+        to_unit_energy = np.linalg.inv(np.linalg.cholesky(energy[block])).T
+        scaled = loads[:, kind] @ to_unit_energy
+        strengths[kind], rotation = np.linalg.eigh(scaled.T @ scaled)
+        combinations[block] = to_unit_energy @ rotation
+    count = int(np.sum(strengths > strengths.max() * 3e-3 * 5.0**-band.level))
+    combinations = combinations[:, np.argsort(-strengths)]
     combinations /= np.linalg.norm(combinations, axis=0)
     return MixedBasis(basis, combinations), MixedBasis(basis, combinations[:, :count])
 
@@ -71,24 +78,43 @@ class MutualCoupling:
         self, band: Band, slots: Sequence[Slot], skipped: frozenset[tuple[int, int]]
     ) -> None:
         self.size, slices = sum(slot.basis.size for slot in slots), function_slices(slots)
-        self.pairs: dict[RadiationForm, list[tuple[int, int]]] = defaultdict(list)
+        corners: dict[RadiationForm, list[tuple[int, int]]] = defaultdict(list)
         for i, a in enumerate(slots):
             for j, b in enumerate(slots[:i]):
                 if (i, j) not in skipped:
-                    self.pairs[radiation_coupling(band, a, b)].append(
+                    corners[radiation_coupling(band, a, b)].append(
                         (slices[i].start, slices[j].start)
                     )
+        alike: dict[tuple[bytes, tuple[int, ...]], list[RadiationForm]] = defaultdict(list)
+        for form in corners:
+            alike[form.nodes.tobytes(), form.values.shape].append(form)
+        # Forms of one shape are evaluated together; each pair then takes its form's block.
+        self.groups = [
+            (
+                RadiationForm(
+                    forms[0].nodes, np.stack([form.values for form in forms], axis=1), 0.0
+                ),
+                np.array([form.delay for form in forms]),
+                np.array(
+                    [
+                        (number, *corner)
+                        for number, form in enumerate(forms)
+                        for corner in corners[form]
+                    ]
+                ),
+            )
+            for forms in alike.values()
+        ]
 
     def __call__(self, k0: Array) -> Array:
         matrix = np.zeros((len(k0), self.size, self.size), complex)
-        for form, corners in self.pairs.items():
-            block = form(k0)
-            rows, columns = (
-                np.add.outer(starts, np.arange(size))
-                for starts, size in zip(np.transpose(corners), block.shape[1:], strict=True)
-            )
-            matrix[:, rows[:, :, None], columns[:, None]] = block[:, None]
-        return np.asarray(matrix + matrix.mT)
+        for stack, delays, pairs in self.groups:
+            phases = np.exp(-1j * np.outer(k0, delays))[..., None, None]
+            blocks = (stack(k0) * phases)[:, pairs[:, 0]]
+            rows = (pairs[:, 1, None] + np.arange(blocks.shape[2]))[:, :, None]
+            columns = (pairs[:, 2, None] + np.arange(blocks.shape[3]))[:, None]
+            matrix[:, rows, columns] = matrix[:, columns, rows] = blocks
+        return matrix
 
 
 class PeriodicCoupling:

@@ -8,6 +8,7 @@ import numpy as np
 from crossslot.caching import note_size
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
+from crossslot.quadrature import lagrange, lobatto
 
 
 @dataclass(frozen=True)
@@ -40,19 +41,6 @@ class Band:
             count += 1
             term *= phase / count
         return lobatto(self.lowest, self.highest, count + 2 if phase else 1)
-
-
-def lobatto(low: float, high: float, count: int) -> Array:
-    return np.asarray(low + (high - low) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2)
-
-
-def lagrange(nodes: Array, points: Array) -> Array:
-    """`[P, nodes]`: the weights of the polynomial through Lobatto `nodes`."""
-    weights = (-1.0) ** np.arange(len(nodes))
-    weights[[0, -1]] /= 2
-    offsets = points[:, None] - nodes
-    terms = weights / np.where(offsets == 0, 1e-200, offsets)
-    return np.asarray(terms / terms.sum(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True, eq=False)

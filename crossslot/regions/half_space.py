@@ -17,7 +17,8 @@ from crossslot.apertures.spans import touching_order
 from crossslot.caching import kept, note_size
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
-from crossslot.regions.band import Band, lagrange, lobatto
+from crossslot.quadrature import lagrange, lobatto
+from crossslot.regions.band import Band
 from crossslot.sections import IDENTITY, Placement
 
 

@@ -1,7 +1,7 @@
 """A guide of any shape with apertures in its ends: the modes far below cut-off, as a sum."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -46,24 +46,42 @@ def overlap(modes: Modes, basis: Basis, placement: Placement) -> Array:
 
 
 @kept(512)
-def pipe_coupling(pipe: Pipe, a: Hole, b: Hole) -> EvanescentForm:
+def pipe_coupling(pipe: Pipe, a: Hole, b: Hole) -> EvanescentForm | None:
+    """None if the holes are too far apart."""
     squares = pipe.band.squares(pipe.permittivity)
-    first, second = (overlap(pipe.modes, hole.basis, hole.placement) for hole in (a, b))
-    gamma, forms = modal_forms(pipe.modes, slice(pipe.split, None), squares)
-    echo = np.exp(-gamma * min(pipe.length, 1e9))
+    reach = math.hypot((pipe.band.decay + 2) / pipe.length, math.sqrt(squares[-1]))
+    crossing = slice(pipe.split, int(np.searchsorted(pipe.modes.kc, reach)))
+    if crossing.stop <= crossing.start:
+        return _semi_infinite(pipe, a, b) if a.end == b.end else None
+    first, second = (overlap(pipe.modes, hole.basis, hole.placement)[crossing] for hole in (a, b))
+    gamma, forms = modal_forms(pipe.modes, crossing, squares)
+    echo = np.exp(-gamma * pipe.length)
     # coth - 1 between holes in one end, and -csch between the two ends.
-    factors = (
-        2 * (echo**2 if a.end == b.end else -echo) / -np.expm1(-2 * gamma * min(pipe.length, 1e9))
-    )
-    values = _summed(first[pipe.split :], forms * factors, second[pipe.split :])
+    factors = 2 * (echo**2 if a.end == b.end else -echo) / -np.expm1(-2 * gamma * pipe.length)
+    values = _summed(first, forms * factors, second)
+    if a.end == b.end:
+        values += _semi_infinite(pipe, a, b).values
+    return EvanescentForm(squares, values, pipe.permittivity)
+
+
+def _semi_infinite(pipe: Pipe, a: Hole, b: Hole) -> EvanescentForm:
+    """Between holes in one end, as if there were no other; that serves guides of any length."""
+    return _first_end_coupling(replace(pipe, length=math.inf), a._replace(end=0), b._replace(end=0))
+
+
+@kept(256)
+def _first_end_coupling(pipe: Pipe, a: Hole, b: Hole) -> EvanescentForm:
+    squares, rest = pipe.band.squares(pipe.permittivity), slice(pipe.split, None)
+    first, second = (overlap(pipe.modes, hole.basis, hole.placement) for hole in (a, b))
     if a == b and a.is_whole:
-        values += own_form(a.basis, first[: pipe.split], squares)
-    elif a.end == b.end and pipe.is_complete:
+        values = own_form(a.basis, first[: pipe.split], squares)
+    elif pipe.is_complete:
         # The terms fall as 1/kc^3, so all that are left out make a third of the last octave.
-        is_last = pipe.modes.kc[pipe.split :] > pipe.modes.kc[-1] / 2
-        values += _summed(first[pipe.split :], forms * (1 + is_last / 3), second[pipe.split :])
-    elif a.end == b.end:
-        values += _endless_form(pipe, a, b, squares)
+        is_last = pipe.modes.kc[rest] > pipe.modes.kc[-1] / 2
+        forms = modal_forms(pipe.modes, rest, squares)[1] * (1 + is_last / 3)
+        values = _summed(first[rest], forms, second[rest])
+    else:
+        values = _endless_form(pipe, a, b, squares)
     return EvanescentForm(squares, values, pipe.permittivity)
 
 

@@ -156,13 +156,19 @@ def test_a_meshed_rectangle_acts_as_the_rectangle():
 
 
 @pytest.mark.parametrize(
-    "block", [iris(rect(10, B), 2), iris(cross(9, 2), 1), step("WR-90", rect(A, 5), at=[0, 2])]
+    ("block", "level"),
+    [
+        (iris(cross(9, 2), 1), 1),
+        (iris(rect(10, B), 2), 3),
+        (step("WR-90", rect(A, 5), at=[0, 2]), 3),
+    ],
 )
-def test_symmetry_only_saves_work(block):
+def test_symmetry_only_saves_work(block, level):
+    """The last two are uniform along one axis, so two different sums are compared."""
     circuit = chain(block)
     plan = plan_of(circuit)
     k0 = np.array([plan.lowest, plan.highest])
-    models = [Model(each, 1) for each in (plan, Plan(circuit.circuit, *k0, use_symmetry=False))]
+    models = [Model(each, level) for each in (plan, Plan(circuit.circuit, *k0, use_symmetry=False))]
     assert models[0].network.largest_front < models[1].network.largest_front
     assert distance(*(model.solve(k0).waves[:, :2] for model in models)) < 1e-5
 
