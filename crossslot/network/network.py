@@ -14,6 +14,8 @@ from crossslot.network.elements import Element, Label, Source, Wave
 from crossslot.network.ordering import Front, elimination_order
 from crossslot.quadrature import lagrange
 
+_TABLE_BYTES = 5e8
+
 # A range of a part's rows or columns, and where it goes in a front: start, stop, destination.
 _Ranges = tuple[tuple[int, int, int], ...]
 
@@ -112,23 +114,26 @@ class Network:
     def tabulate(self, nodes: Array, tolerance: float, most_rows: int) -> None:
         """From now on, interpolate each sub-network of up to `most_rows` that a polynomial through
         the Lobatto `nodes` follows. One cell of an array is smooth where the whole is not."""
+        uses = Counter(number for task in self._order for number in self._needs(task))
         tables: dict[int, Array] = {}
         for number in self._order[:-1]:
-            task = self._tasks[number]
-            if isinstance(task, _Step) and task.size <= most_rows:
-                sources = {
-                    n: source
-                    for n in self._needs(number)
-                    if not isinstance(source := self._tasks[n], _Step)
-                }
-                if all(n in tables or n in sources for n in self._needs(number)):
-                    inputs = tables | {n: source(nodes) for n, source in sources.items()}
-                    matrix, response = _eliminate(task, inputs, len(nodes))
-                    if max(_roughness(matrix), _roughness(response)) < tolerance:
-                        tables[number], self._response_tables[number] = matrix, response
+            task, needs = self._tasks[number], self._needs(number)
+            if sum(table.nbytes for table in self._response_tables.values()) > _TABLE_BYTES:
+                break
+            if not isinstance(task, _Step) or task.size > most_rows:
+                continue
+            if any(isinstance(self._tasks[n], _Step) and n not in tables for n in needs):
+                continue
+            inputs = {
+                n: source(nodes) for n in needs if not isinstance(source := self._tasks[n], _Step)
+            }
+            matrix, response = _eliminate(task, tables | inputs, len(nodes))
+            if max(_roughness(matrix), _roughness(response)) < tolerance:
+                tables[number], self._response_tables[number] = matrix, response
+                uses.subtract(needs)
+                tables = {n: table for n, table in tables.items() if uses[n]}
         self._nodes, self._tables = nodes, tables
         self._order = self._depth_first(self._order[-1])
-        self._tables = {number: tables[number] for number in self._order if number in tables}
 
     @cached_property
     def _steps(self) -> list[_Step]:

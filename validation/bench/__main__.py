@@ -216,7 +216,7 @@ def accuracy(scratch: Path) -> None:
 
 def arrays(scratch: Path) -> None:
     rows = []
-    for pairs in (10, 30, 60, 90, 100):
+    for pairs in (10, 30, 90, 100):
         usage = run(scratch, "netlists/meander.yaml", "--set", f"pairs={pairs}", runs=1)
         result = read_result(scratch / "bench.h5")
         rows.append(
