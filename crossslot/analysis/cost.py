@@ -14,7 +14,7 @@ from crossslot.sections import IDENTITY, Rectangle
 from crossslot.structure import Bend, Taper
 
 MEMORY_LIMIT = 12e9
-_OPERATIONS_PER_SECOND = 2e10
+_OPERATIONS_PER_SECOND = 4e10
 _INTERPRETER_BYTES = 1e8
 
 
@@ -52,7 +52,7 @@ def cost_at(plan: Plan, level: int, points: int) -> Cost:
     rows = [
         (
             sum(
-                min(sizes[mount.aperture], 16 + 8 * level if len(sky.mounts) > 4 else math.inf)
+                min(sizes[mount.aperture], 10 + 3 * level if len(sky.mounts) > 4 else math.inf)
                 for mount in sky.mounts
             ),
             sky.owner,
