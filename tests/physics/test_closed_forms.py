@@ -154,3 +154,15 @@ def test_a_flat_e_plane_tee_is_three_lines_in_series():
     block = tee(flat, a={"section": flat, "wall": "top", "angle": 90})
     s = s_of(netlist({"tee": block}, {name: f"tee.{name}" for name in "12a"}))
     assert distance(3 * s, [[1, 2, 2], [2, 1, -2], [2, -2, 1]]) < 0.03
+
+
+def test_an_open_guide_radiates_the_transform_of_its_mode():
+    """To the few per cent by which its edges change the field of TE10."""
+    blocks = {"air": {"type": "radiator", "apertures": {"mouth": {"section": "WR-90"}}}}
+    result = simulate(
+        netlist(blocks, {"1": "air.mouth"}, sweep=[10], far_field={"theta": 0, "phi": 90})
+    )
+    k0 = 2 * np.pi * 10 / LIGHT
+    voltage = (1 + result.s[0, 0, 0]) * np.sqrt(k0 / gamma(10).imag)
+    expected = 1j * k0 / np.sqrt(np.pi) * voltage * np.sqrt(8 * A * B) / np.pi
+    assert result.far_field.e_theta[0, 0, 0, 0] == pytest.approx(expected, rel=0.05)
