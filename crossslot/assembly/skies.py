@@ -89,7 +89,7 @@ class SkyModel:
                     Slot(self.slots[i].basis, (origin @ self.slots[i].placement).rounded())
                     for i in members
                 )
-                mutual = _mutual_coupling(band, slots, frozenset(map(tuple, close)))
+                mutual = _mutual_coupling(band, slots, frozenset((i, j) for i, j in close))
                 self.elements.append(Element(mutual, tuple(self.labels[i] for i in members)))
 
 

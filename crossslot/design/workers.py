@@ -136,7 +136,7 @@ def _start_worker(lifeline: "Connection", cores: int) -> None:
             lifeline.poll(None)
         os._exit(1)
 
-    # The libraries that it has yet to load, and the solver, take their share of the cores from this.
+    # The solver, and libraries that are yet to load, take their share of the cores from this.
     os.environ["OMP_NUM_THREADS"] = str(cores)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

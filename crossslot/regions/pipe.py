@@ -113,12 +113,10 @@ def _summed(first: Array, factors: Array, second: Array) -> Array:
     if max(np.count_nonzero(part, axis=1).max(initial=0) for part in (first, second)) > 1:
         return np.asarray((first.T * factors[:, None]) @ second)
     # A basis's own modes meet one function each.
-    values = np.zeros((len(factors), first.shape[1], second.shape[1]))
-    rows, columns = (abs(part).argmax(axis=1) for part in (first, second))
-    np.add.at(
-        values, (slice(None), rows, columns), factors * first.sum(axis=1) * second.sum(axis=1)
-    )
-    return values
+    values = np.zeros((first.shape[1], second.shape[1], len(factors)))
+    places = abs(first).argmax(axis=1), abs(second).argmax(axis=1)
+    np.add.at(values, places, (factors * first.sum(axis=1) * second.sum(axis=1)).T)
+    return np.ascontiguousarray(values.transpose(2, 0, 1))
 
 
 def _endless_form(pipe: Pipe, a: Hole, b: Hole, squares: Array) -> Array:
