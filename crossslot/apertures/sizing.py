@@ -147,7 +147,7 @@ def _profile_basis(outline: Outline, demand: Demand) -> Basis:
     families = profile.wanted_families(outline, demand.selection.parity)
     rim = Rim(Space(outline, grading), along_edges, demand.wavenumber, has_bumps=level >= 0)
     modes = profile.layered_modes(rim, kc_max, [0.4 * kc_max, *rates], families)
-    return profile.ProfileBasis(outline, modes, 4.5 * 1.35**level)
+    return profile.ProfileBasis(outline, modes, 11 * 1.2**level)
 
 
 def _meshed_layers(demand: Demand) -> int:
