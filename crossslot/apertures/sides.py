@@ -62,22 +62,28 @@ class Side:
 
     def transforms(self, theta: Array) -> tuple[Array, Array]:
         """`[T, M]` each: the integrals of c_m and of s_m times exp(j theta x), without poles."""
-        angles, orders, rates = (
-            theta[:, None],
-            np.pi * np.arange(self.waves + 1),
-            np.array(self.rates),
+        angles, rates = theta[:, None], np.array(self.rates)
+        orders = np.pi * np.arange(self.waves + 1)
+        turn, is_slow = np.exp(1j * angles), abs(theta) < orders[-1] + 1
+        quotients = angles / np.where(is_slow[:, None], 1, angles**2 - orders**2)
+        cosines = 1j * quotients * (1 - turn * np.cos(orders))
+        cosines[is_slow] = (
+            _mean_wave(angles[is_slow] + orders) + _mean_wave(angles[is_slow] - orders)
+        ) / 2
+        near = (
+            (turn * np.exp(-rates) - 1) * (rates + 1j * angles) * (rates / (angles**2 + rates**2))
         )
-        constant, turn = _mean_wave(angles), np.exp(1j * angles)
-        cosines = (
-            (_mean_wave(angles + orders) + _mean_wave(angles - orders)) * orders / math.sqrt(2)
-        )
-        near = rates * (1 - turn * np.exp(-rates)) / (1j * angles - rates)
-        far, drop = turn * near.conj(), 1 - np.exp(-rates)
-        slopes = np.hstack([cosines, near - far, near + far + 2 * drop * constant]) @ self._ritz[1]
-        return (
-            np.hstack([constant, slopes[:, 1:] / self.wavenumbers[1:]]),
-            1j * slopes / np.where(angles, angles, np.inf),
-        )
+        far, constant = turn * near.conj(), cosines[:, :1]
+        raw = [
+            math.sqrt(2) * orders * cosines,
+            near - far,
+            near + far - 2 * np.expm1(-rates) * constant,
+        ]
+        slopes = np.hstack(raw) @ self._ritz[1]
+        sines = slopes * (1j / np.where(angles, angles, np.inf))
+        slopes[:, 1:] *= 1 / self.wavenumbers[1:]
+        slopes[:, :1] = constant
+        return slopes, sines
 
     def _raw(self, x: Array) -> tuple[Array, Array]:
         cosines, sines = standing_waves(1.0, self.waves + 1, x)

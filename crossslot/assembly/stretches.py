@@ -175,8 +175,11 @@ class StretchModel:
             return 0
         if not all(isinstance(basis, RectangleBasis) and basis.has_transform for basis in bases):
             return 0
+        margin = 2 if self.band.level < 4 else 1  # the thinnest layers hold ever less energy
         finest = max(
-            8 * self.limit, self.band.decay / length, *(2 * basis.modes.kc.max() for basis in bases)
+            8 * self.limit,
+            self.band.decay / length,
+            *(margin * basis.modes.kc.max() for basis in bases),
         )
         count = 2 ** math.ceil(
             math.log2(finest * (shape.width if index[0] is None else shape.height) / math.pi + 1)
