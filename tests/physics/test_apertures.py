@@ -19,7 +19,7 @@ def magnetic_polarisability(basis):
 def test_a_round_hole_converges_to_bethes_polarisability():
     bases = [
         build_basis(Circle(1), Demand(0.1, 0, level, is_sharp=True, selection=ALONG_Y))
-        for level in (1, 3, 5)
+        for level in (0, 1, 5)
     ]
     errors = [abs(magnetic_polarisability(basis) / (4 / 3) - 1) for basis in bases]
     assert errors[1] < errors[0] / 4
