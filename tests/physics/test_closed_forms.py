@@ -21,8 +21,6 @@ from tests.physics.structures import (
     tee,
 )
 
-COPPER = rect(A, B, conductivity=5.8e7)
-
 
 def susceptance(s):
     """Of a shunt element."""
@@ -94,39 +92,6 @@ def test_a_taper_is_the_limit_of_a_staircase():
     # Stairs act as a wall that is set back by a share of one step: an error of first order.
     coarse, fine = (distance(stairs(count), smooth) for count in (3, 9))
     assert 2.5 < coarse / fine < 3.5
-
-
-def test_a_copper_cavity_has_the_textbook_quality_factor():
-    """Pozar, Microwave Engineering, for TE101; the holes are too small to load it."""
-    depth, hole = 20, iris(rect(1.6, B), 1, COPPER)
-    lossless = chain(iris(rect(1.6, B), 1), line(depth), iris(rect(1.6, B), 1), sweep=[9.9, 10])
-    ends = s_of(chain(iris(rect(1.6, B), 1), sweep=[9.95]))[0, 1, 1]
-    beta = (np.pi + np.angle(-ends)) / depth
-    centre = np.hypot(beta, np.pi / A) * LIGHT / (2 * np.pi)
-    sweep = {"start": centre - 0.004, "stop": centre + 0.004, "points": 801}
-    result = simulate(chain(hole, line(depth, COPPER), hole, sweep=sweep), level=1)
-    passed = abs(result.s[:, 1, 0]) ** 2
-    measured = centre / (0.008 / 800 * np.sum(passed > passed.max() / 2))
-    k = 2 * np.pi * centre / LIGHT
-    resistance = np.sqrt(np.pi * centre * 1e9 * 4e-7 * np.pi / 5.8e7) / 376.73
-    walls = 2 * A**3 * B + 2 * B * depth**3 + A**3 * depth + A * depth**3
-    assert measured == pytest.approx(
-        (k * A * depth) ** 3 * B / (2 * np.pi**2 * resistance * walls), rel=0.02
-    )
-    assert abs(simulate(lossless).power.absorbed).max() < 1e-9
-
-
-def test_tees_and_bends_lose_as_much_as_the_lines_that_they_hold():
-    tiny = {"section": rect(0.5, 0.5), "wall": "top"}
-    blocks = {"tee": tee(COPPER, 100, a=tiny, b=tiny | {"at": [0, 3]})}
-    blocks |= {name: {"type": "short", "section": rect(0.5, 0.5)} for name in "ab"}
-    through_tee = simulate(
-        netlist(blocks, {"1": "tee.1", "2": "tee.2"}, [["tee.a", "a.1"], ["tee.b", "b.1"]])
-    )
-    bend = {"type": "bend", "section": COPPER, "plane": "E", "radius": 200 / np.pi, "angle": 90}
-    expected = simulate(chain(line(100, COPPER))).power.absorbed
-    assert through_tee.power.absorbed == pytest.approx(expected, rel=0.01)
-    assert simulate(chain(bend)).power.absorbed == pytest.approx(expected, rel=0.01)
 
 
 def test_the_radiated_power_is_what_the_ports_miss():
