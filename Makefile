@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench clean
+.PHONY: run test validate lint bench clean
 
 run: .venv/.core
 	$(BIN)/crossslot run netlists/crossed-slot-pair.yaml
@@ -9,6 +9,9 @@ run: .venv/.core
 # The test processes fill the cores, so each gets one BLAS thread.
 test: .venv/.dev
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+validate: .venv/.core
+	$(BIN)/crossslot validate
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

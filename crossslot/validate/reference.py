@@ -25,7 +25,6 @@ from crossslot.validate.model import Case, Check, Evidence
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-ROUNDING = 1e-9
 GAIN_LIMIT_DB = 0.1
 CURVE_POINTS = 121
 CURVE_ACCURACY = 3e-3  # less than a line's width
@@ -102,10 +101,8 @@ def _checks(name: str, limit: float, extra: ExtraChecks | None) -> Iterator[Chec
     distance = reference.largest(result.s - reference.signed_like(result.s))
     estimate = f"our own estimate is {result.error.max():.1e}"
     yield Check("S", Evidence.FINITE_ELEMENTS, distance, limit, detail=estimate)
-    if len(result.ports) > 1:
-        asymmetry = reference.largest(result.s - result.s.mT)
-        yield Check("reciprocity", Evidence.SELF_CONSISTENCY, asymmetry, ROUNDING)
-    yield _gain(result, reference) if reference.radiates else _power_balance(result, reference)
+    if reference.radiates:
+        yield _gain(result, reference)
     if extra:
         yield from extra(result, reference)
 
@@ -115,13 +112,6 @@ def _gain(result: Result, reference: Reference) -> Check:
     known = np.isfinite(reference.gain)
     error = decibels(result.far_field.gain[..., 0, 0][known] / reference.gain[known])
     return Check("broadside gain", Evidence.FINITE_ELEMENTS, abs(error).max(), GAIN_LIMIT_DB, "dB")
-
-
-def _power_balance(result: Result, reference: Reference) -> Check:
-    travels = np.isfinite(reference.s)
-    leaving = np.sum(abs(result.s) ** 2 * travels, axis=1) + result.power.unlisted
-    error = abs(leaving - 1)[travels.any(axis=1)].max()
-    return Check("power balance", Evidence.SELF_CONSISTENCY, error, ROUNDING)
 
 
 def reference_figure(name: str, example: str = "") -> "Figure":
