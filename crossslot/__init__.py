@@ -10,8 +10,10 @@ from crossslot.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from crossslot.analysis.simulate import simulate as simulate
-    from crossslot.design.specifications import check_specifications as check_specifications
     from crossslot.errors import InputError as InputError
+    from crossslot.formats.hdf5 import read_result as read_result
+    from crossslot.formats.hdf5 import write_result as write_result
+    from crossslot.formats.touchstone_writer import to_network as to_network
     from crossslot.netlist import Netlist as Netlist
     from crossslot.netlist import build_netlist as build_netlist
     from crossslot.netlist import load_netlist as load_netlist
@@ -19,10 +21,8 @@ if TYPE_CHECKING:
     from crossslot.results.antenna import antenna_figures as antenna_figures
     from crossslot.results.drive import active_reflection as active_reflection
     from crossslot.results.drive import driven_pattern as driven_pattern
-    from crossslot.results.hdf5 import read_result as read_result
-    from crossslot.results.hdf5 import write_result as write_result
     from crossslot.results.result import Result as Result
-    from crossslot.results.touchstone import to_network as to_network
+    from crossslot.studies.specifications import check_specifications as check_specifications
 
 _HOMES = {
     "InputError": "errors",
@@ -31,14 +31,14 @@ _HOMES = {
     "active_reflection": "results.drive",
     "antenna_figures": "results.antenna",
     "build_netlist": "netlist",
-    "check_specifications": "design.specifications",
+    "check_specifications": "studies.specifications",
     "driven_pattern": "results.drive",
     "load_netlist": "netlist",
     "parse_netlist": "netlist",
-    "read_result": "results.hdf5",
+    "read_result": "formats.hdf5",
     "simulate": "analysis",
-    "to_network": "results.touchstone",
-    "write_result": "results.hdf5",
+    "to_network": "formats.touchstone_writer",
+    "write_result": "formats.hdf5",
 }
 __all__ = list(_HOMES)
 

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 from crossslot import limits
 from crossslot.blocks._placing import Placed
 from crossslot.errors import GeometryError, Place
+from crossslot.formats.slot_table import Row, parse_table
 from crossslot.keys import Distance, Mistakes, Name, Read, Scope, SectionKey, Size, mistake_at
 from crossslot.keys.fields import one_or_list
 from crossslot.keys.mistakes import Collector, KeyPath, Mistake
 from crossslot.keys.model import Schema
 from crossslot.keys.repetition import read_copies, repeatable
 from crossslot.keys.shapes import RectKeys, checked_shape
-from crossslot.keys.tables import Row, parse_table
 from crossslot.sections import Section
 
 

@@ -71,8 +71,8 @@ class SlottedGuide(Block, Run, Outside):
         for name, run in self.guides.items():
             placement: Placement = self.placement @ run.placement
             own = {key: getattr(run, key) for key in run.model_fields_set}
-            where = {"at": placement.centre, "angle": placement.angle}
-            runs[name] = Run.model_construct(**(shared | own | where))
+            own.update(at=placement.centre, angle=placement.angle)
+            runs[name] = Run.model_construct(**(shared | own))
         return runs
 
 

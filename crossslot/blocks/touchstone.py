@@ -8,10 +8,10 @@ import numpy as np
 from crossslot import limits
 from crossslot.blocks import Assembly, Block
 from crossslot.constants import LIGHT_SPEED, Array
+from crossslot.formats.touchstone_reader import Touchstone, parse_touchstone
 from crossslot.keys import Keys, Mistakes, Names, Read, Scope, SectionKey, entries, mistake_at
 from crossslot.keys.mistakes import Collector
 from crossslot.keys.sections import section_modes
-from crossslot.keys.touchstone import Touchstone, parse_touchstone
 from crossslot.sections import Modes, Section
 from crossslot.structure import Face, Scatterer
 

@@ -55,9 +55,9 @@ def command(
 def _report(source: Path, overrides: dict[str, str], accuracy: float | None) -> dict[str, Any]:
     from dataclasses import replace
 
-    from crossslot.design.placing import open_loops
-    from crossslot.design.port_modes import describe_ports
     from crossslot.netlist import load_netlist
+    from crossslot.netlist.port_modes import describe_ports
+    from crossslot.structure.placing import open_loops
 
     try:
         netlist = load_netlist(source, overrides)

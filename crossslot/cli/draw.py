@@ -19,11 +19,11 @@ def command(source: Path, output: Path | None, overrides: dict[str, str]) -> Non
     Example:
       crossslot draw crossed-slot-pair.yaml -o pair.svg
     """
-    from crossslot.design.drawing import draw
-    from crossslot.design.placing import open_loops
+    from crossslot.formats.atomic import check_outputs
     from crossslot.netlist import load_netlist
-    from crossslot.results.atomic import check_outputs
-    from crossslot.results.canvas import save_figure
+    from crossslot.plots.canvas import save_figure
+    from crossslot.plots.geometry import draw
+    from crossslot.structure.placing import open_loops
 
     netlist = load_netlist(source, overrides)
     output = output or Path(f"{source.stem}-geometry.png")

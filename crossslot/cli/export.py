@@ -42,10 +42,10 @@ def command(
     Example:
       crossslot export iris-filter.h5 -o iris-filter.s2p -o iris-filter.csv
     """
-    from crossslot.results.atomic import check_outputs
-    from crossslot.results.hdf5 import read_result
-    from crossslot.results.tables import s_columns, write_csv
-    from crossslot.results.touchstone import choose_version, is_touchstone, write_touchstone
+    from crossslot.formats.atomic import check_outputs
+    from crossslot.formats.hdf5 import read_result
+    from crossslot.formats.tables import s_columns, write_csv
+    from crossslot.formats.touchstone_writer import choose_version, is_touchstone, write_touchstone
 
     check_outputs(outputs, inputs=[source])
     result = read_result(source)

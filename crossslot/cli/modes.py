@@ -70,8 +70,8 @@ def command(
 
 def _check_picture(path: Path) -> None:
     from crossslot.extras import require
-    from crossslot.results.atomic import check_outputs
-    from crossslot.results.canvas import image_format
+    from crossslot.formats.atomic import check_outputs
+    from crossslot.plots.canvas import image_format
 
     image_format(path)
     check_outputs([path])
@@ -132,8 +132,8 @@ def _draw(section: "Section", modes: "Modes", rows: list[dict[str, Any]], path: 
     import numpy as np
 
     from crossslot.cli.console import warn
-    from crossslot.results.canvas import save_figure
-    from crossslot.results.mode_pictures import draw_modes
+    from crossslot.plots.canvas import save_figure
+    from crossslot.plots.modes import draw_modes
 
     if len(rows) > MOST_PICTURES:
         warn(f"only the lowest {MOST_PICTURES} modes are drawn")

@@ -46,8 +46,8 @@ def _title(path: Path) -> str:
 
 def _copy(example: Path, output: Path) -> None:
     """The tables and sub-circuits that the example reads go with it."""
+    from crossslot.formats.atomic import check_outputs, write_file
     from crossslot.netlist import load_netlist
-    from crossslot.results.atomic import check_outputs, write_file
 
     copies = {output: example.read_bytes()}
     for path in load_netlist(example).inputs[1:]:

@@ -59,11 +59,11 @@ def command(
 
     from crossslot.analysis import simulate
     from crossslot.cli.summary import accuracy_miss, print_verdicts, verdict_data
-    from crossslot.design.optimize import optimize
-    from crossslot.design.sampling import by_parameter, read_bounds
-    from crossslot.design.specifications import check_specifications, without_unused_far_field
+    from crossslot.formats.atomic import check_outputs, write_file
     from crossslot.netlist import load_netlist
-    from crossslot.results.atomic import check_outputs, write_file
+    from crossslot.studies.optimize import optimize
+    from crossslot.studies.sampling import by_parameter, read_bounds
+    from crossslot.studies.specifications import check_specifications, without_unused_far_field
 
     netlist = load_netlist(source, overrides)
     netlist = replace(netlist, accuracy=accuracy or netlist.accuracy)

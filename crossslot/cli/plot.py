@@ -9,7 +9,7 @@ from crossslot.cli import options
 from crossslot.cli.console import say
 
 if TYPE_CHECKING:
-    from crossslot.results.plots import Sweep
+    from crossslot.plots.s_parameters import Sweep
     from crossslot.results.result import Result
 
 KINDS = ("magnitude", "phase", "delay", "smith", "pattern", "map", "slots")
@@ -52,10 +52,10 @@ def command(
       crossslot plot iris-filter.h5 measured.s2p -k magnitude -k delay -o filter.svg
       crossslot plot meander.h5 -k pattern -f 33.5 -f 34.3 -f 35.1 --phi 0
     """
-    from crossslot.results import canvas
-    from crossslot.results.antenna_plots import ANTENNA_PLOTS, View
-    from crossslot.results.atomic import check_outputs
-    from crossslot.results.plots import S_PLOTS
+    from crossslot.formats.atomic import check_outputs
+    from crossslot.plots import canvas
+    from crossslot.plots.patterns import ANTENNA_PLOTS, View
+    from crossslot.plots.s_parameters import S_PLOTS
 
     output = output or Path(f"{sources[0].stem}.png")
     canvas.image_format(output)
@@ -80,9 +80,9 @@ def command(
 
 
 def _read(sources: tuple[Path, ...]) -> "tuple[list[Sweep], dict[str, Result]]":
-    from crossslot.results.hdf5 import read_result
-    from crossslot.results.plots import Sweep, measured_sweep
-    from crossslot.results.touchstone import is_touchstone
+    from crossslot.formats.hdf5 import read_result
+    from crossslot.formats.touchstone_writer import is_touchstone
+    from crossslot.plots.s_parameters import Sweep, measured_sweep
 
     names_differ = len({source.name for source in sources}) == len(sources)
     sweeps, results = [], {}

@@ -11,7 +11,7 @@ from crossslot.cli import options
 from crossslot.cli.console import complain, print_json, progress_report, say, warn
 
 if TYPE_CHECKING:
-    from crossslot.design.batch import Run
+    from crossslot.studies.batch import Run
 
 
 @click.command()
@@ -55,7 +55,7 @@ def command(
     options.refuse_netlist_name(junit)
 
     from crossslot.cli.summary import misses, run_data
-    from crossslot.design import batch
+    from crossslot.studies import batch
 
     plan = batch.Settings(output=output or Path(), **settings)
     runs = batch.prepare(sources, plan, junit)
@@ -103,7 +103,7 @@ def _tell(run: "Run", warnings: list[str], strict: bool, quiet: bool, named: boo
 
 def _write_report(path: Path, runs: "list[Run]", strict: bool) -> None:
     from crossslot.cli.summary import misses
-    from crossslot.results.junit import TestCase, write_junit
+    from crossslot.formats.junit import TestCase, write_junit
 
     cases = [
         TestCase(

@@ -46,8 +46,8 @@ def command(
     """
     import numpy as np
 
+    from crossslot.formats.hdf5 import read_result
     from crossslot.results.entries import nearest_point
-    from crossslot.results.hdf5 import read_result
 
     result = read_result(source)
     columns = dict(views.columns_of(result, table, entries, drive, phi))

@@ -10,9 +10,9 @@ from crossslot.cli import options
 from crossslot.cli.console import margin_text, print_json, print_table, progress_report, say, warn
 
 if TYPE_CHECKING:
-    from crossslot.design.sampling import Plan
-    from crossslot.design.study import Outcome
     from crossslot.netlist import Netlist
+    from crossslot.studies.sampling import Plan
+    from crossslot.studies.study import Outcome
 
 DEFAULT_SAMPLES = 100
 MOST_ROWS = 50
@@ -91,10 +91,10 @@ def command(
         raise click.UsageError("--samples goes with --tolerance")
     options.refuse_netlist_name(output)
 
-    from crossslot.design import sampling
-    from crossslot.design.study import run_study
+    from crossslot.formats.atomic import check_outputs
     from crossslot.netlist import load_netlist
-    from crossslot.results.atomic import check_outputs
+    from crossslot.studies import sampling
+    from crossslot.studies.study import run_study
 
     netlist = load_netlist(source, overrides)
     if min_yield is not None and not netlist.specifications:
@@ -113,7 +113,8 @@ def command(
     with progress_report() as progress:
         outcome = run_study(netlist, plan, output, progress=progress, **settings)
     _warn(outcome, settings["accuracy"] or netlist.accuracy)
-    summary = _summary(netlist, plan, outcome) | {"output": str(output)}
+    summary = _summary(netlist, plan, outcome)
+    summary["output"] = str(output)
     (print_json if as_json else _print)(summary)
     sys.exit(int(min_yield is not None and 100 * summary["passed"] < min_yield * plan.count))
 
@@ -134,8 +135,8 @@ def _warn(outcome: "Outcome", accuracy: float) -> None:
 def _summary(netlist: "Netlist", plan: "Plan", outcome: "Outcome") -> dict[str, Any]:
     import numpy as np
 
-    from crossslot.design.specifications import UNITS
-    from crossslot.design.study import yield_interval
+    from crossslot.studies.specifications import UNITS
+    from crossslot.studies.study import yield_interval
 
     count, passed = plan.count, int(outcome.passed.sum())
     is_judged, is_sampled = bool(netlist.specifications), bool(plan.tolerances)

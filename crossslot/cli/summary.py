@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 
 from crossslot.cli.console import amount, margin_text, print_table, say
-from crossslot.design.batch import Run
-from crossslot.design.specifications import Verdict
 from crossslot.results.antenna import antenna_figures
 from crossslot.results.drive import drive_name, radiated_share
 from crossslot.results.entries import (
@@ -18,6 +16,8 @@ from crossslot.results.entries import (
     nearest_point,
 )
 from crossslot.results.result import Result
+from crossslot.studies.batch import Run
+from crossslot.studies.specifications import Verdict
 from crossslot.text import one_line
 
 MOST_ENTRIES = 6

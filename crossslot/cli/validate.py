@@ -47,7 +47,7 @@ def command(
     Example:
       crossslot validate crossed-slot-pair step --report validation-report
     """
-    from crossslot.results.atomic import check_outputs, write_file
+    from crossslot.formats.atomic import check_outputs, write_file
     from crossslot.validate import run_case, select_cases
     from crossslot.validate.report import html_page, picture, tally
 
@@ -78,7 +78,7 @@ def command(
 def _for_each(
     stage: str, work: Callable[["Case"], Value], cases: Sequence["Case"], jobs: int | None
 ) -> list[Value]:
-    from crossslot.design.workers import run_tasks
+    from crossslot.studies.workers import run_tasks
 
     done: dict[int, Value] = {}
     with progress_report() as progress:
@@ -147,7 +147,7 @@ def _as_data(outcomes: Sequence["Outcome"]) -> dict[str, object]:
 
 
 def _write_junit(path: Path, outcomes: Sequence["Outcome"]) -> None:
-    from crossslot.results.junit import TestCase, write_junit
+    from crossslot.formats.junit import TestCase, write_junit
 
     tests = []
     for outcome in outcomes:

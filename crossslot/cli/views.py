@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
+    from crossslot.formats.tables import Columns
     from crossslot.results.result import Result
-    from crossslot.results.tables import Columns
 
 table_option = click.option(
     "--table",
@@ -27,7 +27,7 @@ phi_option = click.option(
 def columns_of(
     result: "Result", table: str, entries: Sequence[str], drive: str | None, phi: float | None
 ) -> "Columns":
-    from crossslot.results import tables
+    from crossslot.formats import tables
     from crossslot.results.entries import chosen_entries, port_index
 
     if entries and table != "s":

@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails, core_schema
 
 from crossslot import limits
 from crossslot.keys.mistakes import Collector, Mistakes, nearest, quoted, suggestion
+from crossslot.keys.schemas import model_schema
 from crossslot.keys.scope import Scope
 
 Schema = dict[str, Any]
@@ -61,8 +62,6 @@ class Keys(BaseModel):
 
     @classmethod
     def key_schema(cls) -> Schema:
-        from crossslot.keys.schemas import model_schema
-
         return model_schema(cls)
 
     @classmethod

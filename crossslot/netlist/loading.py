@@ -12,9 +12,9 @@ from crossslot import limits
 from crossslot.errors import InputError, Place, Problem
 from crossslot.keys import Mistakes, Scope, sections
 from crossslot.keys.files import read_text, tidy
+from crossslot.netlist.contents import Overrides, Source
 from crossslot.netlist.document import parse_document
-from crossslot.netlist.netlist import Netlist, Overrides, Source
-from crossslot.netlist.reader import read_netlist
+from crossslot.netlist.netlist import Netlist, read_netlist
 from crossslot.netlist.report import Node, Report
 from crossslot.sections import Section
 from crossslot.text import one_line

@@ -1,51 +1,18 @@
 """A netlist that has been read and checked."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
-from crossslot.constants import Array
-from crossslot.errors import InputError, Problem
-from crossslot.keys import Mistakes, Units
+from crossslot.errors import InputError
+from crossslot.keys import Mistakes
 from crossslot.keys.arithmetic import Quantity, evaluate
-from crossslot.keys.files import Files
-from crossslot.netlist.document import Document
-from crossslot.netlist.specifications import Specification
-from crossslot.structure import Circuit
-
-Overrides = Mapping[str, str | float]
-
-
-@dataclass(frozen=True)
-class Source:
-    """All that a netlist is made from."""
-
-    text: str
-    path: Path | None
-    document: Document
-    files: Files = field(default_factory=Files)
+from crossslot.netlist.contents import Contents, Overrides, Source
+from crossslot.netlist.reader import read_contents
 
 
 @dataclass(frozen=True, eq=False)
-class Netlist:
-    """`frequency` is in Hz, and `far_field` holds theta and phi in degrees.
-
-    `excitation` has an incident wave for each of `circuit.labels`. `parameters` are in the
-    netlist's `units`, with `overrides` applied. `inputs` lists every file that was read.
-    """
-
-    circuit: Circuit
-    frequency: Array
-    accuracy: float
-    far_field: tuple[Array, Array] | None
-    excitation: Array | None
-    specifications: tuple[Specification, ...]
-    parameters: Mapping[str, float]
-    overrides: Mapping[str, str]
-    units: Units
-    title: str
-    warnings: tuple[Problem, ...]
-    source: Source = field(repr=False)
+class Netlist(Contents):
+    """A circuit with its sweep and its specifications; `Contents` describes the fields."""
 
     @property
     def text(self) -> str:
@@ -57,6 +24,7 @@ class Netlist:
 
     @property
     def inputs(self) -> tuple[Path, ...]:
+        """Every file that was read."""
         return (*([self.path] if self.path else []), *self.source.files.paths)
 
     def evaluate(self, text: str) -> float:
@@ -69,6 +37,8 @@ class Netlist:
 
     def with_parameters(self, overrides: Overrides) -> "Netlist":
         """The same netlist with further overrides. No file is read again."""
-        from crossslot.netlist.reader import read_netlist
-
         return read_netlist(self.source, {**self.overrides, **overrides})
+
+
+def read_netlist(source: Source, overrides: Overrides) -> Netlist:
+    return Netlist(**vars(read_contents(source, overrides)))

@@ -9,11 +9,11 @@ from crossslot.keys import Mistakes, Scope
 from crossslot.keys.fields import read_list
 from crossslot.keys.mistakes import KeyPath, nearest, quoted, suggestion
 from crossslot.keys.scope import Reading
+from crossslot.netlist.contents import Contents, Overrides, Source
 from crossslot.netlist.definitions import entries_of
 from crossslot.netlist.document import Document
 from crossslot.netlist.hierarchy import Flattener
 from crossslot.netlist.library import NETLIST_KEYS, Library, check_format
-from crossslot.netlist.netlist import Netlist, Overrides, Source
 from crossslot.netlist.plausibility import check_sizes
 from crossslot.netlist.ports import Port, cutoff_warnings, read_excitation
 from crossslot.netlist.report import Node, Report
@@ -26,8 +26,8 @@ from crossslot.text import one_line
 DEFAULT_ACCURACY = 1e-3
 
 
-def read_netlist(source: Source, overrides: Overrides) -> Netlist:
-    return _Reader(source, {name: str(value) for name, value in overrides.items()}).netlist()
+def read_contents(source: Source, overrides: Overrides) -> Contents:
+    return _Reader(source, {name: str(value) for name, value in overrides.items()}).contents()
 
 
 class _Override(Document):
@@ -49,7 +49,7 @@ class _Reader:
         self.library.check_keys(self.report)
         self.scope = self.library.scope
 
-    def netlist(self) -> Netlist:
+    def contents(self) -> Contents:
         frequency = self.scope.reading.frequency = self._frequency()
         accuracy, title = self._accuracy(), self._title()
         circuit = self._circuit(frequency)
@@ -63,7 +63,7 @@ class _Reader:
         self.report.finish()
         assert circuit is not None and frequency is not None
         parameters = {name: value.value for name, value in self.scope.values.items() if value}
-        return Netlist(
+        return Contents(
             circuit,
             frequency,
             accuracy,

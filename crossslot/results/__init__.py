@@ -1,1 +1,1 @@
-"""Results: their files, the figures that follow from them, and their plots."""
+"""The result of a sweep, and the figures that follow from it."""

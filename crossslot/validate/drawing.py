@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from crossslot.results.canvas import new_figure
+from crossslot.plots.canvas import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

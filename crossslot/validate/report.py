@@ -4,7 +4,7 @@ from base64 import b64encode
 from collections.abc import Sequence
 from html import escape
 
-from crossslot.results.canvas import figure_bytes
+from crossslot.plots.canvas import figure_bytes
 from crossslot.validate.model import Case, Check, Outcome, describe_fault
 from crossslot.version import __version__
 

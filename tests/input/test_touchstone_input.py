@@ -4,7 +4,7 @@ import skrf
 
 from crossslot.constants import LIGHT_SPEED
 from crossslot.errors import InputError
-from crossslot.keys.touchstone import read_touchstone
+from crossslot.formats.touchstone_reader import read_touchstone
 
 V2 = "[Version] 2.1\n# GHz S RI R 50\n[Number of Ports] {}\n{}\n[Network Data]\n{}\n[End]\n"
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from crossslot.errors import InputError
-from crossslot.results.atomic import check_outputs, write_file
+from crossslot.formats.atomic import check_outputs, write_file
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_a_fault_while_writing_leaves_only_the_old_file(old, monkeypatch, fault,
 
 def test_a_kill_while_writing_leaves_the_old_file(old):
     script = (
-        "import os, sys, pathlib; from crossslot.results.atomic import write_file\n"
+        "import os, sys, pathlib; from crossslot.formats.atomic import write_file\n"
         "os.fsync = lambda _: os.kill(os.getpid(), 9)\n"
         "write_file(pathlib.Path(sys.argv[1]), 'new')"
     )

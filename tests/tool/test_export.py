@@ -6,9 +6,9 @@ import pytest
 import skrf
 
 from crossslot.errors import InputError
-from crossslot.results import tables
-from crossslot.results.junit import TestCase, write_junit
-from crossslot.results.touchstone import to_network, write_touchstone
+from crossslot.formats import tables
+from crossslot.formats.junit import TestCase, write_junit
+from crossslot.formats.touchstone_writer import to_network, write_touchstone
 
 from .builders import full_result, random_result
 

@@ -7,7 +7,7 @@ import pytest
 import xarray
 
 from crossslot.errors import InputError
-from crossslot.results.hdf5 import read_result, write_result
+from crossslot.formats.hdf5 import read_result, write_result
 
 from .builders import full_result, random_result
 

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -30,18 +31,27 @@ LAYERS = [
     {"regions", "narrow_slot"},
     {"assembly"},
     {"keys"},
+    {"results"},
+    {"formats"},
     {"blocks"},
     {"netlist"},
-    {"results"},
     {"analysis"},
-    {"design", "validate"},
+    {"plots"},
+    {"studies", "validate"},
     {"cli"},
     {"__init__", "__main__"},
 ]
 RANKS = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
 
 
-def imported_packages(path):
+MODULES = {
+    ".".join(path.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
+}
+
+
+def imported_modules(path):
+    """Also those that a function imports when it runs."""
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         names = []
         if isinstance(node, ast.Import):
@@ -49,17 +59,23 @@ def imported_packages(path):
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{path} has a relative import"
             names = [f"{node.module}.{alias.name}" for alias in node.names]
-        yield from (name.split(".")[1] for name in names if name.startswith("crossslot."))
+        for name in (n.removeprefix("crossslot.") for n in names if n.startswith("crossslot.")):
+            yield name if name in MODULES else name.rpartition(".")[0]
 
 
 def test_imports_point_one_way():
     upward = [
-        f"{path.relative_to(PACKAGE)} imports {package}"
-        for path in PACKAGE.rglob("*.py")
-        for package in imported_packages(path)
-        if RANKS[package] > RANKS[path.relative_to(PACKAGE).parts[0].removesuffix(".py")]
+        f"{module} imports {other}"
+        for module, path in MODULES.items()
+        for other in imported_modules(path)
+        if RANKS[other.partition(".")[0]] > RANKS[module.partition(".")[0]]
     ]
     assert upward == []
+
+
+def test_no_imports_form_a_circle():
+    graph = {module: set(imported_modules(path)) for module, path in MODULES.items()}
+    assert set(TopologicalSorter(graph).static_order()) == set(MODULES)
 
 
 def modules_loaded_by(*arguments):

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from crossslot.design.drawing import draw
-from crossslot.design.placing import assemble, open_loops, port_frame
 from crossslot.netlist import load_netlist, parse_netlist
+from crossslot.plots.geometry import draw
 from crossslot.shipped import shipped_folder
+from crossslot.structure.placing import assemble, open_loops, port_frame
 
 PAIR = """\
 parameters: {shift: 0, turn: 0, thicker: 0}

@@ -16,7 +16,7 @@ import skrf
 
 from crossslot import read_result
 from crossslot.cli import COMMANDS
-from crossslot.design import batch
+from crossslot.studies import batch
 
 from .builders import LINE, line_phase, random_result, write_line
 from .test_placing import PAIR

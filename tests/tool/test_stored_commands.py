@@ -11,8 +11,8 @@ import pytest
 import skrf
 
 from crossslot import write_result
-from crossslot.results.canvas import new_figure
-from crossslot.results.plots import S_PLOTS, Sweep
+from crossslot.plots.canvas import new_figure
+from crossslot.plots.s_parameters import S_PLOTS, Sweep
 
 from .builders import full_result
 

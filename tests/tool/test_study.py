@@ -15,8 +15,8 @@ import xarray
 from distributed import LocalCluster
 
 from crossslot import InputError, load_netlist
-from crossslot.design import study, workers
-from crossslot.design.sampling import Plan
+from crossslot.studies import study, workers
+from crossslot.studies.sampling import Plan
 
 from .builders import die_once, line_phase, write_line
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crossslot.constants import Array
+from crossslot.plots.canvas import new_figure
+from crossslot.plots.modes import draw_modes
 from crossslot.quadrature import gauss
-from crossslot.results.canvas import new_figure
-from crossslot.results.mode_pictures import draw_modes
 from crossslot.sections import Modes, Rectangle, Shape, cross
 from crossslot.validate.drawing import panels, plot_points
 from crossslot.validate.inputs import reference_rows

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crossslot.constants import Array
-from crossslot.design.frames import face_frame, in_space, station
-from crossslot.design.placing import Seat, assemble
-from crossslot.results.canvas import literal, new_figure
+from crossslot.plots.canvas import literal, new_figure
 from crossslot.sections import Placement, Section
 from crossslot.structure import Bend, Circuit, Ground, Guide, Load, Part, Plate, Scatterer, Taper
+from crossslot.structure.frames import face_frame, in_space, station
+from crossslot.structure.placing import Seat, assemble
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

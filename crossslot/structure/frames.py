@@ -6,7 +6,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections import Placement
-from crossslot.structure import Bend, Guide, Opening, Part, Scatterer, Taper
+from crossslot.structure.parts import Bend, Guide, Opening, Part, Scatterer, Taper
 
 # Half a turn about the up direction, which brings two flanges face to face.
 ABOUT_FACE = np.diag([-1.0, 1.0, -1.0, 1.0])

@@ -8,15 +8,15 @@ from functools import partial
 from pathlib import Path
 
 from crossslot.analysis import simulate
-from crossslot.design.placing import open_loops
-from crossslot.design.specifications import Verdict, check_specifications
-from crossslot.design.workers import Progress, failure_of, run_tasks
 from crossslot.errors import InputError, Place, Problem
+from crossslot.formats.atomic import Claims
+from crossslot.formats.hdf5 import write_result
+from crossslot.formats.touchstone_writer import choose_version, write_touchstone
 from crossslot.netlist import Netlist, load_netlist
-from crossslot.results.atomic import Claims
-from crossslot.results.hdf5 import write_result
 from crossslot.results.result import Result
-from crossslot.results.touchstone import choose_version, write_touchstone
+from crossslot.structure.placing import open_loops
+from crossslot.studies.specifications import Verdict, check_specifications
+from crossslot.studies.workers import Progress, failure_of, run_tasks
 
 
 @dataclass(frozen=True)

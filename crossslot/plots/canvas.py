@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from crossslot.errors import InputError, Place, Problem
 from crossslot.extras import require
-from crossslot.results.atomic import write_file
+from crossslot.formats.atomic import write_file
 from crossslot.text import one_line
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.errors import InputError
-from crossslot.results.canvas import add_legend, line_style, literal
+from crossslot.plots.canvas import add_legend, line_style, literal
 from crossslot.results.cuts import plane_cut, principal_planes
 from crossslot.results.drive import Drive, aperture_amplitudes, driven_pattern
 from crossslot.results.entries import decibels, magnitude_db, nearest_point
@@ -95,7 +95,8 @@ def _over_slots(axes: "Axes", results: Mapping[str, Result], view: View, is_phas
         for colour, point in enumerate(_points(result, view)):
             label = f"{result.frequency[point] / 1e9:g} GHz" + f", {name}" * (len(results) > 1)
             values = (_phases if is_phase else _sizes)(amplitudes[point])
-            style = line_style(colour, number) | {"marker": "o", "markersize": 4, "linewidth": 0.7}
+            style = line_style(colour, number)
+            style.update(marker="o", markersize=4, linewidth=0.7)
             axes.plot(slots, values, label=literal(label), **style)
         if result.apertures and not number and len(slots) <= MOST_NAMED_SLOTS:
             names = [literal(name) for name in result.apertures.names]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crossslot.constants import Array
-from crossslot.results.canvas import new_figure
+from crossslot.plots.canvas import new_figure
 from crossslot.sections import Modes, Outline, Shape
 
 if TYPE_CHECKING:

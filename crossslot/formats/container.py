@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from crossslot.errors import InputError, Place, Problem
-from crossslot.results.atomic import write_file
+from crossslot.formats.atomic import write_file
 
 FORMAT_VERSION = 1
 # The 1.8 file format is the oldest that checksums its own structure.

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from crossslot.formats.atomic import write_file
 from crossslot.results.antenna import antenna_figures
-from crossslot.results.atomic import write_file
 from crossslot.results.drive import Drive, active_reflection, aperture_amplitudes, driven_pattern
 from crossslot.results.entries import decibels, entry_name, magnitude_db
 from crossslot.results.result import Result

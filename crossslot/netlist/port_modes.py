@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from crossslot.constants import LIGHT_SPEED
-from crossslot.netlist import Netlist
+from crossslot.netlist.netlist import Netlist
 from crossslot.sections import Circle, Section
 from crossslot.structure import ExternalPort
 

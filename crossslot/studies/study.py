@@ -12,15 +12,15 @@ import numpy as np
 
 from crossslot.analysis import simulate
 from crossslot.constants import Array
-from crossslot.design.journal import Journal
-from crossslot.design.sampling import Plan, Point
-from crossslot.design.specifications import UNITS, check_specifications, without_unused_far_field
-from crossslot.design.workers import Progress, failure_of, run_tasks
 from crossslot.errors import InputError
+from crossslot.formats.container import Field, write_container
+from crossslot.formats.hdf5 import MATRIX, SWEEP_LAYOUT
 from crossslot.limits import S_VALUES
 from crossslot.netlist import Netlist
-from crossslot.results.container import Field, write_container
-from crossslot.results.hdf5 import MATRIX, SWEEP_LAYOUT
+from crossslot.studies.journal import Journal
+from crossslot.studies.sampling import Plan, Point
+from crossslot.studies.specifications import UNITS, check_specifications, without_unused_far_field
+from crossslot.studies.workers import Progress, failure_of, run_tasks
 from crossslot.version import __version__
 
 Record = dict[str, Any]

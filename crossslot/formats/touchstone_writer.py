@@ -10,7 +10,7 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.errors import InputError, Place, Problem
 from crossslot.extras import require
-from crossslot.results.atomic import write_file
+from crossslot.formats.atomic import write_file
 from crossslot.results.result import Result
 from crossslot.text import one_line
 

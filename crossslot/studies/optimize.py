@@ -10,10 +10,10 @@ from scipy.optimize import least_squares, minimize
 
 from crossslot.analysis import simulate
 from crossslot.constants import Array
-from crossslot.design.specifications import Verdict, check_specifications, without_unused_far_field
-from crossslot.design.workers import Progress
 from crossslot.errors import InputError
 from crossslot.netlist import Netlist
+from crossslot.studies.specifications import Verdict, check_specifications, without_unused_far_field
+from crossslot.studies.workers import Progress
 
 FINEST_LEVEL = 3
 # Both are shares of a parameter's range. The step is far above the solver's noise.

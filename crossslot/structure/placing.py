@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from crossslot.constants import Array
-from crossslot.design.frames import ABOUT_FACE, outward_frame
 from crossslot.errors import Place, Problem
-from crossslot.structure import Circuit, Link, Scatterer, Terminal
+from crossslot.structure.circuit import Circuit, Link, Terminal
+from crossslot.structure.frames import ABOUT_FACE, outward_frame
+from crossslot.structure.parts import Scatterer
 
 # Smaller misfits, as a share of the port's size and in radians, come from rounded inputs.
 TOLERANCE = 2e-4

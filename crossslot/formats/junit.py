@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
-from crossslot.results.atomic import write_file
+from crossslot.formats.atomic import write_file
 from crossslot.text import one_line, printable
 
 

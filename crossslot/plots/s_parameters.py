@@ -9,8 +9,8 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.errors import InputError, Place, Problem
-from crossslot.keys.touchstone import read_touchstone
-from crossslot.results.canvas import add_legend, line_style, literal
+from crossslot.formats.touchstone_reader import read_touchstone
+from crossslot.plots.canvas import add_legend, line_style, literal
 from crossslot.results.entries import (
     chosen_entries,
     entry_index,

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from crossslot.results.container import Field, damaged, read_container, refusal, write_container
+from crossslot.formats.container import Field, damaged, read_container, refusal, write_container
 from crossslot.results.drive import active_reflection, driven_pattern
 from crossslot.results.result import Apertures, FarField, Power, Result
 
 BY_PORT = ("frequency", "ports")
 MATRIX = ("frequency", "to_port", "from_port")
-SKY = ("far_field/theta", "far_field/phi")
+ANGLES = ("far_field/theta", "far_field/phi")
 AXIS = "apertures/axis"
 DRIVEN = "excited/driven_ports"
 
@@ -33,11 +33,11 @@ LAYOUT = SWEEP_LAYOUT | {
     "radiation": Field(MATRIX, "1", "R, with a^H R a the radiated power", complex),
     "excitation": Field(("ports",), "1", "incident waves of the netlist's excitation", complex),
     **{f"power/{f.name}": Field(BY_PORT, "1", f"share of power, {f.name}") for f in fields(Power)},
-    "far_field/theta": Field(SKY[:1], "degree", "angle from the radiator's +z"),
-    "far_field/phi": Field(SKY[1:], "degree", "angle from the radiator's +x"),
-    "far_field/gain": Field(BY_PORT + SKY, "1", "realised gain"),
-    "far_field/e_theta": Field(BY_PORT + SKY, "1", "far field along theta", complex),
-    "far_field/e_phi": Field(BY_PORT + SKY, "1", "far field along phi", complex),
+    "far_field/theta": Field(ANGLES[:1], "degree", "angle from the radiator's +z"),
+    "far_field/phi": Field(ANGLES[1:], "degree", "angle from the radiator's +x"),
+    "far_field/gain": Field(BY_PORT + ANGLES, "1", "realised gain"),
+    "far_field/e_theta": Field(BY_PORT + ANGLES, "1", "far field along theta", complex),
+    "far_field/e_phi": Field(BY_PORT + ANGLES, "1", "far field along phi", complex),
     "apertures/names": Field(("apertures/names",), "", "aperture", str),
     AXIS: Field((AXIS,), "", "axis of the radiator's frame", str),
     "apertures/centres": Field(("apertures/names", AXIS), "m", "centre"),
@@ -49,9 +49,11 @@ LAYOUT = SWEEP_LAYOUT | {
 DERIVED_LAYOUT = {
     DRIVEN: Field((DRIVEN,), "", "port mode that the excitation drives", str),
     "excited/active_reflection": Field(("frequency", DRIVEN), "1", "active reflection", complex),
-    "far_field/excited_gain": Field(("frequency", *SKY), "1", "realised gain"),
-    "far_field/excited_e_theta": Field(("frequency", *SKY), "1", "far field along theta", complex),
-    "far_field/excited_e_phi": Field(("frequency", *SKY), "1", "far field along phi", complex),
+    "far_field/excited_gain": Field(("frequency", *ANGLES), "1", "realised gain"),
+    "far_field/excited_e_theta": Field(
+        ("frequency", *ANGLES), "1", "far field along theta", complex
+    ),
+    "far_field/excited_e_phi": Field(("frequency", *ANGLES), "1", "far field along phi", complex),
 }
 
 ARRAYS = ("frequency", "s", "ports", "error", "cutoff", "propagation", "impedance")

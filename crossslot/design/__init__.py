@@ -1,1 +1,0 @@
-"""The design loop: geometry checks, specifications, studies, optimisation and batches."""

@@ -1,0 +1,1 @@
+"""Pictures of results, modes and geometry. They need the extra `plot`."""

@@ -1,0 +1,1 @@
+"""Many runs: batches, grids, tolerances and optimisation, judged by specifications."""
