@@ -162,7 +162,8 @@ def trial(seed: int) -> Trial:
     """At the default accuracy, against two levels more, or one where two would take 4 GB."""
     netlist = random_netlist(seed)
     result = simulate(netlist, jobs=1)
-    is_affordable = cost_at(plan_of(netlist), result.level + 2, 3).memory < 4e9
+    plan = plan_of(netlist)
+    is_affordable = cost_at(plan, plan.uniform(result.level + 2), 3).memory < 4e9
     finer = simulate(netlist, level=result.level + 1 + is_affordable, jobs=1)
     kind = KINDS[seed % len(KINDS)].__name__.replace("_", " ")
     return Trial(kind, float(result.error.max()), float(abs(result.s - finer.s).max()))

@@ -1,21 +1,21 @@
-"""What a sweep will take, estimated from the geometry alone."""
+"""What a sweep will take, from what the solvers say before they build anything."""
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass
 
-from crossslot.apertures.sizing import estimated_size
-from crossslot.assembly import Plan
+from crossslot.apertures.building import estimated_seconds, estimated_size
+from crossslot.assembly import Levels, Plan
 from crossslot.constants import LIGHT_SPEED
 from crossslot.errors import InputError, Place, Problem
 from crossslot.netlist import Netlist
-from crossslot.regions.deformed import path_length
-from crossslot.sections import IDENTITY, Rectangle
-from crossslot.structure import Bend, Taper
+from crossslot.solvers import Cost as RegionCost
+from crossslot.structure.regions import Region
 
 MEMORY_LIMIT = 12e9
-_OPERATIONS_PER_SECOND = 4e10
-_INTERPRETER_BYTES = 1e8
+# The level that the default accuracy usually needs, and the frequencies that a sweep then solves.
+_USUAL_LEVEL, _USUAL_SOLVES = 2, 30
+_INTERPRETER_BYTES, _INTERPRETER_SECONDS = 1e8, 0.5
+_BYTES_PER_PAIR_OF_FUNCTIONS = 250
 
 
 @dataclass(frozen=True)
@@ -35,73 +35,46 @@ def plan_of(netlist: Netlist) -> Plan:
     return Plan(netlist.circuit, lowest, highest)
 
 
-def estimate_cost(netlist: Netlist) -> Cost:
+def estimate_cost(netlist: Netlist, plan: Plan | None = None) -> Cost:
     """At the level that the default accuracy usually needs."""
-    return cost_at(plan_of(netlist), 2, len(netlist.frequency))
+    plan = plan or plan_of(netlist)
+    return cost_at(plan, plan.uniform(_USUAL_LEVEL), len(netlist.frequency))
 
 
-def cost_at(plan: Plan, level: int, points: int) -> Cost:
-    layout = plan.layout
-    levels: dict[str, int] = defaultdict(lambda: level)
-    sizes, kinds = {}, set()
-    for kin in plan.kinships:
-        kind = layout.apertures[kin[0]].shape, plan.demand(kin, levels)
-        sizes.update(dict.fromkeys(kin, estimated_size(*kind)))
-        kinds.add(kind)
-    # The rows of the largest matrix that each region leads to, and the block to blame for them.
-    rows = [
-        (
-            sum(
-                min(sizes[mount.aperture], 10 + 3 * level if len(sky.mounts) > 4 else math.inf)
-                for mount in sky.mounts
-            ),
-            sky.owner,
-        )
-        for sky in layout.skies
-    ]
-    for stretch in layout.stretches:
-        shape, share = stretch.section.shape, 2 ** sum(map(abs, plan.selection(stretch).parity))
-        waves = shape.outline.area * plan.wave_limit(stretch, level) ** 2 / 5 / share
-        waves *= 1 if isinstance(shape, Rectangle) else 4  # the mesh behind them counts too
-        nearby = sorted(sizes[mount.aperture] for mount in stretch.mounts)[-6:]
-        rows.append((4 * waves + sum(nearby), stretch.owner))
-    deformed = {
-        part: name for name, part in plan.circuit.parts.items() if isinstance(part, Bend | Taper)
-    }
-    slices = [
-        (_slice_rows(part, level), 3 + path_length(part) * plan.highest / 2.8, name)
-        for part, name in deformed.items()
-    ]
-    rows += [(count / 2, plan.circuit.owner(name)) for count, _, name in slices]
-    largest, block = max(rows)
-    distinct = {count for count, _ in rows}
-    setting_up = sum(
-        (0.02 if isinstance(shape, Rectangle) else 0.05) * 3**level for shape, _ in kinds
-    )
-    setting_up += (
-        sum(10 * count**3 * number for count, number, _ in slices) / _OPERATIONS_PER_SECOND
-    )
-    stored = sum(250 * estimated_size(*kind) ** 2 for kind in kinds)
-    solving = min(points, 30) * sum(8 * count**3 for count in distinct) / _OPERATIONS_PER_SECOND
+def cost_at(plan: Plan, levels: Levels, points: int) -> Cost:
+    """Equal bases and equal regions count once, since they are built once."""
+    bases, regions = plan.rules(levels).bases.values(), _region_costs(plan, levels)
+    largest = max(regions, key=lambda region: regions[region].memory)
+    stored = sum(_BYTES_PER_PAIR_OF_FUNCTIONS * estimated_size(*rule) ** 2 for rule in set(bases))
+    seconds = sum(estimated_seconds(rule.shape, rule.level) for rule in set(bases))
+    seconds += sum(_seconds(cost, points) for cost in set(regions.values()))
     return Cost(
-        sum(sizes.values()),
-        _INTERPRETER_BYTES + 130 * largest**2 + stored,
-        0.5 + setting_up + solving,
-        block,
+        sum(estimated_size(*rule) for rule in bases),
+        _INTERPRETER_BYTES + regions[largest].memory + stored,
+        _INTERPRETER_SECONDS + seconds,
+        largest.owner,
     )
 
 
-def _slice_rows(part: Bend | Taper, level: int) -> float:
-    """The unknowns of one slice that couple to each other."""
-    if not isinstance(part.face("1").section.shape, Rectangle):
-        return 8 * 24 * 1.8**level
-    if isinstance(part, Bend):
-        return 8 * 2 * (10 + 3 * level)
-    return 8 * (5 + level + 2 * min(level + 1, 4)) ** 2 * (2 if part.placement != IDENTITY else 0.5)
+def step_seconds(plan: Plan, levels: Levels, points: int) -> list[float]:
+    """About what one more level would cost each group, with its part of the regions around it."""
+    finer = tuple(level + 1 for level in levels)
+    regions, seconds = _region_costs(plan, finer), []
+    for group, level in zip(plan.groups, finer, strict=True):
+        shares = {}
+        for node in group.members:
+            if isinstance(node, int):
+                for region, _ in plan.layout.apertures[node].sides:
+                    shares[region, node] = _seconds(regions[region], points) / len(region.apertures)
+            else:
+                shares[node, -1] = _seconds(regions[node], points)
+        own = estimated_seconds(group.shape, level) if group.shape else 0.0
+        seconds.append(own + max(shares.values()) * len(shares) ** 0.5 + 0.01)
+    return seconds
 
 
-def require_affordable(plan: Plan, level: int, points: int) -> None:
-    cost = cost_at(plan, level, points)
+def require_affordable(plan: Plan, levels: Levels, points: int) -> None:
+    cost = cost_at(plan, levels, points)
     if cost.memory > MEMORY_LIMIT:
         raise InputError(
             Problem(
@@ -111,3 +84,16 @@ def require_affordable(plan: Plan, level: int, points: int) -> None:
                 plan.circuit.places.get(cost.largest_block, Place()),
             )
         )
+
+
+def _region_costs(plan: Plan, levels: Levels) -> dict[Region, RegionCost]:
+    rules = plan.rules(levels)
+    by_rule = {rule: estimated_size(*rule) for rule in set(rules.bases.values())}
+    sizes = {index: by_rule[rule] for index, rule in rules.bases.items()}
+    return {
+        region: solver.cost(rules.regions[region], sizes) for region, solver in plan.solvers.items()
+    }
+
+
+def _seconds(cost: RegionCost, points: int) -> float:
+    return cost.building + min(points, _USUAL_SOLVES) * cost.solving

@@ -8,7 +8,6 @@ from crossslot.assembly import Model, Response
 from crossslot.constants import Array
 from crossslot.errors import Problem
 from crossslot.results.result import Power
-from crossslot.structure import Scatterer
 
 
 def channel_constants(model: Model, k0: Array) -> tuple[Array, Array]:
@@ -52,9 +51,7 @@ def power_shares(model: Model, k0: Array, response: Response) -> Power:
     )
     listed, unlisted = leaving[:, :count].sum(axis=1), leaving[:, count:].sum(axis=1)
     rest = 1 - listed - unlisted - radiated
-    if any(
-        isinstance(part, Scatterer) and part.radiates for part in model.plan.circuit.parts.values()
-    ):
+    if any(solver.radiates_its_loss for solver in model.plan.solvers.values()):
         radiated, rest = radiated + rest, 0 * rest
     return Power(
         *(

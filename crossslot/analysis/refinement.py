@@ -1,4 +1,4 @@
-"""Raising the level of refinement until two levels agree."""
+"""Raising the level of each aperture and region until the error of S is small enough."""
 
 import importlib
 from collections.abc import Callable
@@ -7,155 +7,143 @@ from functools import partial
 
 import numpy as np
 
+from crossslot.analysis.comparison import Comparison
 from crossslot.analysis.cores import Cores
-from crossslot.analysis.cost import MEMORY_LIMIT, cost_at, require_affordable
-from crossslot.analysis.ports import scattering_matrix
+from crossslot.analysis.cost import MEMORY_LIMIT, cost_at, require_affordable, step_seconds
+from crossslot.analysis.estimate import History, estimated_error
+from crossslot.analysis.steering import groups_to_refine
 from crossslot.analysis.sweep import Sweep
-from crossslot.assembly import Model, Plan
+from crossslot.assembly import Levels, Model, Plan
 from crossslot.constants import Array
 from crossslot.sections import Rectangle
-from crossslot.structure import Scatterer
 
 Progress = Callable[[str, int, int], None]
 
 _PROBES = 4
-_FINEST_LEVEL = 7
 _LONGEST_SECONDS = 400
-# What the guards at cut-offs and resonances, and the rules of quadrature, may leave.
-_ERROR_FLOOR = 2e-7
+# Where S changes this many times more than at any probe, other groups may be the cause.
+_UNPROBED = 1.5
 # Interpolating this closely keeps a lossless S unitary to 1e-9.
 _UNITARY_TOLERANCE = 5e-11
 
 
 @dataclass(frozen=True)
 class Refined:
+    """`limiting_block` has the largest share of the error."""
+
     sweep: Sweep
     error: Array
-    level: int
+    limiting_block: str
 
 
-@dataclass(frozen=True)
 class Refinement:
-    """With `pinned`, that level is the finest, whatever the estimate."""
+    """With `pinned` levels, those are the finest, whatever the estimate."""
 
-    plan: Plan
-    k0: Array
-    accuracy: float
-    every_point: bool
-    pinned: int | None
-    cores: Cores
-    progress: Progress
+    def __init__(
+        self,
+        plan: Plan,
+        k0: Array,
+        accuracy: float,
+        every_point: bool,
+        pinned: Levels | None,
+        cores: Cores,
+        progress: Progress,
+    ) -> None:
+        self.plan, self.k0, self.accuracy, self.every_point = plan, k0, accuracy, every_point
+        self.is_pinned, self.cores, self.progress = pinned is not None, cores, progress
+        self.levels = plan.settled(pinned or tuple(group.levels.first for group in plan.groups))
+        self.histories = list(map(History, plan.groups, self.levels))
+        self.probes = np.unique(np.linspace(0, len(k0) - 1, _PROBES).round().astype(int))
 
     def run(self) -> Refined:
-        level = max(self.pinned or 0, self._first_level())
-        require_affordable(self.plan, level, len(self.k0))
-        self.progress("setting up", 0, 1)
-        if self.plan.is_meshed:
+        require_affordable(self.plan, self.levels, len(self.k0))
+        if _is_meshed(self.plan):
             importlib.import_module("scipy.linalg")  # now, so that its threads are limited too
-        coarse, fine = self.cores.map(self._sweep, (level - 1, level))
-        earlier = None
+        comparison = self._compare(None)
         while True:
-            # A few frequencies often show that a level is not enough, and spare its sweep.
-            probes = np.unique(np.linspace(0, len(self.k0) - 1, _PROBES).round().astype(int))
-            change = self._change(coarse, fine, probes)
-            is_last = not self._may_refine(level, float(change.max()), earlier)
-            if is_last or self._estimate(change, earlier, level).max() <= self.accuracy:
-                change = self._swept_change(coarse, fine)
-                error = self._estimate(change, earlier, level)
-                is_last = not self._may_refine(level, float(change.max()), earlier)
-                if is_last or (error + fine.error).max() <= self.accuracy:
+            # A few frequencies often show that the levels are not enough, and spare their sweep.
+            error = self._estimate(comparison, comparison.change(self.probes))
+            if (finer := self._finer(error)) is None:
+                error = self._swept_error(comparison)
+                if (finer := self._finer(error)) is None:
                     break
-            level, earlier = level + 1, float(change.max())
-            self.progress("setting up", 0, 1)
-            with self.cores.blas(is_large=level > 2):
-                coarse, fine = fine, self._sweep(level)
-        if self.plan.is_conservative and not self.every_point:
-            fine.complete(_UNITARY_TOLERANCE, [])
-        return Refined(fine, error + fine.error, level)
+            self.levels = finer
+            comparison = self._compare(comparison.fine)
+        if self.plan.is_lossless and not self.every_point:
+            before = comparison.fine.error.copy()
+            comparison.fine.complete(_UNITARY_TOLERANCE, [])
+            error = error - before + comparison.fine.error
+        return Refined(comparison.fine, error, self._limiting_block(comparison))
 
-    def limiting_block(self, refined: Refined) -> str:
-        """By bisection: the block whose coarsening changes S most, where the error is largest."""
-        worst = int(np.argmax(refined.error))
-        k0 = self.k0[[worst]]
-        reference = refined.sweep.model.solve(k0).waves[:, : len(self.plan.circuit.labels)]
-
-        def change(blocks: list[str]) -> float:
-            model = Model(self.plan, refined.level, dict.fromkeys(blocks, refined.level - 1))
-            return float(abs(model.solve(k0).waves[:, : reference.shape[1]] - reference).max())
-
-        blocks = self.plan.blocks
-        while len(blocks) > 1:
-            blocks = max(blocks[: len(blocks) // 2], blocks[len(blocks) // 2 :], key=change)
-        return blocks[0]
-
-    def _first_level(self) -> int:
-        """A few crosses are costly, and often good enough at level 0; a draft, level -1, shows
-        that. Scatterers know no draft."""
-        apertures = self.plan.layout.apertures
-        parts = self.plan.circuit.parts.values()
-        if len(apertures) > 8 or any(isinstance(part, Scatterer) for part in parts):
-            return 1
-        is_meshed = any(not isinstance(aperture.shape, Rectangle) for aperture in apertures)
-        return 0 if is_meshed and self._is_rectilinear else 1
-
-    def _sweep(self, level: int) -> Sweep:
-        model = Model(self.plan, level)
-        return Sweep(model, self.k0, self.cores, partial(self.progress, f"level {level}"))
-
-    def _swept_change(self, coarse: Sweep, fine: Sweep) -> Array:
-        """Complete the fine sweep, and compare at every frequency."""
-        tolerance = 0 if self.every_point else min(self.accuracy / 40, 3e-5)
-        fine.complete(tolerance, coarse.solved)
-        everything = np.arange(len(self.k0))
-        if (
-            self.plan.is_narrow_band_array
-            and not self.every_point
-            and len(fine.solved) == len(self.k0)
-        ):
-            # The cells' errors add up smoothly, so every third point shows them.
-            some = np.union1d(everything[::3], everything[-1:])
-            change = self._change(coarse, fine, some)
-            return np.maximum(change[everything // 3], change[np.searchsorted(some, everything)])
-        coarse.complete(tolerance, fine.solved)
-        return np.asarray(self._change(coarse, fine, everything) + coarse.error)
-
-    def _change(self, coarse: Sweep, fine: Sweep, indices: Array) -> Array:
-        """The largest distance in S, at each of the frequencies numbered `indices`."""
-        first, second = (
-            scattering_matrix(sweep.model, self.k0[indices], sweep.at(indices))
-            for sweep in (coarse, fine)
+    def _compare(self, last: Sweep | None) -> Comparison:
+        """The present levels with those one below."""
+        self.progress("setting up", 0, 1)
+        coarser = tuple(
+            level - 1 if level > group.levels.coarsest else level + 1
+            for level, group in zip(self.levels, self.plan.groups, strict=True)
         )
-        with np.errstate(invalid="ignore"):
-            return np.nan_to_num(abs(first - second).max(axis=(1, 2)), posinf=0)
+        sweeps = {last.model.levels: last} if last else {}
+        missing = [each for each in dict.fromkeys((coarser, self.levels)) if each not in sweeps]
+        is_large = last is not None and max(self.levels) > 2
+        sweeps.update(zip(missing, self.cores.map(self._sweep, missing, is_large), strict=True))
+        return Comparison(sweeps[coarser], sweeps[self.levels], self.cores)
 
-    def _estimate(self, change: Array, earlier: float | None, level: int) -> Array:
-        """A level is three to five times better than the one before, so the change between them
-        bounds its error. The `earlier` change shows two levels that agree by chance, and levels
-        that gain less than they should."""
-        if earlier is None:
-            factor = 1.0 if level else 5.0
-        else:
-            ratio = max(float(change.max()), 1e-100) / max(earlier, 1e-100)
-            factor = max(0.7, 1 / (8 * ratio), ratio / max(1 - ratio, ratio / 2))
-        # Errors of opposite sign can also cancel in the change, so no level claims more than it
-        # usually gives.
-        usual = 3e-4 * 4.0**-level if self._is_rectilinear else 1e-3 * 3.0**-level
-        floor = max(usual, _ERROR_FLOOR) if self.plan.layout.apertures else 0.0
-        return np.asarray(np.maximum(factor * change, floor))
+    def _sweep(self, levels: Levels) -> Sweep:
+        report = partial(self.progress, f"level {max(levels, default=1)}")
+        return Sweep(Model(self.plan, levels), self.k0, self.cores, report)
 
-    @property
-    def _is_rectilinear(self) -> bool:
-        return all(aperture.shape.outline.is_rectilinear for aperture in self.plan.layout.apertures)
+    def _estimate(self, comparison: Comparison, change: Array) -> Array:
+        shares = comparison.shares(self.probes)
+        for history, level, share in zip(self.histories, self.levels, shares, strict=True):
+            history.record(level, dict(zip(self.probes.tolist(), share.tolist(), strict=True)))
+        return estimated_error(self.histories, change, comparison.change(self.probes).max())
 
-    def _may_refine(self, level: int, change: float, earlier: float | None) -> bool:
-        is_spent = self._estimate(np.array([change]), earlier, level)[0] <= _ERROR_FLOOR
-        has_stalled = level > 3 and earlier is not None and change > earlier
-        if (
-            self.pinned is not None
-            or level >= _FINEST_LEVEL - self.plan.is_meshed
-            or is_spent
-            or has_stalled
-        ):
-            return False
-        cost = cost_at(self.plan, level + 1, len(self.k0))
-        return cost.memory < MEMORY_LIMIT and cost.seconds < _LONGEST_SECONDS
+    def _swept_error(self, comparison: Comparison) -> Array:
+        """Complete the fine sweep, and estimate the error at every frequency."""
+        change = comparison.swept_change(0 if self.every_point else min(self.accuracy / 40, 3e-5))
+        error = self._estimate(comparison, change) + comparison.fine.error
+        is_missed = error.max() > self.accuracy and not self.is_pinned
+        if is_missed or change.max() > _UNPROBED * change[self.probes].max():
+            self.probes = np.union1d(self.probes, [np.argmax(change)])
+            error = self._estimate(comparison, change) + comparison.fine.error
+        return error
+
+    def _finer(self, error: Array) -> Levels | None:
+        """The next levels; None if these are enough, or no others would help or be affordable."""
+        if self.is_pinned or error.max() <= self.accuracy or not self.histories:
+            return None
+        errors = self._group_errors()
+        errors *= error.max() / max(errors.sum(), 1e-300)
+        floors = np.array([history.floor for history in self.histories])
+        ratios = np.array([group.error_ratio for group in self.plan.groups])
+        left = np.array([(h.group.levels.finest - h.level) * h.can_improve for h in self.histories])
+        seconds = np.array(step_seconds(self.plan, self.levels, len(self.k0)))
+        if error.max() <= floors.max():  # then the shares say nothing of who is at fault
+            errors = 0 * errors
+        while True:
+            chosen = groups_to_refine(errors, ratios, seconds, left, self.accuracy)
+            chosen |= (floors > max(self.accuracy, errors[left == 0].sum())) & (left > 0)
+            if not chosen.any():
+                return None
+            finer = self.plan.settled(tuple((self.levels + chosen).tolist()))
+            cost = cost_at(self.plan, finer, len(self.k0))
+            if cost.memory < MEMORY_LIMIT and cost.seconds < _LONGEST_SECONDS:
+                return finer
+            left[np.argmax(seconds * chosen)] = 0
+
+    def _group_errors(self) -> Array:
+        return np.array([history.factor * history.change for history in self.histories])
+
+    def _limiting_block(self, comparison: Comparison) -> str:
+        if not self.histories:
+            return ""
+        errors = np.maximum(self._group_errors(), [history.floor for history in self.histories])
+        members = self.plan.groups[int(np.argmax(errors))].members
+        return self.plan.owner(max(members, key=comparison.largest_share))
+
+
+def _is_meshed(plan: Plan) -> bool:
+    """Whether any shape is no rectangle."""
+    faces = (face for part in plan.circuit.parts.values() for face in (*part.fronts, *part.backs))
+    shapes = {face.section.shape for face in faces} | {each.shape for each in plan.layout.apertures}
+    return not all(isinstance(shape, Rectangle) for shape in shapes)

@@ -1,6 +1,7 @@
 """From a netlist to its result."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
@@ -8,15 +9,17 @@ from crossslot import caching
 from crossslot.analysis import ports
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import plan_of
-from crossslot.analysis.refinement import Progress, Refinement
-from crossslot.assembly import Model
+from crossslot.analysis.refinement import Progress, Refined, Refinement
+from crossslot.assembly import Levels, Model, Plan
+from crossslot.assembly.symmetry import Node
 from crossslot.constants import FREE_SPACE_IMPEDANCE, LIGHT_SPEED, Array
 from crossslot.errors import GeometryError, InputError, Place, Problem
 from crossslot.netlist import Netlist
-from crossslot.regions.far_field import far_fields, field_integrals, gain_scale
-from crossslot.regions.half_space import function_slices
 from crossslot.results.result import Apertures, FarField, Result
-from crossslot.structure import Scatterer
+from crossslot.solvers.registry import registry
+
+# The level of each aperture, then of each region; None where a region only follows its apertures.
+NodeLevels = tuple[int | None, ...]
 
 
 def simulate(
@@ -31,39 +34,79 @@ def simulate(
     """Sweep a netlist, refining until the estimated error of S is within `accuracy`.
 
     A missed accuracy is no exception: see `Result.is_accurate`. `every_point` turns the adaptive
-    sweep off, `jobs` is the number of cores to use, and `level` (0 or more) pins the refinement.
+    sweep off, `jobs` is the number of cores to use, and `level` (0 or more) pins one for all.
     `progress` is called with a stage's name, and how many of its steps are done, of how many.
     """
+    return simulate_at(netlist, level, accuracy, every_point, jobs, progress)[0]
+
+
+def simulate_at(
+    netlist: Netlist,
+    pinned: int | NodeLevels | None,
+    accuracy: float | None = None,
+    every_point: bool = False,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> tuple[Result, NodeLevels]:
+    """As `simulate`, but it also gives the levels that it reached. Those can be `pinned` for the
+    same netlist with slightly different sizes, which then skips the climb to them."""
     caching.trim()
     k0 = math.tau * np.asarray(netlist.frequency) / LIGHT_SPEED
     try:
+        plan = plan_of(netlist)
         refinement = Refinement(
-            plan_of(netlist),
+            plan,
             k0,
             accuracy or netlist.accuracy,
             every_point,
-            level,
+            None if pinned is None else _group_levels(plan, pinned),
             Cores(jobs),
             progress or (lambda *_: None),
         )
         refined = refinement.run()
     except GeometryError as refusal:
         raise InputError(Problem(str(refusal), Place(str(netlist.path or "")))) from refusal
-    model, response = refined.sweep.model, refined.sweep.at(np.arange(len(k0)))
+    reached = tuple(
+        refinement.levels[plan.group_of[node]] if node in plan.group_of else None
+        for node in _nodes(plan)
+    )
+    return _result(netlist, refinement, refined), reached
+
+
+def _nodes(plan: Plan) -> list[Node]:
+    return [*range(len(plan.layout.apertures)), *plan.layout.regions]
+
+
+def _group_levels(plan: Plan, pinned: int | NodeLevels) -> Levels:
+    """Levels that were reached on another layout count as their finest."""
+    if isinstance(pinned, int):
+        return plan.uniform(pinned)
+    if [level is not None for level in pinned] != [node in plan.group_of for node in _nodes(plan)]:
+        return plan.uniform(max(filter(None, pinned), default=1))
+    known = {
+        node: level for node, level in zip(_nodes(plan), pinned, strict=True) if level is not None
+    }
+    return tuple(
+        max(group.levels.coarsest, *(known[node] for node in group.members))
+        for group in plan.groups
+    )
+
+
+def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Result:
+    model, k0 = refined.sweep.model, refinement.k0
+    response = refined.sweep.at(np.arange(len(k0)))
     s = ports.scattering_matrix(model, k0, response)
     _require_finite(netlist, s)
-    approximate = {
-        netlist.circuit.owner(name): part.model_error
-        for name, part in netlist.circuit.parts.items()
-        if isinstance(part, Scatterer) and part.model_error
-    }
+    approximate: dict[str, float] = defaultdict(float)
+    for region, solver in model.plan.solvers.items():
+        approximate[region.owner] += solver.model_error
     error, limiting_block = refined.error + sum(approximate.values()), ""
     if sum(approximate.values()) > max(
         refined.error.max(), refinement.accuracy - refined.error.max()
     ):
         limiting_block = max(approximate, key=approximate.__getitem__)
-    elif error.max() > refinement.accuracy and level is None:
-        limiting_block = refinement.limiting_block(refined)
+    elif error.max() > refinement.accuracy:
+        limiting_block = refined.limiting_block
     count, shift = s.shape[1], ports.deembedding(model, k0)
     gamma, admittance = (part[:, :count] for part in ports.channel_constants(model, k0))
     far_field, apertures = _radiated_fields(
@@ -81,14 +124,14 @@ def simulate(
         power=ports.power_shares(model, k0, response),
         accuracy=refinement.accuracy,
         radiation=response.radiation * shift[:, None] * shift.conj()[:, :, None]
-        if model.skies
+        if model.radiators
         else None,
         far_field=far_field,
         apertures=apertures,
         excitation=netlist.excitation,
         limiting_block=limiting_block,
-        warnings=tuple(map(str, (*netlist.warnings, *unlisted))),
-        level=refined.level,
+        warnings=tuple(map(str, (*netlist.warnings, *registry().faults, *unlisted))),
+        level=max(model.levels, default=1),
         solves=len(refined.sweep.solved),
         title=netlist.title,
         netlist=netlist.text,
@@ -99,31 +142,17 @@ def simulate(
 def _radiated_fields(
     netlist: Netlist, model: Model, k0: Array, coefficients: Array, cores: Cores
 ) -> tuple[FarField | None, Apertures | None]:
-    if len(model.skies) != 1:
+    if len(model.radiators) != 1:
         return None, None
-    slots, mounts = model.skies[0].slots, model.skies[0].sky.mounts
-    integrals = [
-        field_integrals(slot) @ coefficients[:, place]
-        for slot, place in zip(slots, function_slices(slots), strict=True)
-    ]
-    faces = model.skies[0].sky.ground.apertures
-    by_face = np.array([[mount.name == face.name for mount in mounts] for face in faces], float)
-    amplitudes = np.einsum(
-        "am,mfxn,f->fnax", by_face, np.array(integrals), gain_scale(k0), optimize=True
-    )
-    centres = np.array([face.placement.centre for face in faces])
-    apertures = Apertures(
-        tuple(face.name for face in faces),
-        np.column_stack([centres.real, centres.imag]),
-        amplitudes,
-    )
+    (radiator,) = model.radiators
+    apertures = Apertures(*radiator.apertures(coefficients, k0))
     if netlist.far_field is None:
         return None, apertures
     theta, phi = netlist.far_field
     batches = np.array_split(np.arange(len(k0)), min(cores.count, len(k0)))
     parts = cores.map(
-        lambda batch: far_fields(
-            slots, coefficients[batch], k0[batch], np.radians(theta), np.radians(phi)
+        lambda batch: radiator.far_field(
+            coefficients[batch], k0[batch], np.radians(theta), np.radians(phi)
         ),
         batches,
     )

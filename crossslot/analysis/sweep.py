@@ -1,15 +1,16 @@
 """One model over all frequencies: solved at each, or at a few and interpolated."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from crossslot.analysis.cores import Cores
+from crossslot.analysis.cores import Cores, Outcome
 from crossslot.analysis.ports import cutoff_wavenumbers
 from crossslot.analysis.rational import Rational, fit, principal_columns
 from crossslot.assembly import Model, Response
+from crossslot.assembly.model import Unknowns
 from crossslot.constants import Array
 
 _BATCH_BYTES = 24e6
@@ -34,6 +35,7 @@ class Sweep:
         self._shapes: list[tuple[int, ...]] = []
         self._values = np.zeros((len(k0), 0), complex)
         self._scales: list[float] = []
+        self._unknowns: dict[int, tuple[Unknowns, int]] = {}
 
     def at(self, indices: Array) -> Response:
         """At these frequencies, which are solved now unless the sweep already has them."""
@@ -55,9 +57,6 @@ class Sweep:
         if not tolerance or is_cheap or not self.model.plan.is_analytic:
             self._solve(everything)
             return
-        if len(self.k0) > _SHORT_SWEEP:
-            with self._cores.blas(is_large=True):
-                self.model.tabulate_cells(tolerance)
         if not np.isfinite(self.error).all():
             self._solve(np.array(hints[:-_CHECKS_IN_A_ROW], int))
         # S goes as a square root at the cut-offs of the ports, which no rational function follows.
@@ -67,36 +66,61 @@ class Sweep:
             if len(segment) and self.error[segment].max() > tolerance:
                 self._interpolate(segment, tolerance)
 
-    def _solve(self, indices: Array) -> None:
-        indices = np.unique(indices[self.error[indices] > 0])
+    def keep_unknowns(self, indices: Array) -> None:
+        """Solve at these frequencies, and keep every unknown."""
+        missing = np.array(
+            [index for index in indices.tolist() if index not in self._unknowns], int
+        )
+        for batch, (response, unknowns) in self._each(self.model.solve_inside, missing):
+            self._store(batch, response)
+            self._unknowns.update({index: (unknowns, i) for i, index in enumerate(batch.tolist())})
+
+    def unknowns(self, indices: Array) -> Unknowns:
+        """Those that were kept."""
+        kept = [self._unknowns[index] for index in indices.tolist()]
+        return {label: np.array([each[label][i] for each, i in kept]) for label in kept[0][0]}
+
+    def batches(self, indices: Array) -> list[Array]:
+        """As few as memory allows, but one for each core where that pays."""
         if not len(indices):
-            return
+            return []
         network = self.model.network
-        is_large = network.memory > _SHARED_BYTES
         is_worth_sharing = network.operations * len(indices) > network.overhead
         count = max(
             math.ceil(len(indices) * network.memory / _BATCH_BYTES),
             self._cores.count * is_worth_sharing,
             1,
         )
-        batches = np.array_split(indices, min(count, len(indices)))
-        responses = self._cores.map(
-            self.model.solve, [self.k0[batch] for batch in batches], is_large
+        return np.array_split(indices, min(count, len(indices)))
+
+    def _each(
+        self, work: Callable[[Array], Outcome], indices: Array
+    ) -> Iterator[tuple[Array, Outcome]]:
+        if batches := self.batches(indices):
+            is_large = self.model.network.memory > _SHARED_BYTES
+            outcomes = self._cores.map(work, [self.k0[batch] for batch in batches], is_large)
+            yield from ((batch, found) for found, batch in zip(outcomes, batches, strict=True))
+
+    def _solve(self, indices: Array) -> None:
+        for batch, response in self._each(
+            self.model.solve, np.unique(indices[self.error[indices] > 0])
+        ):
+            self._store(batch, response)
+
+    def _store(self, batch: Array, response: Response) -> None:
+        if not self._shapes:
+            self._shapes = [part.shape[1:] for part in response]
+            self._scales = [1.0, 1.0, max(float(np.linalg.norm(response.fields)), 1.0)]
+            self._values = np.zeros((len(self.k0), sum(map(math.prod, self._shapes))), complex)
+        self._values[batch] = np.hstack(
+            [
+                part.reshape(len(batch), -1) / scale
+                for part, scale in zip(response, self._scales, strict=True)
+            ]
         )
-        for response, batch in zip(responses, batches, strict=True):
-            if not self._shapes:
-                self._shapes = [part.shape[1:] for part in response]
-                self._scales = [1.0, 1.0, max(float(np.linalg.norm(response.fields)), 1.0)]
-                self._values = np.zeros((len(self.k0), sum(map(math.prod, self._shapes))), complex)
-            self._values[batch] = np.hstack(
-                [
-                    part.reshape(len(batch), -1) / scale
-                    for part, scale in zip(response, self._scales, strict=True)
-                ]
-            )
-            self.error[batch] = 0
-            self.solved += batch.tolist()
-            self._report(len(self.solved), len(self.k0))
+        self.solved += batch[self.error[batch] > 0].tolist()
+        self.error[batch] = 0
+        self._report(len(self.solved), len(self.k0))
 
     def _interpolate(self, segment: Array, tolerance: float) -> None:
         """Add samples where the model is least sure, until several in a row bring no news."""

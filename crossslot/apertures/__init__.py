@@ -1,7 +1,17 @@
 """Functions for the field in an aperture, with the right behaviour at its edges."""
 
-from crossslot.apertures.basis import Basis, Footprint, MixedBasis, Statics
-from crossslot.apertures.selection import Selection
-from crossslot.apertures.sizing import Demand, build_basis
+from crossslot.apertures.basis import Basis, MixedBasis, PlacedBasis, Projection, StaticForms
+from crossslot.apertures.building import build_basis
+from crossslot.apertures.needs import BasisNeeds
+from crossslot.apertures.symmetry import Symmetry
 
-__all__ = ["Basis", "Demand", "Footprint", "MixedBasis", "Selection", "Statics", "build_basis"]
+__all__ = [
+    "Basis",
+    "BasisNeeds",
+    "MixedBasis",
+    "PlacedBasis",
+    "Projection",
+    "StaticForms",
+    "Symmetry",
+    "build_basis",
+]

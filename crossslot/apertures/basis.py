@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from crossslot.apertures.kernels import Tensor, gaussian_matrices, separable_form, spread_rule
-from crossslot.apertures.spans import Detail, Division, Span
+from crossslot.apertures.resolution import MOST_TERMS
+from crossslot.apertures.spans import Division, Divisions, Span
 from crossslot.constants import Array
 from crossslot.sections import IDENTITY, Modes, Outline, Placement
 
@@ -18,21 +19,21 @@ _COMPONENT_PARITY = np.array([[-1, 1], [1, -1], [-1, -1]])
 _CHUNK = 2_000_000
 
 
-class Footprint(NamedTuple):
+class Projection(NamedTuple):
     """A basis in a plane, projected on polynomials of its bounding box: e_x, e_y and curl e."""
 
     spans: tuple[Span, Span]
     parts: tuple[Tensor, Tensor, Tensor]
 
 
-class Statics(NamedTuple):
+class StaticForms(NamedTuple):
     """The forms of the curls, and of the fields, with one kernel; `[..., N, N]` each."""
 
     curls: Array
     fields: Array
 
-    def minus(self, other: "Statics") -> "Statics":
-        return Statics(self.curls - other.curls, self.fields - other.fields)
+    def minus(self, other: "StaticForms") -> "StaticForms":
+        return StaticForms(self.curls - other.curls, self.fields - other.fields)
 
     def at(self, k_squared: Array) -> Array:
         """`[K, N, N]`: j k0 times the admittance."""
@@ -43,13 +44,13 @@ class Basis(ABC):
     """Functions that resolve the field's growth at the aperture's edges.
 
     `modes` diagonalise the aperture's own guide: its lowest true modes, then Ritz vectors that
-    stand for all the rest. The functions are `modes` times `mixture`.
+    stand for all the rest. The functions are `modes` times `mixture`, eq. (4).
     """
 
-    def __init__(self, outline: Outline, modes: Modes) -> None:
-        self.outline, self.modes = outline, modes
-        self._footprints: dict[tuple[Placement, Detail], Footprint] = {}
-        self._corrections: dict[tuple[Placement, Detail, float], Statics] = {}
+    def __init__(self, outline: Outline, modes: Modes, level: int) -> None:
+        self.outline, self.modes, self.level = outline, modes, level
+        self._projections: dict[tuple[Placement, Divisions], Projection] = {}
+        self._corrections: dict[tuple[Placement, Divisions, float], StaticForms] = {}
 
     @property
     def size(self) -> int:
@@ -61,7 +62,7 @@ class Basis(ABC):
 
     @property
     @abstractmethod
-    def statics(self) -> Statics:
+    def static_forms(self) -> StaticForms:
         """With the kernel 1/(2 pi R) of a half-space at zero frequency."""
 
     @abstractmethod
@@ -76,8 +77,8 @@ class Basis(ABC):
         return overlap
 
     def most_terms(self, placement: Placement) -> int:
-        """The longest series along one axis that a footprint can afford."""
-        return 60
+        """The longest series along one axis that a projection can afford."""
+        return round(MOST_TERMS(self.level))
 
     def integrals(self, tests: Callable[[Array], Array], count: int, density: float) -> Array:
         """`[3, T, N]`: of e_x, e_y and curl e times `count` functions, points -> `[P, T]`."""
@@ -108,15 +109,19 @@ class Basis(ABC):
             turned = back.turn(along_x + 1j * along_y)
             return np.hstack([turned.real, turned.imag])
 
-        density = min(0.5 * modes.kc.max(), 60 / self.outline.size)
+        density = min(0.5 * modes.kc.max(), MOST_TERMS(self.level) / self.outline.size)
         found = self.integrals(tests, 2 * len(modes), density)
         return np.asarray(found[0, : len(modes)] + found[1, len(modes) :])
+
+    def transfer_from(self, other: "Basis") -> Array:
+        """From a field's coefficients in another basis of this aperture, to those nearest here."""
+        return np.linalg.solve(self.mixture, other.overlap(self.modes, IDENTITY))
 
     def has_layers(self, placement: Placement, axis: int) -> bool:
         """Whether the functions have fine detail at the ends of this axis of the plane."""
         return True
 
-    def plain_detail(self, placement: Placement, density: float, extra: int) -> Detail:
+    def plain_divisions(self, placement: Placement, density: float, extra: int) -> Divisions:
         """One cell, with `density` polynomials per unit length and `extra` more."""
         low, high = self.outline.placed(_turn_only(placement)).bounds
         x, y = (
@@ -125,27 +130,29 @@ class Basis(ABC):
         )
         return Division(x), Division(y)
 
-    def footprint(self, placement: Placement, detail: Detail) -> Footprint:
-        key = _turn_only(placement), detail
-        if key not in self._footprints:
+    def projection(self, placement: Placement, divisions: Divisions) -> Projection:
+        key = _turn_only(placement), divisions
+        if key not in self._projections:
             low, high = self.outline.placed(key[0]).bounds
-            spans = Span(low.real, high.real, detail[0]), Span(low.imag, high.imag, detail[1])
-            self._footprints[key] = Footprint(spans, self.projected(key[0], spans))
-        (x, y), parts = self._footprints[key]
-        return Footprint(
+            spans = Span(low.real, high.real, divisions[0]), Span(low.imag, high.imag, divisions[1])
+            self._projections[key] = Projection(spans, self.projected(key[0], spans))
+        (x, y), parts = self._projections[key]
+        return Projection(
             (x.shifted(placement.centre.real), y.shifted(placement.centre.imag)), parts
         )
 
-    def correction(self, placement: Placement, detail: Detail, step: float) -> Statics:
-        """What the footprint lacks of `statics`. It is local, so it is the same in any region."""
-        key = _turn_only(placement), detail, step
+    def correction(self, placement: Placement, divisions: Divisions, step: float) -> StaticForms:
+        """What the projection lacks of `static_forms`; it is the same in any region, eq. (8)."""
+        key = _turn_only(placement), divisions, step
         if key not in self._corrections:
-            footprint = self.footprint(key[0], detail)
+            projection = self.projection(key[0], divisions)
             spreads, weights = free_spreads(
-                min(s.finest for s in footprint.spans), self.outline.size, step
+                min(s.finest for s in projection.spans), self.outline.size, step
             )
-            rough = plane_forms(footprint, footprint, spreads, weights[None])
-            self._corrections[key] = self.statics.minus(Statics(rough.curls[0], rough.fields[0]))
+            rough = plane_forms(projection, projection, spreads, weights[None])
+            self._corrections[key] = self.static_forms.minus(
+                StaticForms(rough.curls[0], rough.fields[0])
+            )
         return self._corrections[key]
 
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
@@ -170,11 +177,18 @@ class Basis(ABC):
         return x, y, z
 
 
+class PlacedBasis(NamedTuple):
+    """A basis in a plane of a region."""
+
+    basis: Basis
+    placement: Placement
+
+
 class MixedBasis(Basis):
     """Combinations of another basis's functions."""
 
     def __init__(self, parent: Basis, combinations: Array) -> None:
-        super().__init__(parent.outline, parent.modes)
+        super().__init__(parent.outline, parent.modes, parent.level)
         self.parent, self.combinations = parent, combinations
         self.mixture = parent.mixture @ combinations
 
@@ -183,9 +197,9 @@ class MixedBasis(Basis):
         return int(self.combinations.shape[1])
 
     @cached_property
-    def statics(self) -> Statics:
-        return Statics(
-            *(self.combinations.T @ form @ self.combinations for form in self.parent.statics)
+    def static_forms(self) -> StaticForms:
+        return StaticForms(
+            *(self.combinations.T @ form @ self.combinations for form in self.parent.static_forms)
         )
 
     def samples(self, density: float) -> tuple[Array, Array]:
@@ -194,6 +208,9 @@ class MixedBasis(Basis):
 
     def unmixed(self, overlap: Array) -> Array:
         return np.asarray(np.linalg.lstsq(self.mixture.T, overlap.T)[0].T)
+
+    def overlap(self, modes: Modes, placement: Placement) -> Array:
+        return np.asarray(self.parent.overlap(modes, placement) @ self.combinations)
 
     def has_layers(self, placement: Placement, axis: int) -> bool:
         return self.parent.has_layers(placement, axis)
@@ -205,7 +222,7 @@ class MixedBasis(Basis):
         return np.asarray(self.parent.integrals(tests, count, density) @ self.combinations)
 
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
-        parts = self.parent.footprint(turn, (spans[0].division, spans[1].division)).parts
+        parts = self.parent.projection(turn, (spans[0].division, spans[1].division)).parts
         x, y, z = (Tensor(part.factors, part.core @ self.combinations) for part in parts)
         return x, y, z
 
@@ -235,24 +252,14 @@ def free_spreads(finest: float, size: float, step: float) -> tuple[Array, Array]
     return spreads, weights
 
 
-def plane_forms(a: Footprint, b: Footprint, spreads: Array, weights: Array) -> Statics:
+def plane_forms(a: Projection, b: Projection, spreads: Array, weights: Array) -> StaticForms:
     """The forms with the kernels 2/sqrt(pi) sum over s of weights[w, s] exp(-k^2 s^2)."""
     kernels = [gaussian_matrices(*pair, spreads) for pair in zip(a.spans, b.spans, strict=True)]
     x, y, curls = (
         separable_form(*pair, kernels, 2 / math.sqrt(math.pi) * weights)
         for pair in zip(a.parts, b.parts, strict=True)
     )
-    return Statics(curls, x + y)
-
-
-def layer_rates(base: float, count: int, spacing: float) -> Array:
-    """Decay rates of boundary layers whose sum follows a power of the distance from an edge.
-
-    They thin out towards the edge, as the poles of a best rational approximation do.
-    """
-    return np.asarray(
-        base * np.exp(spacing * (math.sqrt(count + 1) - np.sqrt(count - np.arange(count))))
-    )
+    return StaticForms(curls, x + y)
 
 
 def _turn_only(placement: Placement) -> Placement:

@@ -12,7 +12,7 @@ from crossslot.sections.elements.mesh import boundary_of
 from crossslot.sections.elements.space import Space
 
 
-class Rim:
+class MetalEdges:
     """The metal edges of a sector, with polynomials along each.
 
     Their degree is about `degree`, and more on an edge that is long beside 1/`wavenumber`. With

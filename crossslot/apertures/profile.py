@@ -6,33 +6,35 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from crossslot.apertures.basis import Basis, Statics
-from crossslot.apertures.layers import Rim
-from crossslot.apertures.rectilinear import grid_lines, grid_statics
-from crossslot.apertures.two_range import two_range_statics
+from crossslot.apertures.basis import Basis, StaticForms
+from crossslot.apertures.layers import MetalEdges
+from crossslot.apertures.rectilinear import grid_lines, grid_static_forms
+from crossslot.apertures.resolution import MeshedRule
+from crossslot.apertures.two_range import two_range_static_forms
 from crossslot.constants import Array
 from crossslot.sections import Outline
 from crossslot.sections.elements.families import Family, Problem, families
 from crossslot.sections.elements.modes import ElementModes
 
+# Up to this many points, the tensor grid of a rectilinear mesh is the quicker route.
 _LARGEST_GRID = 40_000
 
 
 class ProfileBasis(Basis):
     modes: ElementModes
 
-    def __init__(self, outline: Outline, modes: ElementModes, sharpness: float) -> None:
-        super().__init__(outline, modes)
-        self.sharpness = sharpness
+    def __init__(self, outline: Outline, modes: ElementModes, rule: MeshedRule) -> None:
+        super().__init__(outline, modes, rule.level)
+        self.rule = rule
         self._samples = lru_cache(maxsize=1)(self._sampled)
 
     @cached_property
-    def statics(self) -> Statics:
+    def static_forms(self) -> StaticForms:
         if self.outline.is_rectilinear:
             cells = math.prod(len(breaks) - 1 for breaks in grid_lines(self.modes))
             if cells * (self.modes.space.degree + 1) ** 2 <= _LARGEST_GRID:
-                return grid_statics(self.modes)
-        return two_range_statics(self.modes, self.sharpness)
+                return grid_static_forms(self.modes, self.rule.gaussian_step)
+        return two_range_static_forms(self.modes, self.rule.grid_step)
 
     def samples(self, density: float) -> tuple[Array, Array]:
         return self._samples(8 * math.ceil(density * self.outline.size / 8) / self.outline.size)
@@ -43,15 +45,17 @@ class ProfileBasis(Basis):
 
 
 def layered_modes(
-    rim: Rim, kc_max: float, rates: list[float], wanted: list[Family]
+    edges: MetalEdges, kc_max: float, rates: list[float], wanted: list[Family]
 ) -> ElementModes:
     """The true modes up to `kc_max`, and Ritz vectors from layers that decay at `rates`."""
-    space = rim.space
+    space = edges.space
     found = []
     for family in wanted:
         problem = Problem(space, family)
         kc, low = problem.eigenpairs(kc_max)
-        candidates = rim.curls(problem, rates) if family.is_te else rim.potentials(problem, rates)
+        candidates = (
+            edges.curls(problem, rates) if family.is_te else edges.potentials(problem, rates)
+        )
         high_kc, potentials, curls = _ritz_vectors(problem, low, candidates)
         found.append(
             (

@@ -6,14 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from crossslot.apertures.basis import Basis, Statics, free_spreads
+from crossslot.apertures.basis import Basis, StaticForms, free_spreads
 from crossslot.apertures.kernels import Tensor, gaussian, separable_form
+from crossslot.apertures.resolution import MOST_SEPARABLE_TERMS
 from crossslot.apertures.sides import CORRELATION_DEPTH, Side
 from crossslot.apertures.spans import Span
 from crossslot.constants import Array
 from crossslot.quadrature import graded
-from crossslot.sections import Modes, Placement, Rectangle
+from crossslot.sections import IDENTITY, Modes, Placement, Rectangle
 from crossslot.sections.rectangle_modes import RectangleModes, modes_on_grid
+
+# Sums Gaussians to 2e-8, which is below the least error that is ever stated.
+_EXACT_STEP = 0.28
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +49,15 @@ class RectangleBasis(Basis):
         return bool(self.modes.sides[int(abs(placement.turn(1j**axis).imag) > 0.5)].rates)
 
     def most_terms(self, placement: Placement) -> int:
-        return 110 if is_square_on(placement) else super().most_terms(placement)
+        if placement.is_square_on:
+            return round(MOST_SEPARABLE_TERMS(self.level))
+        return super().most_terms(placement)
 
     @cached_property
-    def statics(self) -> Statics:
+    def static_forms(self) -> StaticForms:
         lengths = self.modes.width, self.modes.height
         finest = 0.02 / max(self.modes.wavenumbers(axis).max() for axis in (0, 1))
-        spreads, weights = free_spreads(finest, 8 * self.outline.size, 0.28)
+        spreads, weights = free_spreads(finest, 8 * self.outline.size, _EXACT_STEP)
         kernels = []
         for length, functions in zip(lengths, self.modes.sides, strict=True):
             u, table = functions.autocorrelation
@@ -66,7 +72,7 @@ class RectangleBasis(Basis):
             separable_form(part, part, kernels, 2 / math.sqrt(math.pi) * weights[None])[0]
             for part in parts
         )
-        return Statics(curls, x + y)
+        return StaticForms(curls, x + y)
 
     def samples(self, density: float) -> tuple[Array, Array]:
         rules = []
@@ -81,35 +87,23 @@ class RectangleBasis(Basis):
         points = np.add.outer(x, 1j * y).ravel()
         return points, self.modes.fields(points) * np.outer(weights_x, weights_y).reshape(-1, 1)
 
-    @property
-    def has_transform(self) -> bool:
-        return not any(functions.poles for functions in self.modes.sides)
-
     def overlap(self, modes: Modes, placement: Placement) -> Array:
-        if type(modes) is not RectangleModes or not (
-            self.has_transform and is_square_on(placement)
-        ):
+        is_own = modes is self.modes and placement.rounded() == IDENTITY
+        if is_own or not (isinstance(modes, RectangleModes) and placement.is_square_on):
             return super().overlap(modes, placement)
         # For each of the guide's axes: the products of cosines, and of sines, and our own axis.
         products, own_axes = [], []
         for axis, direction in enumerate((1, 1j)):
             image = placement.inverse().turn(complex(direction))
             own, sense = int(abs(image.imag) > 0.5), round(image.real + image.imag)
-            length, width = (
-                (self.modes.width, self.modes.height)[own],
-                (modes.width, modes.height)[axis],
-            )
             used, rows = np.unique((modes.m, modes.n)[axis], return_inverse=True)
-            k, start = (
-                used * math.pi / width,
-                (placement.centre / direction).real + (width - sense * length) / 2,
-            )
-            scale = np.sqrt(np.where(used, 2, 1) * length / width) * np.exp(1j * k * start)
             cosines, sines = (
-                scale[:, None] * part[:, (self.modes.m, self.modes.n)[own]]
-                for part in self.modes.sides[own].transforms(sense * k * length)
+                part[:, (self.modes.m, self.modes.n)[own]][rows]
+                for part in self._side_products(
+                    own, sense, (placement.centre / direction).real, modes, axis, used
+                )
             )
-            products.append((sense * cosines.real[rows], sines.imag[rows]))
+            products.append((sense * cosines, sines))
             own_axes.append(own)
         return np.asarray(
             sum(
@@ -120,8 +114,32 @@ class RectangleBasis(Basis):
             )
         )
 
+    def _side_products(
+        self, own: int, sense: int, centre: float, modes: RectangleModes, axis: int, used: Array
+    ) -> tuple[Array, Array]:
+        """`[used, M]` each: of the c, and of the s, of `modes` along their `axis` with ours along
+        `own`, which runs in that `sense` and has its middle at `centre`."""
+        functions = self.modes.sides[own]
+        length = (self.modes.width, self.modes.height)[own]
+        width = (modes.width, modes.height)[axis]
+        if isinstance(modes, LayeredModes):
+            theirs = modes.sides[axis]
+            nodes, weights = graded(
+                max(functions.depth, theirs.depth), 10, functions.degree + theirs.degree
+            )
+        elif functions.poles:
+            nodes, weights = functions.rule(8 * int(used.max(initial=0)))
+        else:
+            k, start = used * math.pi / width, centre + (width - sense * length) / 2
+            scale = np.sqrt(np.where(used, 2, 1) * length / width) * np.exp(1j * k * start)
+            cosines, sines = functions.transforms(sense * k * length)
+            return (scale[:, None] * cosines).real, (scale[:, None] * sines).imag
+        ours = np.hsplit(functions.values(nodes) * (math.sqrt(length) * weights[:, None]), 2)
+        factors = modes.factors(axis, centre + sense * length * (nodes - 0.5))
+        return factors[0][:, used].T @ ours[0], factors[1][:, used].T @ ours[1]
+
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
-        if not is_square_on(turn):
+        if not turn.is_square_on:
             return super().projected(turn, spans)
         images = turn.turn(1 + 0j), turn.turn(1j)
         is_swapped = abs(images[0].imag) > 0.5
@@ -154,7 +172,3 @@ class RectangleBasis(Basis):
         cores = np.zeros((3, len(used_m), len(used_n), self.size))
         cores[:, m, n, np.arange(self.size)] = self.modes.amplitudes
         return [Tensor(*pair) for pair in zip(((cx, sy), (sx, cy), (cx, cy)), cores, strict=True)]
-
-
-def is_square_on(placement: Placement) -> bool:
-    return abs(math.sin(2 * placement.angle)) < 1e-10

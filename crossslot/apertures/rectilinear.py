@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from crossslot.apertures.basis import Statics, component_classes, free_spreads, scatter_forms
+from crossslot.apertures.basis import StaticForms, component_classes, free_spreads, scatter_forms
 from crossslot.apertures.kernels import gaussian
 from crossslot.constants import Array
 from crossslot.quadrature import composite, gauss, graded, legendre
@@ -30,7 +30,8 @@ def grid_lines(modes: ElementModes) -> list[Array]:
     return lines
 
 
-def grid_statics(modes: ElementModes) -> Statics:
+def grid_static_forms(modes: ElementModes, step: float) -> StaticForms:
+    """`step` is that of the rule for sums of Gaussians."""
     space, lines = modes.space, grid_lines(modes)
     count = space.degree + 1
     (x, weights_x), (y, weights_y) = (composite(breaks, count) for breaks in lines)
@@ -42,9 +43,7 @@ def grid_statics(modes: ElementModes) -> Statics:
         * np.sqrt(np.outer(weights_x, weights_y)).reshape(-1, 1)[inside]
     ).mT
     finest = min(np.diff(breaks).min() for breaks in lines) / count**2
-    spreads, weights = free_spreads(
-        finest, space.outline.size, min(0.36 + 0.06 * (5 - space.degree), 0.48)
-    )
+    spreads, weights = free_spreads(finest, space.outline.size, step)
     direct = [_cell_matrices(breaks, 1, count, spreads) for breaks in lines]
     images = [
         _cell_matrices(breaks, -1, count, spreads) if mirrored else 0.0
@@ -64,7 +63,7 @@ def grid_statics(modes: ElementModes) -> Statics:
         )
         form = sources @ np.reshape(potentials, sources.shape).T
         scatter_forms(forms, members, form)
-    return Statics(forms[2], forms[0] + forms[1])
+    return StaticForms(forms[2], forms[0] + forms[1])
 
 
 def _cell_matrices(breaks: Array, sense: int, count: int, spreads: Array) -> Array:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,14 +12,6 @@ from crossslot.quadrature import graded
 from crossslot.sections.rectangle_modes import standing_waves
 
 CORRELATION_DEPTH = 11
-
-
-class Shadow(NamedTuple):
-    """An edge that passes `offset` from the middle of a side, at the distance `blur`; both are
-    shares of the side's length."""
-
-    offset: float
-    blur: float
 
 
 @dataclass(frozen=True)

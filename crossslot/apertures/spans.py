@@ -17,13 +17,7 @@ class Division(NamedTuple):
     cuts: tuple[float, ...] = ()
 
 
-Detail = tuple[Division, Division]
-
-
-def touching_order(level: int) -> int:
-    """For an edge that touches another. Its error falls as a power of the order, which must
-    therefore grow by a factor with each level."""
-    return round(13 * 1.55**level)
+Divisions = tuple[Division, Division]
 
 
 class Span(NamedTuple):

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from crossslot.apertures.basis import Statics, component_classes, free_spreads, scatter_forms
+from crossslot.apertures.basis import StaticForms, component_classes, free_spreads, scatter_forms
 from crossslot.apertures.kernels import gaussian
 from crossslot.constants import Array
 from crossslot.sections.elements.families import Family, Problem
@@ -20,19 +20,14 @@ from crossslot.sections.elements.modes import ElementModes
 
 _ORDER = 6
 _SPACING = 0.85
-_LARGEST_GRID = 40_000
 # At corners and curves the images leave a share that falls as this power of t.
 _DEFECT_POWER = 10 / 3
 
 
-def two_range_statics(modes: ElementModes, sharpness: float) -> Statics:
-    """The short range reaches about the section's width over `sharpness`."""
+def two_range_static_forms(modes: ElementModes, step: float) -> StaticForms:
+    """`step` is that of the grid, and about the reach of the short range."""
     space, outline = modes.space, modes.space.outline
-    low, high = space.mesh.sector.bounds
-    step = max(
-        0.8 * outline.area / outline.perimeter / sharpness,
-        math.sqrt((high - low).real * (high - low).imag / _LARGEST_GRID),
-    )
+    low = space.mesh.sector.bounds[0]
     rates, strengths = _resolvents(
         math.ceil(math.log(max(modes.kc.max() * step, 1)) / _SPACING) + 2
     )
@@ -57,7 +52,7 @@ def two_range_statics(modes: ElementModes, sharpness: float) -> Statics:
                 for rate, strength in zip(rates, strengths, strict=True)
             )
         scatter_forms(forms, members, 2 ** sum(outline.mirrors) * (form + form.T) / 2)
-    return Statics(forms[2], forms[0] + forms[1])
+    return StaticForms(forms[2], forms[0] + forms[1])
 
 
 @lru_cache(maxsize=16)

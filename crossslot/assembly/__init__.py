@@ -1,6 +1,6 @@
-"""From a circuit to a network of matrices, at one level of refinement."""
+"""From a circuit to a network of matrices. It asks the solvers, and knows none of them."""
 
 from crossslot.assembly.model import Model, Response
-from crossslot.assembly.plan import Plan
+from crossslot.assembly.plan import Levels, Plan
 
-__all__ = ["Model", "Plan", "Response"]
+__all__ = ["Levels", "Model", "Plan", "Response"]

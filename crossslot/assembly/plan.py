@@ -1,19 +1,55 @@
-"""What is known of a circuit before any level of refinement is chosen."""
+"""What is known of a circuit before anything is solved: its solvers, and what can be refined."""
 
-import math
-from collections.abc import Mapping
-from functools import lru_cache
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
-import numpy as np
+from crossslot.apertures import BasisNeeds, Symmetry
+from crossslot.apertures.resolution import ERROR_RATIO, level_range, usual_error
+from crossslot.assembly.needs import geometric_needs
+from crossslot.assembly.symmetry import Node, symmetries
+from crossslot.errors import InputError, Place, Problem
+from crossslot.levels import LevelRange
+from crossslot.sections import Shape
+from crossslot.solvers import Band, Solver
+from crossslot.solvers.registry import registry
+from crossslot.solvers.terminations import named_modes
+from crossslot.structure import Circuit
+from crossslot.structure.layout import lay_out
+from crossslot.structure.regions import Region
 
-from crossslot.apertures import Demand, Selection
-from crossslot.apertures.sides import Shadow
-from crossslot.assembly.surroundings import Surroundings, edge_demands, shadows, survey
-from crossslot.assembly.symmetry import Node, selections
-from crossslot.sections import Modes, Rectangle, Shape
-from crossslot.structure import Bend, Circuit, Ground, Load, Scatterer, Taper
-from crossslot.structure.layout import Aperture, Mount, Region, Stretch, lay_out
-from crossslot.structure.runs import Outlet
+# One level for each of a plan's `groups`.
+Levels = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Group:
+    """Equal apertures of one `shape`, or equal regions. They share their work, and so one level."""
+
+    members: tuple[Node, ...]
+    levels: LevelRange
+    error_ratio: float
+    shape: Shape | None = None
+
+    def usual_error(self, level: int) -> float:
+        return usual_error(self.shape, level) if self.shape else 0.0
+
+
+class BasisRule(NamedTuple):
+    """The arguments of `build_basis`."""
+
+    shape: Shape
+    needs: BasisNeeds
+    level: int
+
+
+class Rules(NamedTuple):
+    """All that is truncated at some levels: for each region, and for each aperture by number."""
+
+    regions: dict[Region, Any]
+    bases: dict[int, BasisRule]
 
 
 class Plan:
@@ -22,192 +58,150 @@ class Plan:
     def __init__(
         self, circuit: Circuit, lowest: float, highest: float, use_symmetry: bool = True
     ) -> None:
-        self.circuit, self.lowest, self.highest = circuit, lowest, highest
-        self.layout = layout = lay_out(circuit)
-        self.port_modes = {
-            i: named_modes(circuit.section(port.terminal).shape, port.modes)
-            for i, port in enumerate(circuit.ports)
-        }
-        self._selections = selections(layout, self.port_modes) if use_symmetry else {}
-        regions: list[Region] = [*layout.stretches, *layout.skies]
-        self.surroundings: dict[Mount, Surroundings] = {
-            mount: around
-            for region in regions
-            for mount, around in zip(region.mounts, survey(layout, region), strict=True)
-        }
-        self._edges = [
-            edge_demands(aperture, [self.surroundings[mount] for _, mount in aperture.sides])
-            for aperture in layout.apertures
+        self.circuit, self.band, self.layout = circuit, Band(lowest, highest), lay_out(circuit)
+        self.port_modes = [
+            named_modes(circuit.section(port.terminal).shape, port.modes) for port in circuit.ports
         ]
-        self.kinships = self._kinships()
+        self._symmetries: dict[Node, Symmetry] = {}
+        self.solvers = self._choose_solvers()
+        if use_symmetry:  # which may let a more special solver take over
+            self._symmetries = symmetries(self.layout, self.solvers, self.port_modes)
+            self.solvers = self._choose_solvers()
+        self._twins = [
+            (
+                twins,
+                geometric_needs(
+                    [self.layout.apertures[i] for i in twins], self._symmetry(twins[0])
+                ),
+            )
+            for twins in self._twin_sets()
+        ]
+        self._rules: dict[Levels, Rules] = {}
 
     @property
-    def blocks(self) -> list[str]:
-        """Those whose solution depends on the level."""
-        owners = [aperture.owner for aperture in self.layout.apertures]
-        owners += [
-            self.circuit.owner(name)
-            for name, part in self.circuit.parts.items()
-            if isinstance(part, Scatterer | Bend | Taper)
-        ]
-        return list(dict.fromkeys(owners or [stretch.owner for stretch in self.layout.stretches]))
-
-    @property
-    def is_conservative(self) -> bool:
+    def is_lossless(self) -> bool:
         """Whether all power leaves through the ports."""
-        parts = self.circuit.parts.values()
-        return not any(isinstance(part, Ground | Load) for part in parts) and all(
-            stretch.section.is_lossless for stretch in self.layout.stretches
-        )
+        return all(solver.is_lossless for solver in self.solvers.values())
 
     @property
-    def is_meshed(self) -> bool:
-        """Whether any shape is no rectangle."""
-        shapes = [aperture.shape for aperture in self.layout.apertures]
-        shapes += [stretch.section.shape for stretch in self.layout.stretches]
-        return not all(isinstance(shape, Rectangle) for shape in shapes)
-
-    @property
-    def is_narrow_band_array(self) -> bool:
-        """Whether many apertures radiate, over a band in which each changes little."""
-        return self.highest < 1.12 * self.lowest and any(
-            len(sky.mounts) > 16 for sky in self.layout.skies
-        )
+    def is_reciprocal(self) -> bool:
+        return all(solver.is_reciprocal for solver in self.solvers.values())
 
     @property
     def is_analytic(self) -> bool:
-        return all(
-            part.is_analytic for part in self.circuit.parts.values() if isinstance(part, Scatterer)
-        )
+        return all(solver.is_analytic for solver in self.solvers.values())
 
-    def selection(self, node: Node) -> Selection:
-        return self._selections.get(node, Selection())
-
-    def stretch_level(self, stretch: Stretch, levels: Mapping[str, int]) -> int:
-        owners = [self.layout.apertures[mount.aperture].owner for mount in stretch.mounts]
-        owners += [self.layout.circuit.owner(way.terminal.part) for way in stretch.exits if way]
-        return min(levels[owner] for owner in owners or [stretch.owner])
-
-    def wave_limit(self, stretch: Stretch, level: int) -> float:
-        """Modes up to this kc travel as waves: the ports', all below twice the frequency, and
-        those that reach a part which only waves can enter."""
-        k = self.highest * abs(stretch.section.permittivity) ** 0.5
-        limit = 2 * k
-        for end, way in enumerate(stretch.exits):
-            part = self.layout.part(way) if way else None
-            if isinstance(part, Outlet):
-                limit = max(limit, 1.02 * self.port_modes[part.index].kc.max())
-            elif part and not isinstance(part, Load):
-                outline = stretch.section.shape.outline
-                limit = max(limit, 1.05 * lowest_cutoff(stretch.section.shape))
-                if not isinstance(part, Scatterer) or part.scatters_higher_modes:
-                    most = math.sqrt(math.tau * 12 * 1.8**level / outline.area)
-                    distance = max(self._clear_distance(stretch, end), 1e-3 * outline.size)
-                    limit = max(limit, min(math.hypot(k, (3 + 1.2 * level) / distance), most))
-        return limit
-
-    def demand(self, kin: list[int], levels: Mapping[str, int]) -> Demand:
-        """Of apertures that share one basis."""
-        apertures = [self.layout.apertures[index] for index in kin]
-        sides = [
-            (region, mount)
-            for aperture in apertures
-            for region, mount in aperture.sides
-            if isinstance(region, Stretch)
+    @cached_property
+    def groups(self) -> list[Group]:
+        apertures: dict[Hashable, list[int]] = defaultdict(list)
+        plain = self._rules_at(defaultdict(lambda: 1))
+        for index, (shape, needs, _) in plain.bases.items():
+            apertures[shape, replace(needs, true_modes=0.0)].append(index)
+        regions: dict[Solver[Any, Any], list[Region]] = defaultdict(list)
+        for region, solver in self.solvers.items():
+            regions[solver].append(region)
+        groups = []
+        for members in apertures.values():
+            shape = plain.bases[members[0]].shape
+            groups.append(
+                Group(tuple(members), level_range(shape, len(plain.bases)), ERROR_RATIO, shape)
+            )
+        return groups + [
+            Group(tuple(alike), solver.levels, solver.error_ratio)
+            for solver, alike in regions.items()
+            if solver.levels
         ]
-        level = min(levels[aperture.owner] for aperture in apertures)
-        exact = max(
-            (
-                self.wave_limit(region, self.stretch_level(region, levels))
-                for region, mount in sides
-                if mount.is_whole
-            ),
-            default=0.0,
-        )
-        index = max((region.section.refractive_index for region, _ in sides), default=1.0)
-        edges = [self._edges[i] for i in kin]
-        has_edge = any(edge[0][0] for edge in edges), any(edge[0][1] for edge in edges)
-        return Demand(
-            self.highest * index,
-            exact,
-            level,
-            has_edge,
-            any(edge[1] for edge in edges),
-            self.selection(kin[0]),
-            self._gap(apertures),
-            self._shadows(apertures),
-        )
 
-    def _gap(self, apertures: list[Aperture]) -> float:
-        """To the nearest aperture that is no twin; rounded, so that like places share a basis."""
-        gaps = [
-            min(self.surroundings[mount].beside, self.surroundings[mount].across)
-            for aperture in apertures
-            for region, mount in aperture.sides
-            if not all(other.is_whole for other in region.mounts)
-        ]
-        size = apertures[0].shape.outline.size
-        share = min(gaps, default=math.inf) / size
-        return size * 1.5 ** round(math.log(max(share, 0.01), 1.5)) if share < 0.4 else math.inf
+    @cached_property
+    def group_of(self) -> dict[Node, int]:
+        return {node: i for i, group in enumerate(self.groups) for node in group.members}
 
-    def _shadows(self, apertures: list[Aperture]) -> tuple[tuple[Shadow, ...], ...]:
-        """Along each axis the sharpest, as far as they differ; the basis can afford only a few."""
-        found = [
-            shadows(region, mount, self.surroundings)
-            for aperture in apertures
-            for region, mount in aperture.sides
-            if self.surroundings[mount].across < aperture.shape.outline.size / 6
-        ]
-        kept: tuple[list[Shadow], list[Shadow]] = [], []
-        for axis in (0, 1):
-            for shadow in sorted(
-                (shadow for each in found for shadow in each[axis]), key=lambda s: s[::-1]
-            ):
-                if all(abs(shadow.offset - other.offset) > shadow.blur for other in kept[axis]):
-                    kept[axis].append(shadow)
-        return tuple(tuple(along[:3]) for along in kept)
+    def solvers_by_block(self) -> dict[str, list[str]]:
+        """Of the regions that each block holds or bounds."""
+        found: dict[str, dict[str, None]] = {
+            self.circuit.owner(part): {} for part in self.circuit.parts
+        }
+        holding = {block for region in self.solvers for block in region.blocks}
+        for region, solver in self.solvers.items():
+            for block in region.blocks if region not in self.layout.ports else ():
+                found[block][solver.title] = None
+        for aperture in self.layout.apertures:
+            for block in (block for block in aperture.blocks if block not in holding):
+                found[block].update(
+                    (self.solvers[region].title, None) for region, _ in aperture.sides
+                )
+        return {block: sorted(titles) for block, titles in found.items()}
 
-    def _clear_distance(self, stretch: Stretch, end: int) -> float:
-        """From an exit to whatever scatters next."""
-        other = stretch.exits[1 - end]
-        is_matched = other and isinstance(self.layout.part(other), Outlet | Load)
-        return min(
-            [
-                math.inf if is_matched else stretch.length,
-                *(
-                    abs(self.surroundings[mount].box[2, end] - end * stretch.length)
-                    for mount in stretch.taps
-                ),
+    def owner(self, node: Node) -> str:
+        """The block to name in a message."""
+        return self.layout.apertures[node].blocks[0] if isinstance(node, int) else node.owner
+
+    def uniform(self, level: int) -> Levels:
+        return tuple(max(level, group.levels.coarsest) for group in self.groups)
+
+    def settled(self, levels: Levels) -> Levels:
+        """A region is as fine as its finest aperture, and as the finest part that it feeds."""
+        own, raised = self._by_node(levels), list(levels)
+        for region in (region for region in self.solvers if region in own):
+            group = self.group_of[region]
+            raised[group] = max(raised[group], self._region_level(region, own))
+        return tuple(raised)
+
+    def rules(self, levels: Levels) -> Rules:
+        if levels not in self._rules:
+            self._rules[levels] = self._rules_at(self._by_node(levels))
+        return self._rules[levels]
+
+    def _by_node(self, levels: Levels) -> dict[Node, int]:
+        return {node: levels[group] for node, group in self.group_of.items()}
+
+    def _region_level(self, region: Region, own: Mapping[Node, int]) -> int:
+        nodes: list[Node] = [region, *(aperture.index for aperture in region.apertures)]
+        nodes += [self.layout.fed[end.terminal] for end in region.open_ends]
+        return max((own[node] for node in nodes if node in own), default=1)
+
+    def _rules_at(self, own: Mapping[Node, int]) -> Rules:
+        rules = Rules({}, {})
+        for region, solver in self.solvers.items():
+            ends = {}
+            for terminal in (end.terminal for end in region.open_ends):
+                fed = self.layout.fed[terminal]
+                ends[terminal] = self.solvers[fed].wave_needs(terminal, own.get(fed, 1))
+            rules.regions[region] = solver.rule(self._region_level(region, own), ends)
+        for twins, needs in self._twins:
+            asked = [
+                self.solvers[region].aperture_needs(placed, rules.regions[region])
+                for index in twins
+                for region, placed in self.layout.apertures[index].sides
             ]
-        )
+            index, true_modes = map(max, zip(*asked, strict=True))
+            needs = replace(needs, wavenumber=self.band.highest * index, true_modes=true_modes)
+            rule = BasisRule(self.layout.apertures[twins[0]].shape, needs, own[twins[0]])
+            rules.bases.update(dict.fromkeys(twins, rule))
+        return rules
 
-    def _kinships(self) -> list[list[int]]:
-        """Apertures that fill the two ends of one stretch share a basis."""
-        kin = {index: [index] for index in range(len(self.layout.apertures))}
-        for stretch in self.layout.stretches:
-            whole = [
-                mount.aperture
-                for mount in stretch.mounts
-                if mount.is_whole
-                and self.layout.apertures[mount.aperture].shape == stretch.section.shape
-            ]
-            if (
-                len(whole) == 2
-                and len({self.selection(i) for i in whole}) == 1
-                and kin[whole[0]] is not kin[whole[1]]
-            ):
-                joined = kin[whole[0]] + kin[whole[1]]
-                kin.update(dict.fromkeys(joined, joined))
-        return [members for index, members in kin.items() if index == members[0]]
+    def _symmetry(self, node: Node) -> Symmetry:
+        return self._symmetries.get(node, Symmetry())
 
+    def _choose_solvers(self) -> dict[Region, Solver[Any, Any]]:
+        solvers, refusals = {}, dict[Place, Problem]()
+        for region in self.layout.regions:
+            if chosen := registry().solver_for(region, self._symmetry(region)):
+                solvers[region] = chosen(region, self.band, self._symmetry(region))
+                continue
+            cause = f"no solver takes {region.description}, as in the block '{region.owner}'"
+            place = self.circuit.places.get(region.owner, Place())
+            refusals.setdefault(place, Problem("; ".join([cause, *registry().faults]), place))
+        if refusals:
+            raise InputError(*refusals.values())
+        return solvers
 
-@lru_cache(maxsize=256)
-def named_modes(shape: Shape, names: tuple[str, ...]) -> Modes:
-    found = [shape.find_mode(name) for name in names]
-    modes = shape.modes(1.01 * max(kc for _, kc in found), level=1)
-    return modes.select(np.array([modes.index(name) for name, _ in found]))
-
-
-@lru_cache(maxsize=256)
-def lowest_cutoff(shape: Shape) -> float:
-    return float(shape.first_modes(1, level=1).kc[0])
+    def _twin_sets(self) -> list[list[int]]:
+        """The apertures that share each basis."""
+        sets = {index: [index] for index in range(len(self.layout.apertures))}
+        for solver in self.solvers.values():
+            twins = solver.twin_apertures
+            if len({self._symmetry(index) for index in twins}) == 1:
+                joined = list(dict.fromkeys(member for index in twins for member in sets[index]))
+                sets.update(dict.fromkeys(joined, joined))
+        return [members for index, members in sets.items() if index == members[0]]

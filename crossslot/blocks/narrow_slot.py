@@ -6,9 +6,9 @@ from crossslot.blocks import Assembly, Block
 from crossslot.blocks._placing import PlacedSection, WallKey, opened_guide
 from crossslot.keys import SectionKey, Size, entries, mistake_at
 from crossslot.keys.mistakes import quoted
-from crossslot.narrow_slot import NarrowSlots, Slot
-from crossslot.narrow_slot.arms import MOST_CROWDING, Arm, clearances
 from crossslot.sections import Rectangle, Section, Shape, cross
+from crossslot.solvers.narrow_slot import NarrowSlots, Slot
+from crossslot.solvers.narrow_slot.arms import MOST_CROWDING, Arm, clearances
 from crossslot.structure import Opening
 
 MOST_ARMS = 8

@@ -25,11 +25,16 @@ class Port(Keys):
 
     def mode_names(self, section: Section, frequency: Array) -> tuple[str, ...]:
         if [name.lower() for name in self.modes] == ["propagating"]:
-            k_max = math.tau * frequency[-1] / LIGHT_SPEED * section.refractive_index
-            if not (names := section.shape.modes(k_max, level=1).names):
+            if not (names := propagating_modes(section, frequency)):
                 raise Mistakes("no mode of this port propagates in the sweep")
             return names
         return section_modes(section, self.modes)
+
+
+def propagating_modes(section: Section, frequency: Array) -> tuple[str, ...]:
+    """Anywhere in the sweep."""
+    k_max = math.tau * frequency[-1] / LIGHT_SPEED * section.refractive_index
+    return section.shape.modes(k_max, level=1).names
 
 
 def read_port(value: object, scope: Scope) -> Port:

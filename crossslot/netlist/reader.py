@@ -18,7 +18,13 @@ from crossslot.netlist.plausibility import check_sizes
 from crossslot.netlist.ports import Port, cutoff_warnings, read_excitation
 from crossslot.netlist.report import Node, Report
 from crossslot.netlist.specifications import Specification, SpecificationKeys, Target
-from crossslot.netlist.sweeps import FarField, check_one_radiator, read_frequencies, rising
+from crossslot.netlist.sweeps import (
+    FarField,
+    check_one_radiator,
+    oversized_results,
+    read_frequencies,
+    rising,
+)
 from crossslot.netlist.wiring import Unit
 from crossslot.structure import Circuit, ExternalPort
 from crossslot.text import one_line
@@ -57,7 +63,10 @@ class _Reader:
         excitation = self._excitation(circuit)
         target = None
         if circuit and frequency is not None and (far_field or "far_field" not in self.root.value):
-            self._check_result_size(len(circuit.labels), len(frequency), far_field)
+            for key, cause in oversized_results(
+                len(circuit.labels), len(frequency), far_field
+            ).items():
+                self.report.add(Problem(cause, self.root.place(key)))
             target = Target(circuit.labels, frequency, far_field, "excitation" in self.root.value)
         specifications = self._specifications(target)
         self.report.finish()
@@ -136,7 +145,9 @@ class _Reader:
         ports = self._ports(unit, written, frequency)
         if self.report.failures > before:
             return None
-        return Circuit(unit.parts, tuple(unit.links), ports, unit.owners, unit.places)
+        return Circuit(
+            unit.parts, tuple(unit.links), ports, unit.owners, unit.places, unit.block_ports
+        )
 
     def _ports(
         self, unit: Unit, written: Mapping[str, tuple[Node, Port]], frequency: Array
@@ -184,20 +195,3 @@ class _Reader:
                     if target:
                         specifications.append(keys.resolved(target, node.place(position)))
         return tuple(specifications)
-
-    def _check_result_size(
-        self, modes: int, points: int, far_field: tuple[Array, Array] | None
-    ) -> None:
-        directions = len(far_field[0]) * len(far_field[1]) if far_field else 0
-        for key, count, most in (
-            ("sweep", modes, limits.S_VALUES),
-            ("far_field", directions, limits.FAR_FIELD_VALUES),
-        ):
-            if points * modes * count > most:
-                self.report.add(
-                    Problem(
-                        f"the result would hold {points} x {modes} x {count} values; the limit is "
-                        f"{most:.0e}; take fewer points",
-                        self.root.place(key),
-                    )
-                )

@@ -118,3 +118,19 @@ def check_one_radiator(circuit: Circuit) -> None:
         )
     if any(ground.lattice for ground in grounds.values()):
         raise Mistakes(f"{names[0]} is a periodic cell, and an infinite array has no far field")
+
+
+def oversized_results(
+    modes: int, points: int, far_field: tuple[Array, Array] | None
+) -> dict[str, str]:
+    """What is wrong, by the key of the netlist that asks for too many values."""
+    directions = len(far_field[0]) * len(far_field[1]) if far_field else 0
+    return {
+        key: f"the result would hold {points} x {modes} x {count} values; the limit is "
+        f"{most:.0e}; take fewer points"
+        for key, count, most in (
+            ("sweep", modes, limits.S_VALUES),
+            ("far_field", directions, limits.FAR_FIELD_VALUES),
+        )
+        if points * modes * count > most
+    }

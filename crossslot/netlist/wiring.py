@@ -16,13 +16,14 @@ from crossslot.structure import Face, Link, Part, Plate, Terminal
 
 @dataclass
 class Unit:
-    """A block or a whole circuit, flattened. `owners` and `places` are as in `Circuit`."""
+    """A block or a whole circuit, flattened. The last three fields are as in `Circuit`."""
 
     parts: dict[str, Part] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     ports: dict[str, Terminal] = field(default_factory=dict)
     owners: dict[str, str] = field(default_factory=dict)
     places: dict[str, Place] = field(default_factory=dict)
+    block_ports: dict[str, dict[str, Terminal]] = field(default_factory=dict)
 
     def include(self, name: str, inner: "Unit") -> dict[str, Terminal]:
         """Take in the parts of `inner` under `name`, and return its ports."""
@@ -37,7 +38,9 @@ class Unit:
         self.owners.update((renamed(key), renamed(owner)) for key, owner in inner.owners.items())
         self.places.update((renamed(key), place) for key, place in inner.places.items())
         self.links += [(moved(first), moved(second)) for first, second in inner.links]
-        return {port: moved(terminal) for port, terminal in inner.ports.items()}
+        for block, ports in {"": inner.ports, **inner.block_ports}.items():
+            self.block_ports[renamed(block)] = {port: moved(end) for port, end in ports.items()}
+        return self.block_ports[name]
 
     def section(self, terminal: Terminal) -> Section:
         return self.parts[terminal.part].face(terminal.port).section

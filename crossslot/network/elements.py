@@ -1,7 +1,8 @@
 """The matrices of which a network is made.
 
 A group of unknowns is either the waves a that enter an element through a port, or the field x
-in an aperture. An element gives the waves b that leave, and its share of the aperture's current:
+in an aperture. An element gives the waves b that leave, and its share of the aperture's current,
+as in eq. (11) of docs/method.md:
 
     [ current ]   [ -Y/2   W^T ] [ x ]
     [    b    ] = [   W     D  ] [ a ]
@@ -38,6 +39,12 @@ class Label(NamedTuple):
 
     name: Hashable
     size: int
+
+    @property
+    def opposite(self) -> "Label":
+        """Of waves: those that enter at the link's other end."""
+        assert isinstance(self.name, Wave)
+        return Label(self.name.opposite, self.size)
 
 
 @dataclass(frozen=True, eq=False)

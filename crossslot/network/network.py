@@ -1,6 +1,6 @@
 """Multifrontal elimination of a network: the cascade for any topology."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,9 +12,6 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.network.elements import Element, Label, Source, Wave
 from crossslot.network.ordering import Front, elimination_order
-from crossslot.quadrature import lagrange
-
-_TABLE_BYTES = 5e8
 
 # A range of a part's rows or columns, and where it goes in a front: start, stop, destination.
 _Ranges = tuple[tuple[int, int, int], ...]
@@ -42,7 +39,7 @@ class Network:
     def __init__(
         self, elements: Sequence[Element], kept: Sequence[Label], probed: Sequence[Label] = ()
     ) -> None:
-        self._probed = tuple(probed)
+        self._elements, self._probed = elements, tuple(probed)
         self._fronts = elimination_order(elements, kept)
         self._numbers: dict[Element | Front, int] = {}
         tasks: dict[Source | _Step, int] = {}
@@ -51,9 +48,6 @@ class Network:
         for front in self._fronts:
             self._numbers[front] = tasks.setdefault(self._step(front), len(tasks))
         self._tasks = list(tasks)
-        self._nodes = np.zeros(0)
-        self._tables: dict[int, Array] = {}
-        self._response_tables: dict[int, Array] = {}
         self._order = self._depth_first(self._numbers[self._fronts[-1]])
 
     @cached_property
@@ -80,60 +74,65 @@ class Network:
         return 16.0 * (4 * self.largest_front**2 + stored * bool(self._probed))
 
     def solve(
-        self, k0: Array, drives: Array | None = None, known: Mapping[Source, Array] | None = None
+        self,
+        k0: Array,
+        drives: Array | None = None,
+        known: Mapping[Source, Array] | None = None,
+        everywhere: bool = False,
+        transposed: bool = False,
     ) -> Solution:
-        """`drives` `[K, D]` are values of the kept unknowns, for which the probes are wanted.
-
-        `known` are sources that the caller has already evaluated.
-        """
+        """`drives` `[K, D]` are values of the kept unknowns, for which the probed ones are wanted,
+        or those `everywhere`. `known` are sources that the caller has already evaluated."""
+        is_probed = drives is not None and (everywhere or bool(self._probed))
         uses = Counter(number for task in self._order for number in self._needs(task))
         matrices: dict[int, Array] = {}
         responses: dict[int, Array] = {}
         for number in self._order:
             task = self._tasks[number]
-            if number in self._tables:
-                matrices[number] = np.tensordot(lagrange(self._nodes, k0), self._tables[number], 1)
-            elif isinstance(task, _Step):
-                matrices[number], response = _eliminate(task, matrices, len(k0))
-                responses.update({number: response} if self._probed else {})
+            if isinstance(task, _Step):
+                matrices[number], response = _eliminate(task, matrices, len(k0), transposed)
+                responses.update({number: response} if is_probed else {})
             else:
                 matrices[number] = known[task] if known and task in known else task(k0)
             for used in self._needs(number):
                 uses[used] -= 1
                 if not uses[used]:
                     del matrices[used]
-        for number, table in self._response_tables.items():
-            responses[number] = np.tensordot(lagrange(self._nodes, k0), table, 1)
+        values = {}
+        if is_probed and drives is not None:
+            values = self._substitute(responses, drives, len(k0))
         probes = (
-            {}
-            if drives is None or not self._probed
-            else self._substitute(responses, drives, len(k0))
+            values if everywhere else {label: values[label] for label in values and self._probed}
         )
-        return Solution(matrices[self._order[-1]], probes)
+        matrix = matrices[self._order[-1]]
+        return Solution(matrix.mT if transposed else matrix, probes)
 
-    def tabulate(self, nodes: Array, tolerance: float, most_rows: int) -> None:
-        """From now on, interpolate each sub-network of up to `most_rows` that a polynomial through
-        the Lobatto `nodes` follows. One cell of an array is smooth where the whole is not."""
-        uses = Counter(number for task in self._order for number in self._needs(task))
-        tables: dict[int, Array] = {}
-        for number in self._order[:-1]:
-            task, needs = self._tasks[number], self._needs(number)
-            if sum(table.nbytes for table in self._response_tables.values()) > _TABLE_BYTES:
-                break
-            if not isinstance(task, _Step) or task.size > most_rows:
-                continue
-            if any(isinstance(self._tasks[n], _Step) and n not in tables for n in needs):
-                continue
-            inputs = {
-                n: source(nodes) for n in needs if not isinstance(source := self._tasks[n], _Step)
-            }
-            matrix, response = _eliminate(task, tables | inputs, len(nodes))
-            if max(_roughness(matrix), _roughness(response)) < tolerance:
-                tables[number], self._response_tables[number] = matrix, response
-                uses.subtract(needs)
-                tables = {n: table for n, table in tables.items() if uses[n]}
-        self._nodes, self._tables = nodes, tables
-        self._order = self._depth_first(self._order[-1])
+    def residuals(self, k0: Array, values: Mapping[Label, Array]) -> dict[Label, Array]:
+        """What each label's equations leave over for these `values` `[F, size, D]`: the current
+        in an aperture, or the waves that leave less those that arrive. Missing values are 0."""
+        count = next(iter(values.values())).shape[-1]
+
+        def value(label: Label) -> Array:
+            return values[label] if label in values else np.zeros((len(k0), label.size, count))
+
+        users: dict[Source, list[Element]] = defaultdict(list)
+        left: dict[Label, Array] = {}
+        for element in self._elements:
+            users[element.source].append(element)
+            for label in (label for label in element.labels if label not in left):
+                left[label] = (
+                    -value(label.opposite) if isinstance(label.name, Wave) else np.zeros(1)
+                )
+        for source, elements in users.items():
+            matrix = source(k0)
+            for element in elements:
+                blocks = [(matrix, element.rows, element.columns or element.rows)]
+                blocks += [(matrix.mT, element.columns, element.rows)] if element.columns else []
+                for block, rows, columns in blocks:
+                    product = block @ np.concatenate([value(label) for label in columns], axis=1)
+                    for label, start in _offsets(rows).items():
+                        left[label] = left[label] + product[:, start : start + label.size]
+        return left
 
     @cached_property
     def _steps(self) -> list[_Step]:
@@ -150,7 +149,7 @@ class Network:
             for part in front.parts
         )
         links = tuple(
-            (places[label], places[Label(label.name.opposite, label.size)], label.size)
+            (places[label], places[label.opposite], label.size)
             for label in front.eliminated
             if isinstance(label.name, Wave)
         )
@@ -158,9 +157,7 @@ class Network:
 
     def _needs(self, number: int) -> list[int]:
         task = self._tasks[number]
-        if not isinstance(task, _Step) or number in self._tables:
-            return []
-        return [entry[0] for entry in task.inputs]
+        return [entry[0] for entry in task.inputs] if isinstance(task, _Step) else []
 
     def _depth_first(self, root: int) -> list[int]:
         """An order in which few matrices are alive at once."""
@@ -192,18 +189,7 @@ class Network:
                     for label, start in _offsets(labels).items()
                 }
             )
-        return {label: values[label] for label in self._probed}
-
-
-def _roughness(values: Array) -> float:
-    """The last Chebyshev coefficient of values at Lobatto nodes, over their size."""
-    signs = (-1.0) ** np.arange(len(values))
-    signs[[0, -1]] /= 2
-    return float(
-        np.linalg.norm(np.tensordot(signs, values, 1))
-        / len(values)
-        / (np.linalg.norm(values[0]) + 1e-300)
-    )
+        return values
 
 
 def _offsets(labels: Sequence[Label]) -> dict[Label, int]:
@@ -222,8 +208,11 @@ def _ranges(labels: Sequence[Label], places: dict[Label, int]) -> _Ranges:
     return tuple(ranges)
 
 
-def _eliminate(step: _Step, matrices: dict[int, Array], count: int) -> tuple[Array, Array]:
-    """The Schur complement, and minus the eliminated unknowns per unit of the others."""
+def _eliminate(
+    step: _Step, matrices: dict[int, Array], count: int, transposed: bool
+) -> tuple[Array, Array]:
+    """The Schur complement, and minus the eliminated unknowns per unit of the others; the
+    latter for the `transposed` network, if that is asked for."""
     front = np.zeros((count, step.size, step.size), complex)
     for number, rows, columns in step.inputs:
         _add(front, matrices[number], rows, columns or rows)
@@ -233,7 +222,10 @@ def _eliminate(step: _Step, matrices: dict[int, Array], count: int) -> tuple[Arr
         front[:, row + np.arange(size), column + np.arange(size)] -= 1
     n = step.pivots
     response = np.linalg.solve(front[:, :n, :n], front[:, :n, n:])
-    return front[:, n:, n:] - front[:, n:, :n] @ response, response
+    complement = front[:, n:, n:] - front[:, n:, :n] @ response
+    if transposed:
+        response = np.linalg.solve(front[:, :n, :n].mT, front[:, n:, :n].mT)
+    return complement, response
 
 
 def _add(front: Array, matrix: Array, rows: _Ranges, columns: _Ranges) -> None:

@@ -10,8 +10,9 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.plots.canvas import literal, new_figure
 from crossslot.sections import Placement, Section
-from crossslot.structure import Bend, Circuit, Ground, Guide, Load, Part, Plate, Scatterer, Taper
+from crossslot.structure import Bend, Circuit, Ground, Guide, Load, Part, Plate, Taper
 from crossslot.structure.frames import face_frame, in_space, station
+from crossslot.structure.parts import has_known_shape
 from crossslot.structure.placing import Seat, assemble
 
 if TYPE_CHECKING:
@@ -93,8 +94,9 @@ def _project(axes: "Axes", lines: list[Wire], labels: dict[str, Array], view: Ar
 
 
 def _wires(part: Part, seat: Array) -> Iterator[Wire]:
-    kinds = {Plate: "junction", Ground: "radiator", Load: "load", Scatterer: "unknown shape"}
-    kind = next((name for base, name in kinds.items() if isinstance(part, base)), "guide")
+    kinds = {Plate: "junction", Ground: "radiator", Load: "load"}
+    other = "guide" if has_known_shape(part) else "unknown shape"
+    kind = next((name for base, name in kinds.items() if isinstance(part, base)), other)
     faces = part.fronts + part.backs
     rings = [in_space(seat @ face_frame(part, face.name), _ring(face.section)) for face in faces]
     yield from ((kind, ring) for ring in rings)
@@ -104,7 +106,7 @@ def _wires(part: Part, seat: Array) -> Iterator[Wire]:
         yield from ((kind, edge) for edge in np.swapaxes(corners, 0, 1))
     elif isinstance(part, Ground):
         yield kind, in_space(seat, _ground_patch(part))
-    elif isinstance(part, Scatterer):
+    elif not has_known_shape(part):
         yield kind, np.array([ring[:-1].mean(axis=0) for ring in rings])
 
 

@@ -1,6 +1,7 @@
 """Rigid motions of a plane. Points and vectors of a plane are complex numbers x + jy."""
 
 import cmath
+import math
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -31,6 +32,11 @@ class Placement:
     @property
     def handedness(self) -> int:
         return -1 if self.mirrored else 1
+
+    @property
+    def is_square_on(self) -> bool:
+        """Whether it keeps the two axes, or swaps them."""
+        return abs(math.sin(2 * self.angle)) < 1e-10
 
     def inverse(self) -> "Placement":
         back = Placement(0j, -self.handedness * self.angle, self.mirrored)

@@ -7,11 +7,11 @@ import numpy as np
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.sections.elements.families import Problem, families
-from crossslot.sections.elements.mesh import Grading
 from crossslot.sections.elements.modes import ElementModes
 from crossslot.sections.elements.space import Space
 from crossslot.sections.modes import Modes
 from crossslot.sections.outline import Outline
+from crossslot.sections.resolution import mode_grading
 
 
 def family_names(outline: Outline) -> list[str]:
@@ -26,19 +26,10 @@ def profile_modes(outline: Outline, kc_max: float, level: int) -> Modes:
     return modes.select(np.arange(within.max(initial=-1) + 1))
 
 
-def wave_step(degree: int, wavenumber: float, tolerance: float) -> float:
-    """The element length at which kc^2 of a wave is wrong by the share `tolerance`."""
-    constant = (math.factorial(degree) / math.factorial(2 * degree)) ** 2 / (2 * degree + 1)
-    return float((tolerance / constant) ** (0.5 / degree) / wavenumber)
-
-
 @kept(32)
 def _solve(outline: Outline, kc_max: float, level: int) -> ElementModes:
-    tolerance, degree = 5e-4 * 5.0**-level, 4 + (2 * level) // 3
-    # Of hundreds of modes, the highest only shape local fields and may be rough.
-    resolved = min(kc_max, math.sqrt(60 * 2 * math.pi / outline.area))
-    step = min(wave_step(degree, resolved, tolerance), wave_step(degree, kc_max, 3e-3))
-    space = Space(outline, Grading(degree, step, tolerance))
+    grading = mode_grading(outline, kc_max, level)
+    space, tolerance = Space(outline, grading), grading.tolerance
     found = []
     for family in families(outline):
         problem = Problem(space, family)

@@ -77,11 +77,9 @@ def modes_on_grid(
     return RectangleModes(kc, is_te == 1, parity, width, height, m, n).select(kept)
 
 
-def rectangle_modes(
-    width: float, height: float, kc_max: float, grid: bool = False
-) -> RectangleModes:
-    """Every mode with kc up to `kc_max`; with `grid`, every one with both kx and ky up to it."""
+def rectangle_modes(width: float, height: float, kc_max: float) -> RectangleModes:
+    """Every mode with kc up to `kc_max`."""
     kx, ky = (
         np.arange(1 + int(kc_max * side / np.pi + 1e-9)) * np.pi / side for side in (width, height)
     )
-    return modes_on_grid(width, height, kx, ky, np.inf if grid else kc_max)
+    return modes_on_grid(width, height, kx, ky, kc_max)

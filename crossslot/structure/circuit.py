@@ -35,6 +35,7 @@ class Circuit:
     """Every terminal stands once, in `links` or in `ports`.
 
     `owners` gives the block that each part belongs to, and `places` where each block is written.
+    `block_ports` has the ports of every block, also of those that hold others.
     """
 
     parts: Mapping[str, Part]
@@ -42,6 +43,7 @@ class Circuit:
     ports: tuple[ExternalPort, ...]
     owners: Mapping[str, str] = field(default_factory=dict)
     places: Mapping[str, Place] = field(default_factory=dict)
+    block_ports: Mapping[str, Mapping[str, Terminal]] = field(default_factory=dict)
 
     def section(self, terminal: Terminal) -> Section:
         return self.parts[terminal.part].face(terminal.port).section

@@ -6,7 +6,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections import Placement
-from crossslot.structure.parts import Bend, Guide, Opening, Part, Scatterer, Taper
+from crossslot.structure.parts import Bend, Guide, Opening, Part, Taper, has_known_shape
 
 # Half a turn about the up direction, which brings two flanges face to face.
 ABOUT_FACE = np.diag([-1.0, 1.0, -1.0, 1.0])
@@ -36,7 +36,7 @@ def station(part: Part, share: float) -> Array:
     frame = np.eye(4)
     if isinstance(part, Guide | Taper):
         frame[2, 3] = share * part.length
-    elif isinstance(part, Scatterer):
+    elif not has_known_shape(part):
         # Its true shape is unknown; this length only keeps a drawing readable.
         frame[2, 3] = share * max(f.section.shape.outline.size for f in part.fronts + part.backs)
     return frame

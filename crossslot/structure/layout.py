@@ -2,15 +2,23 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from crossslot.sections import IDENTITY, MIRROR_X, Placement, Section, Shape
+from crossslot.sections import IDENTITY, MIRROR_X, Placement, Shape
+from crossslot.structure.chains import GuideChain, closed_circuit, find_chains, termination_name
 from crossslot.structure.circuit import Circuit, Terminal
 from crossslot.structure.overlap import Window, clipped
-from crossslot.structure.parts import Ground, Guide, Opening, Part, Plate, Wall
-from crossslot.structure.runs import Run, closed_circuit, find_runs
+from crossslot.structure.parts import Ground, Guide, Opening, Plate, Wall
+from crossslot.structure.regions import (
+    GuideRegion,
+    HalfSpace,
+    OpenEnd,
+    PartRegion,
+    PlacedAperture,
+    Region,
+)
 
 # Each wall's normal axis, its side of the guide, and its plane's frame in the guide's axes.
 _WALLS: dict[Wall, tuple[int, int, Placement]] = {
@@ -21,88 +29,42 @@ _WALLS: dict[Wall, tuple[int, int, Placement]] = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Mount:
-    """An aperture in a wall of a region. The wall is normal to `axis` (0, 1, 2 for x, y, z), at
-    that axis's upper end if `side` is +1. Its plane has the next two axes as its x and y."""
-
-    aperture: int
-    placement: Placement
-    axis: int = 2
-    side: int = -1
-    is_whole: bool = False
-    name: str = ""
-
-
-class Exit(NamedTuple):
-    """An open end of a stretch, and whether the port there has the stretch's -x as its x."""
-
-    terminal: Terminal
-    mirrored: bool
-
-
-@dataclass(eq=False)
-class Stretch:
-    """A uniform guide from z = 0 to `length`. An end without an exit is a metal wall."""
-
-    section: Section
-    length: float
-    exits: tuple[Exit | None, Exit | None]
-    owner: str
-    mounts: list[Mount] = field(default_factory=list)
-
-    @property
-    def taps(self) -> list[Mount]:
-        return [mount for mount in self.mounts if mount.axis != 2]
-
-    def end_mounts(self, end: int) -> list[Mount]:
-        return [mount for mount in self.mounts if (mount.axis, mount.side) == (2, 2 * end - 1)]
-
-
-@dataclass(eq=False)
-class Sky:
-    """The free space over a ground plane."""
-
-    ground: Ground
-    owner: str
-    mounts: list[Mount] = field(default_factory=list)
-
-
-Region = Stretch | Sky
-
-
 @dataclass(frozen=True)
 class Aperture:
+    """`blocks` are those whose surfaces it passes through; the first is named in messages."""
+
     shape: Shape
-    owner: str
-    sides: tuple[tuple[Region, Mount], ...]
+    blocks: tuple[str, ...]
+    sides: tuple[tuple[Region, PlacedAperture], ...]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`circuit` is closed: each external port has an Outlet."""
+    """`ports` are the regions outside the external ports. `fed` gives the region that waves
+    enter at a terminal, and `feeding` the one that they come from."""
 
-    circuit: Circuit
-    stretches: list[Stretch]
-    skies: list[Sky]
+    regions: list[Region]
     apertures: list[Aperture]
-
-    def part(self, way_out: Exit) -> Part:
-        return self.circuit.parts[way_out.terminal.part]
+    ports: list[Region]
+    fed: dict[Terminal, Region]
+    feeding: dict[Terminal, Region]
 
 
 class _Anchor(NamedTuple):
-    """Where a chain of metal surfaces meets a region; `mount` places the terminal's section."""
+    """Where a chain of metal surfaces meets a region: a terminal's section, placed in a wall."""
 
     region: Region
-    mount: Mount
+    placement: Placement
+    axis: int = 2
+    side: int = -1
+    name: str = ""
 
 
-class _Trail(NamedTuple):
+class _Path(NamedTuple):
     """A way through surfaces that lie on each other. It goes on from its last terminal `inwards`,
     into that one's part, or away from it. `window` is still open; `frame` is the last section's."""
 
-    path: tuple[Terminal, ...]
+    terminals: tuple[Terminal, ...]
     inwards: bool
     window: Window
     frame: Placement
@@ -111,27 +73,35 @@ class _Trail(NamedTuple):
 def lay_out(circuit: Circuit) -> Layout:
     """Surfaces with no length between them become one, open where all of them are."""
     circuit = closed_circuit(circuit)
-    layout = Layout(circuit, [], [], [])
-    tracer = _Tracer(circuit)
-    for run in find_runs(circuit):
-        if run.is_flat:
-            tracer.flat.update({run.ends[i]: run.ends[1 - i] for i in (0, 1)})
+    tracer, regions = _Tracer(circuit), list[Region]()
+    for chain in find_chains(circuit):
+        if chain.is_flat:
+            tracer.flat.update({chain.ends[i]: chain.ends[1 - i] for i in (0, 1)})
         else:
-            layout.stretches.append(tracer.add_stretch(run))
+            regions.append(tracer.add_guide(chain))
     for name, part in circuit.parts.items():
+        owner = circuit.owner(name)
         if isinstance(part, Ground):
-            layout.skies.append(sky := Sky(part, circuit.owner(name)))
+            regions.append(HalfSpace(owner=owner, blocks=(owner,), ground=part))
             for face in part.apertures:
-                mount = Mount(-1, face.placement, name=face.name)
-                tracer.behind[Terminal(name, face.name)] = _Anchor(sky, mount)
-    for window, anchors, owner in tracer.apertures():
-        layout.apertures.append(_aperture(len(layout.apertures), window, anchors, owner))
-    return layout
+                anchor = _Anchor(regions[-1], face.placement, name=face.name)
+                tracer.behind[Terminal(name, face.name)] = anchor
+        elif not isinstance(part, Guide | Plate):
+            regions.append(PartRegion(owner=owner, blocks=(owner,), name=name, part=part))
+    apertures = [_aperture(index, *found) for index, found in enumerate(tracer.apertures())]
+    fed = {terminal: region for region in regions for terminal in region.terminals}
+    return Layout(
+        [region for region in regions if region.apertures or not isinstance(region, HalfSpace)],
+        apertures,
+        [fed[Terminal(termination_name(index), "1")] for index in range(len(circuit.ports))],
+        fed,
+        {end.terminal: region for region in regions for end in region.open_ends},
+    )
 
 
 class _Tracer:
-    """A surface's terminal has a region `before` it or a `flat` run; an opening in a wall or in a
-    ground plane also has a region `behind` it."""
+    """A surface's terminal has a region `before` it or a `flat` chain; an opening in a wall or in
+    a ground plane also has a region `behind` it."""
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
@@ -139,72 +109,82 @@ class _Tracer:
         self.behind: dict[Terminal, _Anchor] = {}
         self.flat: dict[Terminal, Terminal] = {}
 
-    def add_stretch(self, run: Run) -> Stretch:
+    def add_guide(self, chain: GuideChain) -> GuideRegion:
         parts = self.circuit.parts
         first, last = (
-            None if isinstance(parts[end.part], Plate | Ground | Guide) else Exit(end, mirrored)
-            for end, mirrored in zip(run.ends, run.mirrored, strict=True)
+            None
+            if isinstance(parts[end.part], Plate | Ground | Guide)
+            else OpenEnd(end, self.circuit.section(end).shape, mirrored)
+            for end, mirrored in zip(chain.ends, chain.mirrored, strict=True)
         )
-        owner = self.circuit.owner(run.guides[0][0] if run.guides else run.ends[0].part)
-        stretch = Stretch(run.section, run.length, (first, last), owner)
-        for end, way_out in enumerate(stretch.exits):
-            if not way_out:
-                mount = Mount(-1, Placement(mirrored=run.mirrored[end]), 2, 2 * end - 1)
-                self.before[run.ends[end]] = _Anchor(stretch, mount)
+        names = [name for name, _ in chain.guides]
+        plates = [end.part for end in chain.ends if isinstance(parts[end.part], Plate)]
+        region = GuideRegion(
+            owner=self.circuit.owner((names + plates or [chain.ends[0].part])[0]),
+            blocks=self._owners(names + plates),
+            section=chain.section,
+            length=chain.length,
+            ends=(first, last),
+            guides=tuple(part for name in names if isinstance(part := parts[name], Guide)),
+        )
+        for end, open_end in enumerate(region.ends):
+            if not open_end:
+                placement = Placement(mirrored=chain.mirrored[end])
+                self.before[chain.ends[end]] = _Anchor(region, placement, 2, 2 * end - 1)
         start = 0.0
-        for name, is_reversed in run.guides:
-            guide = parts[name]
-            assert isinstance(guide, Guide)
+        for guide, (name, is_reversed) in zip(region.guides, chain.guides, strict=True):
             for opening in guide.openings:
-                mount = _wall_mount(opening, start + guide.length / 2, is_reversed)
-                self.behind[Terminal(name, opening.name)] = _Anchor(stretch, mount)
+                anchor = _wall_anchor(region, opening, start + guide.length / 2, is_reversed)
+                self.behind[Terminal(name, opening.name)] = anchor
             start += guide.length
-        return stretch
+        return region
 
-    def apertures(self) -> Iterator[tuple[Window, tuple[_Anchor, _Anchor], str]]:
-        """Each open window, with its anchors' mounts placing the frame that the window is in."""
+    def apertures(self) -> Iterator[tuple[Window, tuple[_Anchor, _Anchor], tuple[str, ...]]]:
+        """Each open window, with anchors that place the frame that it is in, and its blocks."""
         for anchors, inwards in ((self.before, True), (self.behind, False)):
             for terminal, start in anchors.items():
                 window = Window(self.circuit.section(terminal).shape, IDENTITY)
-                pending = [_Trail((terminal,), inwards, window, IDENTITY)]
+                pending = [_Path((terminal,), inwards, window, IDENTITY)]
                 while pending:
-                    trail = pending.pop()
-                    end = (self.behind if trail.inwards else self.before).get(trail.path[-1])
+                    path = pending.pop()
+                    end = (self.behind if path.inwards else self.before).get(path.terminals[-1])
                     if end is None:
-                        pending += self._onwards(trail)[::-1]
+                        pending += self._onwards(path)[::-1]
                     # Every window is found from both of its sides; one of them will do.
-                    elif (trail.path, not inwards) < (trail.path[::-1], trail.inwards):
-                        mount = replace(
-                            end.mount, placement=end.mount.placement @ trail.frame.inverse()
-                        )
-                        owner = self.circuit.owner(trail.path[len(trail.path) // 2].part)
-                        yield trail.window, (start, _Anchor(end.region, mount)), owner
+                    elif (path.terminals, not inwards) < (path.terminals[::-1], path.inwards):
+                        end = end._replace(placement=end.placement @ path.frame.inverse())
+                        names = [passed.part for passed in path.terminals]
+                        blocks = self._owners([names[len(names) // 2], *names])
+                        yield path.window, (start, end), blocks
 
-    def _onwards(self, trail: _Trail) -> list[_Trail]:
-        path, inwards, window, frame = trail
+    def _owners(self, parts: list[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(map(self.circuit.owner, parts)))
+
+    def _onwards(self, so_far: _Path) -> list[_Path]:
+        path, inwards, window, frame = so_far
         name, port = path[-1]
         part = self.circuit.parts[name]
         if not inwards:
             other = self.flat[path[-1]]
             if part.is_front(port) == self.circuit.parts[other.part].is_front(other.port):
                 frame = frame @ MIRROR_X
-            return [_Trail((*path, other), True, window, frame)]
+            return [_Path((*path, other), True, window, frame)]
         plate = frame @ part.face(port).placement.inverse()
         return [
-            _Trail((*path, Terminal(name, face.name)), False, piece, plate @ face.placement)
+            _Path((*path, Terminal(name, face.name)), False, piece, plate @ face.placement)
             for face in (part.backs if part.is_front(port) else part.fronts)
             if Terminal(name, face.name) not in path
             for piece in clipped(window, Window(face.section.shape, plate @ face.placement))
         ]
 
 
-def _wall_mount(opening: Opening, middle: float, is_reversed: bool) -> Mount:
+def _wall_anchor(region: Region, opening: Opening, middle: float, is_reversed: bool) -> _Anchor:
     axis, side, frame = _WALLS[opening.wall]
     if is_reversed:  # half a turn about y: the plane (z, x) turns, and (y, z) is mirrored
         frame = Placement(angle=math.pi, mirrored=axis == 0) @ frame
         side = side if axis else -side
     shift = Placement(middle * (1 if axis else 1j))
-    return Mount(-1, shift @ frame @ opening.placement, axis, side, name=opening.name)
+    return _Anchor(region, shift @ frame @ opening.placement, axis, side, opening.name)
 
 
 @lru_cache(maxsize=1024)
@@ -212,21 +192,23 @@ def _coincide(section: Shape, shape: Shape, placement: Placement) -> bool:
     return section.outline.equals(shape.outline.placed(placement))
 
 
-def _aperture(index: int, window: Window, anchors: tuple[_Anchor, _Anchor], owner: str) -> Aperture:
-    """One that fills the end of a stretch takes that stretch's shape and frame."""
-    shape, placement = window
+def _aperture(
+    index: int, window: Window, anchors: tuple[_Anchor, _Anchor], blocks: tuple[str, ...]
+) -> Aperture:
+    """One that fills the end of a guide takes that guide's shape and frame."""
+    shape, inner = window
     whole = [
-        isinstance(region, Stretch)
-        and mount.axis == 2
-        and _coincide(region.section.shape, shape, (mount.placement @ placement).rounded())
-        for region, mount in anchors
+        isinstance(region, GuideRegion)
+        and axis == 2
+        and _coincide(region.section.shape, shape, (placement @ inner).rounded())
+        for region, placement, axis, _, _ in anchors
     ]
-    for (region, mount), is_whole in zip(anchors, whole, strict=True):
-        if is_whole and isinstance(region, Stretch):
-            shape, placement = region.section.shape, mount.placement.inverse()
+    for anchor, is_whole in zip(anchors, whole, strict=True):
+        if is_whole and isinstance(anchor.region, GuideRegion):
+            shape, inner = anchor.region.section.shape, anchor.placement.inverse()
     sides = []
-    for (region, mount), is_whole in zip(anchors, whole, strict=True):
-        placed = (mount.placement @ placement).rounded()
-        region.mounts.append(replace(mount, aperture=index, placement=placed, is_whole=is_whole))
-        sides.append((region, region.mounts[-1]))
-    return Aperture(shape, owner, tuple(sides))
+    for (region, placement, axis, side, name), is_whole in zip(anchors, whole, strict=True):
+        placed = (placement @ inner).rounded()
+        region.apertures.append(PlacedAperture(index, shape, placed, axis, side, is_whole, name))
+        sides.append((region, region.apertures[-1]))
+    return Aperture(shape, blocks, tuple(sides))

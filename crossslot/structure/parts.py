@@ -33,7 +33,8 @@ class Opening(Face):
 
 
 class Part(ABC):
-    """Parts are immutable and hashable, so that equal ones are solved once."""
+    """Parts are immutable and hashable, so that equal ones are solved once. One that is not
+    defined here needs a solver of its own, or derives from `Scatterer`."""
 
     @property
     @abstractmethod
@@ -201,3 +202,8 @@ class Taper(Part):
     @property
     def backs(self) -> tuple[Face, ...]:
         return (Face("2", self.end, self.placement),)
+
+
+def has_known_shape(part: Part) -> bool:
+    """Whether its ports' places in space follow from its fields."""
+    return isinstance(part, Guide | Plate | Ground | Load | Bend | Taper)

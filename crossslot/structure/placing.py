@@ -10,7 +10,7 @@ from crossslot.constants import Array
 from crossslot.errors import Place, Problem
 from crossslot.structure.circuit import Circuit, Link, Terminal
 from crossslot.structure.frames import ABOUT_FACE, outward_frame
-from crossslot.structure.parts import Scatterer
+from crossslot.structure.parts import has_known_shape
 
 # Smaller misfits, as a share of the port's size and in radians, come from rounded inputs.
 TOLERANCE = 2e-4
@@ -63,7 +63,7 @@ def _grow(
 
 
 def _is_rigid(circuit: Circuit, link: Link) -> bool:
-    return not any(isinstance(circuit.parts[end.part], Scatterer) for end in link)
+    return all(has_known_shape(circuit.parts[end.part]) for end in link)
 
 
 def port_frame(circuit: Circuit, seats: dict[str, Seat], terminal: Terminal) -> Array:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import least_squares, minimize
 
-from crossslot.analysis import simulate
+from crossslot.analysis.simulate import NodeLevels, simulate_at
 from crossslot.constants import Array
 from crossslot.errors import InputError
 from crossslot.netlist import Netlist
@@ -82,7 +82,7 @@ class _Search:
         self.low, self.high = np.transpose(list(bounds.values()))
         start = np.array([netlist.parameters[name] for name in self.names])
         self.best = np.clip((start - self.low) / (self.high - self.low), 0, 1)
-        self.level = self._sufficient_level()
+        self.levels = self._sufficient_levels()
         self.least = self._solve(self.best)
         self.seen = {self.best.tobytes(): self.least}
 
@@ -111,14 +111,10 @@ class _Search:
             columns.append((self.excess(x + step * axis) - here) / step)
         return np.transpose(columns)
 
-    def _sufficient_level(self) -> int:
-        """One level of refinement for the whole search keeps the objective smooth."""
-        for level in range(1, FINEST_LEVEL):
-            if simulate(
-                self._trial(self.best), level=level, every_point=True, jobs=self.jobs
-            ).is_accurate:
-                return level
-        return FINEST_LEVEL
+    def _sufficient_levels(self) -> NodeLevels:
+        """The same refinement for the whole search keeps the objective smooth."""
+        reached = simulate_at(self._trial(self.best), None, every_point=True, jobs=self.jobs)[1]
+        return tuple(level and min(level, FINEST_LEVEL) for level in reached)
 
     def _trial(self, x: Array) -> Netlist:
         trial = without_unused_far_field(self.netlist.with_parameters(self.values(x)))
@@ -130,7 +126,7 @@ class _Search:
 
     def _solve(self, x: Array) -> Array:
         trial = self._trial(x)
-        result = simulate(trial, level=self.level, every_point=True, jobs=self.jobs)
+        result = simulate_at(trial, self.levels, every_point=True, jobs=self.jobs)[0]
         return np.concatenate(list(map(_excess, check_specifications(trial, result))))
 
     def _solve_if_possible(self, x: Array) -> Array:

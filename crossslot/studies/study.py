@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from crossslot.analysis import simulate
+from crossslot.analysis.simulate import NodeLevels, simulate_at
 from crossslot.constants import Array
 from crossslot.errors import InputError
 from crossslot.formats.container import Field, write_container
@@ -71,8 +71,10 @@ def run_study(
     resumed = len(records)
     tasks = {index: point for index, point in enumerate(points) if index not in records}
     progress("points", resumed, len(points))
-    level = None if plan.grid else _nominal_level(netlist, accuracy, jobs)
-    solve = partial(_solve_point, netlist=netlist, names=plan.names, accuracy=accuracy, level=level)
+    levels = None if plan.grid else _nominal_levels(netlist, accuracy, jobs)
+    solve = partial(
+        _solve_point, netlist=netlist, names=plan.names, accuracy=accuracy, levels=levels
+    )
     for index, record in run_tasks(solve, tasks, jobs, scheduler):
         journal.append(index, record)
         records[index] = record
@@ -92,17 +94,22 @@ def run_study(
     )
 
 
-def _nominal_level(netlist: Netlist, accuracy: float, jobs: int | None) -> int | None:
+def _nominal_levels(netlist: Netlist, accuracy: float, jobs: int | None) -> NodeLevels | None:
     """Samples near the nominal design need about its refinement, so they skip the climb to it."""
     try:
-        nominal = simulate(without_unused_far_field(netlist), accuracy=accuracy, jobs=jobs)
+        nominal, levels = simulate_at(without_unused_far_field(netlist), None, accuracy, jobs=jobs)
     except Exception as error:
         raise failure_of(error) from None
-    return nominal.level if nominal.is_accurate and nominal.level > 1 else None
+    return levels if nominal.is_accurate and nominal.level > 1 else None
 
 
 def _solve_point(
-    point: Point, cores: int, netlist: Netlist, names: list[str], accuracy: float, level: int | None
+    point: Point,
+    cores: int,
+    netlist: Netlist,
+    names: list[str],
+    accuracy: float,
+    levels: NodeLevels | None,
 ) -> Record:
     """Plain data, which the journal keeps exactly. A point that fails is recorded as such."""
     parameters = {**netlist.parameters, **point.values}
@@ -111,10 +118,12 @@ def _solve_point(
         changed = point.applied_to(netlist)
         record["values"] = [changed.parameters[name] for name in names]
         _check_comparable(netlist, changed)
-        solve = partial(simulate, without_unused_far_field(changed), accuracy=accuracy, jobs=cores)
-        result = solve(level=level)
-        if level and not result.is_accurate:
-            result = solve()
+        solve = partial(
+            simulate_at, without_unused_far_field(changed), accuracy=accuracy, jobs=cores
+        )
+        result = solve(levels)[0]
+        if levels and not result.is_accurate:
+            result = solve(None)[0]
         if not np.isfinite(result.s).all():
             raise InputError("the solver gave values that are not finite")
         verdicts = check_specifications(changed, result)

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import j0, jv
 
 from crossslot.constants import Array
-from crossslot.narrow_slot import Slot
 from crossslot.quadrature import composite
+from crossslot.solvers.narrow_slot import Slot
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,6 @@ import pytest
 
 from crossslot import InputError, simulate
 from crossslot.analysis import estimate_cost, refinement
-from crossslot.analysis.cost import plan_of
-from crossslot.assembly import Model
 from tests.physics.structures import B, chain, distance, iris, line, netlist, rect, step, tee
 from validation.accuracy_study import trial
 
@@ -26,7 +24,7 @@ def test_each_accuracy_is_kept():
 
 
 def test_a_missed_accuracy_names_the_block_at_fault(monkeypatch):
-    monkeypatch.setattr(refinement, "_FINEST_LEVEL", 1)
+    monkeypatch.setattr(refinement, "_LONGEST_SECONDS", 0)
     gentle = step("WR-90", rect(22.8, B)), line(20, rect(22.8, B)), step(rect(22.8, B), "WR-90")
     result = simulate(chain(*gentle, line(20), iris(rect(14, 1), 0)), accuracy=1e-6)
     assert not result.is_accurate
@@ -81,21 +79,3 @@ def test_too_large_a_structure_is_refused_before_any_solving():
     assert estimate_cost(huge).memory > 12e9
     with pytest.raises(InputError, match=r"block 'b0'.*GB of memory"):
         simulate(huge)
-
-
-def test_interpolating_an_arrays_cells_changes_nothing():
-    slots = [{"section": rect(14, 1.5), "at": [21 * i, 1.5 * (-1) ** i]} for i in range(18)]
-    guide = {
-        "type": "slotted-guide",
-        "section": "WR-90",
-        "wall": "top",
-        "thickness": 1,
-        "slots": slots,
-    }
-    plan = plan_of(chain(guide, sweep=[9.2, 9.6]))
-    model, k0 = Model(plan, 0), np.array([1.013 * plan.lowest])
-    solved = model.solve(k0)
-    model.tabulate_cells(1e-6)
-    interpolated = model.solve(k0)
-    assert 0 < distance(interpolated.waves, solved.waves) < 1e-5
-    assert distance(interpolated.fields, solved.fields) < 1e-5 * abs(solved.fields).max()

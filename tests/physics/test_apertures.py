@@ -1,24 +1,24 @@
 import numpy as np
 import pytest
 
-from crossslot.apertures import Demand, Selection, build_basis
-from crossslot.apertures.rectilinear import grid_statics
-from crossslot.apertures.two_range import two_range_statics
+from crossslot.apertures import BasisNeeds, Symmetry, build_basis
+from crossslot.apertures.rectilinear import grid_static_forms
+from crossslot.apertures.two_range import two_range_static_forms
 from crossslot.sections import Circle, Profile, Rectangle, cross
 
-ALONG_Y = Selection(parity=(1, -1))
+ALONG_Y = Symmetry(parity=(1, -1))
 
 
 def magnetic_polarisability(basis):
     """Of a hole in a thin screen: the moment of the field that a uniform H drives."""
     is_te = basis.modes.is_te
     moments = basis.integrals(lambda points: np.ones((len(points), 1)), 1, 0)[1, 0, is_te]
-    return moments @ np.linalg.solve(2 * basis.statics.curls[np.ix_(is_te, is_te)], moments)
+    return moments @ np.linalg.solve(2 * basis.static_forms.curls[np.ix_(is_te, is_te)], moments)
 
 
 def test_a_round_hole_converges_to_bethes_polarisability():
     bases = [
-        build_basis(Circle(1), Demand(0.1, 0, level, is_sharp=True, selection=ALONG_Y))
+        build_basis(Circle(1), BasisNeeds(0.1, is_sharp=True, symmetry=ALONG_Y), level)
         for level in (0, 1, 5)
     ]
     errors = [abs(magnetic_polarisability(basis) / (4 / 3) - 1) for basis in bases]
@@ -27,18 +27,22 @@ def test_a_round_hole_converges_to_bethes_polarisability():
 
 
 def test_a_rectangle_is_the_same_from_products_and_from_a_mesh():
-    shape, demand = Rectangle(3, 1), Demand(0.1, 0, 3, is_sharp=True, selection=ALONG_Y)
-    products, meshed = (build_basis(each, demand) for each in (shape, Profile(shape.outline)))
+    shape, needs = Rectangle(3, 1), BasisNeeds(0.1, is_sharp=True, symmetry=ALONG_Y)
+    products, meshed = (build_basis(each, needs, 3) for each in (shape, Profile(shape.outline)))
     assert magnetic_polarisability(meshed) == pytest.approx(
         magnetic_polarisability(products), rel=1e-3
     )
 
 
 def test_both_ways_to_the_static_forms_agree_on_a_cross():
-    modes = build_basis(cross(8, 1.5), Demand(0.26, 0.52, 2, selection=ALONG_Y)).modes
-    exact = np.diagonal(grid_statics(modes), axis1=1, axis2=2)[:, :4]
+    basis = build_basis(cross(8, 1.5), BasisNeeds(0.26, 0.52, symmetry=ALONG_Y), 2)
+    modes, width = basis.modes, 2 * basis.outline.area / basis.outline.perimeter
+    exact = np.diagonal(grid_static_forms(modes, 0.42), axis1=1, axis2=2)[:, :4]
     coarse, fine = (
-        abs(np.diagonal(two_range_statics(modes, sharpness), axis1=1, axis2=2)[:, :4] - exact).max()
-        for sharpness in (3, 12)
+        abs(
+            np.diagonal(two_range_static_forms(modes, width / steps), axis1=1, axis2=2)[:, :4]
+            - exact
+        ).max()
+        for steps in (7.5, 30)
     )
     assert fine < min(coarse / 3, 2e-3 * exact.max())

@@ -167,8 +167,11 @@ def test_symmetry_only_saves_work(block, level):
     """The last two are uniform along one axis, so two different sums are compared."""
     circuit = chain(block)
     plan = plan_of(circuit)
-    k0 = np.array([plan.lowest, plan.highest])
-    models = [Model(each, level) for each in (plan, Plan(circuit.circuit, *k0, use_symmetry=False))]
+    k0 = np.array(plan.band)
+    models = [
+        Model(each, each.uniform(level))
+        for each in (plan, Plan(circuit.circuit, *k0, use_symmetry=False))
+    ]
     assert models[0].network.largest_front < models[1].network.largest_front
     assert distance(*(model.solve(k0).waves[:, :2] for model in models)) < 1e-5
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from crossslot.assembly.channels import section_rule
 from crossslot.sections import Circle, Profile, Rectangle, cross, polygon, ridge
+from crossslot.sections.quadrature import section_rule
 
 
 @pytest.mark.parametrize("shape", [Rectangle(2, 0.9), Circle(1), ridge(2, 1, 0.5, 0.4, False)])

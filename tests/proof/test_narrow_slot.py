@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from crossslot.constants import FREE_SPACE_IMPEDANCE
-from crossslot.narrow_slot import Arm, NarrowSlots, Slot
-from crossslot.narrow_slot.equation import SlotEquation
 from crossslot.sections import Rectangle
+from crossslot.solvers.narrow_slot import Arm, NarrowSlots, Slot
+from crossslot.solvers.narrow_slot.equation import SlotEquation
 
 # Lengths may be in any unit here; these are millimetres.
 WR90 = Rectangle(22.86, 10.16)

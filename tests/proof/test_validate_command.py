@@ -9,9 +9,9 @@ import pytest
 from click.testing import CliRunner
 
 from crossslot.cli import cli
-from crossslot.narrow_slot import guide_kernel
 from crossslot.sections import Modes
 from crossslot.shipped import shipped_folder
+from crossslot.solvers.narrow_slot import guide_kernel
 from crossslot.validate import CASES, Case, Check, Evidence
 from crossslot.validate.reference import Reference
 

@@ -100,13 +100,13 @@ def interrupt_at_five(_stage, done, _total):
 
 
 def test_an_interrupted_study_repeats_no_point_and_loses_none(monkeypatch):
-    solved, simulate = [], study.simulate
+    solved, simulate = [], study.simulate_at
 
-    def counted(netlist, **settings):
+    def counted(netlist, *levels, **settings):
         solved.append(netlist.parameters["length"])
-        return simulate(netlist, **settings)
+        return simulate(netlist, *levels, **settings)
 
-    monkeypatch.setattr(study, "simulate", counted)
+    monkeypatch.setattr(study, "simulate_at", counted)
     with pytest.raises(KeyboardInterrupt):
         run(interrupt_at_five, jobs=1)
     (journal,) = Path().glob("*.journal")

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crossslot.constants import LIGHT_SPEED, Array
-from crossslot.narrow_slot import Arm, NarrowSlots, Slot
-from crossslot.narrow_slot.equation import SlotEquation
 from crossslot.sections import Rectangle
+from crossslot.solvers.narrow_slot import Arm, NarrowSlots, Slot
+from crossslot.solvers.narrow_slot.equation import SlotEquation
 from crossslot.validate.acceleration import METHODS, WINDOW
 from crossslot.validate.drawing import panels
 from crossslot.validate.inputs import GHZ, MM

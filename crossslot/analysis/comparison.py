@@ -1,0 +1,89 @@
+"""Two sweeps of one circuit at different levels: how far S differs, and which group causes it."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from crossslot.analysis.cores import Cores
+from crossslot.analysis.ports import deembedding, scattering_matrix
+from crossslot.analysis.sweep import Sweep
+from crossslot.assembly.shares import error_shares
+from crossslot.assembly.symmetry import Node
+from crossslot.constants import Array
+
+# Shares are found for the entries of S that change most, up to this many.
+_MOST_ENTRIES = 16
+# The distance from an S that the coarse model could not find: as far as two can be apart.
+_UNKNOWN = 2.0
+
+
+class Comparison:
+    def __init__(self, coarse: Sweep, fine: Sweep, cores: Cores) -> None:
+        self.coarse, self.fine, self._cores = coarse, fine, cores
+        self._plan = fine.model.plan
+        self._shares: dict[int, Array] = {}
+        self._largest: dict[Node, float] = defaultdict(float)
+
+    def change(self, indices: Array) -> Array:
+        """The largest distance in S at these frequencies, whose `shares` may be asked for next."""
+        if len(self._plan.groups) > 1:
+            for sweep in (self.coarse, self.fine):
+                sweep.keep_unknowns(indices)
+        return np.asarray(self._distances(indices).max(axis=(1, 2)))
+
+    def swept_change(self, tolerance: float) -> Array:
+        """The same at every frequency. Both sweeps are completed to `tolerance`."""
+        self.fine.complete(tolerance, self.coarse.solved)
+        self.coarse.complete(tolerance, self.fine.solved)
+        distances = self._distances(np.arange(len(self.fine.k0))).max(axis=(1, 2))
+        return np.asarray(distances + self.coarse.error * (self.coarse is not self.fine))
+
+    def shares(self, indices: Array) -> Array:
+        """`[groups, indices]`: the largest change that each group causes."""
+        change = self.change(indices)
+        if len(self._plan.groups) < 2:
+            return np.tile(change, (len(self._plan.groups), 1))
+        missing = np.array([index for index in indices.tolist() if index not in self._shares], int)
+        batches = self.coarse.batches(missing)
+        for batch, by_node in zip(
+            batches, self._cores.map(self._node_shares, batches), strict=True
+        ):
+            by_group: dict[int, Array] = defaultdict(lambda: np.zeros((1, 1)))
+            for node, share in by_node.items():
+                by_group[self._plan.group_of[node]] = by_group[self._plan.group_of[node]] + share
+                self._largest[node] = max(self._largest[node], abs(share).max())
+            sizes = np.zeros((len(self._plan.groups), len(batch)))
+            for group, share in by_group.items():
+                sizes[group] = np.nan_to_num(abs(share).max(axis=1), nan=_UNKNOWN, posinf=_UNKNOWN)
+            self._shares.update(zip(batch.tolist(), sizes.T, strict=True))
+        return np.column_stack([self._shares[index] for index in indices.tolist()])
+
+    def largest_share(self, node: Node) -> float:
+        return self._largest[node]
+
+    def _node_shares(self, indices: Array) -> dict[Node, Array]:
+        k0, model = self.fine.k0[indices], self.coarse.model
+        distances = self._distances(indices).max(axis=0)
+        largest = np.argsort(-distances, axis=None)[:_MOST_ENTRIES]
+        entries = np.array(np.unravel_index(largest, distances.shape))
+        adjoint = (
+            self.coarse.unknowns(indices)
+            if self._plan.is_reciprocal
+            else model.solve_inside(k0, transposed=True)[1]
+        )
+        shares = error_shares(
+            model, self.fine.model, k0, adjoint, self.fine.unknowns(indices), entries
+        )
+        with np.errstate(over="ignore", invalid="ignore"):
+            shift = deembedding(model, k0)[:, entries].prod(axis=1)
+            return {node: share * shift for node, share in shares.items()}
+
+    def _distances(self, indices: Array) -> Array:
+        """0 where the fine S is not finite, since that ends the run with its own message."""
+        coarse, fine = (
+            scattering_matrix(sweep.model, sweep.k0[indices], sweep.at(indices))
+            for sweep in (self.coarse, self.fine)
+        )
+        with np.errstate(invalid="ignore"):
+            distances = np.nan_to_num(abs(coarse - fine), nan=_UNKNOWN, posinf=_UNKNOWN)
+        return np.where(np.isfinite(fine), distances, 0.0)

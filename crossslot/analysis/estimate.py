@@ -1,0 +1,93 @@
+"""From the change between two models to the error of the finer one, eq. (18)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from crossslot.assembly.plan import Group
+from crossslot.constants import Array
+
+# A level is three to five times better than the one before, which leaves about a third of their
+# difference. The first comparison has no history to confirm that, and a draft may be no worse.
+FIRST_FACTOR, LATER_FACTOR, DRAFT_FACTOR = 1.0, 0.7, 5.0
+# The coarsest level is compared with the next finer one, whose own error comes on top.
+UPWARD_FACTOR = 2.0
+# Two levels can agree by chance, so none is believed to gain more than this on the last change.
+MOST_GAIN = 8
+# A slow series has this much left at most, in units of its last change.
+SLOWEST_FACTOR = 2.0
+# Changes of opposite sign can cancel, so a group claims no less than its usual error, unless its
+# share has always been this many times smaller still.
+NEGLIGIBLE = 100
+# What the guards at cut-offs and resonances, and the rules of quadrature, may leave.
+ERROR_FLOOR = 2e-7
+# From this level on, a change that does not fall shows that no more is to be had.
+STALLS_FROM = 4
+
+# A group's largest share at each of some frequencies, by their numbers.
+Changes = Mapping[int, float]
+
+
+@dataclass
+class History:
+    """One group's `changes` between `level` and the one compared with it, and those before."""
+
+    group: Group
+    level: int
+    changes: Changes = field(default_factory=dict)
+    earlier: Changes = field(default_factory=dict)
+    largest: float = 0.0
+
+    def record(self, level: int, changes: Changes) -> None:
+        if level > self.level:
+            self.level, self.earlier = level, self.changes
+        self.changes, self.largest = changes, max(self.largest, *changes.values())
+
+    @property
+    def change(self) -> float:
+        return max(self.changes.values())
+
+    @property
+    def factor(self) -> float:
+        """From the change to the error."""
+        expected = self.group.error_ratio
+        least = expected / (1 - expected)
+        if self.level <= self.group.levels.coarsest:
+            return max(UPWARD_FACTOR, 1 + least)
+        if not self.earlier:
+            return max(FIRST_FACTOR if self.level else DRAFT_FACTOR, least)
+        slow = self._ratio / max(1 - self._ratio, self._ratio / SLOWEST_FACTOR)
+        by_chance = max(self.earlier.values()) / (MOST_GAIN * max(self.change, 1e-100))
+        return max(LATER_FACTOR, least, slow, by_chance)
+
+    @property
+    def floor(self) -> float:
+        usual = self.group.usual_error(self.level)
+        return max(min(usual, NEGLIGIBLE * self.largest), ERROR_FLOOR) if usual else 0.0
+
+    @property
+    def can_improve(self) -> bool:
+        is_spent = max(self.factor * self.change, self.floor) <= ERROR_FLOOR
+        has_stalled = self.level >= STALLS_FROM and bool(self.earlier) and self._ratio > 1
+        return self.level < self.group.levels.finest and not (is_spent or has_stalled)
+
+    @property
+    def _ratio(self) -> float:
+        """Of this change to the one before, at the frequencies that both know."""
+        now = max(self.changes[point] for point in self.earlier)
+        return max(now, 1e-100) / max(*self.earlier.values(), 1e-100)
+
+
+def estimated_error(histories: Sequence[History], change: Array, probed: float) -> Array:
+    """At each frequency, from the `change` of S there. `probed` is its largest at the frequencies
+    where the groups' shares are known."""
+    if not histories:
+        return change
+    shares = np.array([history.change for history in histories])
+    errors = shares * [history.factor for history in histories]
+    factor = errors.sum() / shares.sum() if shares.any() else FIRST_FACTOR
+    # The groups' changes may cancel in S, while their errors do not.
+    cancelled = max(float(np.linalg.norm(errors)) - factor * probed, 0)
+    floor = max(history.floor for history in histories)
+    return np.asarray(np.maximum(factor * change + cancelled, floor))

@@ -1,0 +1,33 @@
+"""What an aperture's functions must be able to show, whatever the level."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from crossslot.apertures.symmetry import Symmetry
+
+
+class NearbyEdge(NamedTuple):
+    """Another aperture's edge that passes `offset` from the middle of a side, `distance` away;
+    both are shares of the side's length."""
+
+    offset: float
+    distance: float
+
+
+@dataclass(frozen=True)
+class BasisNeeds:
+    """`wavenumber` is the largest in the media, and modes up to `true_modes` must be true ones.
+
+    `has_edge` tells, for the sides across x and across y, whether the field can be singular
+    there, and `is_sharp` whether the metal is so thin that it grows as d^(-1/2). `gap` is that to
+    the nearest other aperture, and `nearby_edges` lie along x and along y.
+    """
+
+    wavenumber: float
+    true_modes: float = 0.0
+    has_edge: tuple[bool, bool] = (True, True)
+    is_sharp: bool = False
+    symmetry: Symmetry = field(default_factory=Symmetry)
+    gap: float = math.inf
+    nearby_edges: tuple[tuple[NearbyEdge, ...], ...] = ((), ())

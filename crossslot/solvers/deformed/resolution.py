@@ -1,0 +1,99 @@
+"""What the solver of bends and tapers truncates, at each level."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.levels import Geometric, Linear
+from crossslot.sections import IDENTITY, Rectangle
+from crossslot.sections.resolution import cutoff_of_count
+from crossslot.solvers.deformed.medium import end_scale, path_length
+from crossslot.solvers.resolution import DECAY
+from crossslot.structure import Bend, Taper
+
+# Along the guide: the degree of the elements, and the most radians in one. Below pi, no slice
+# resonates. A change of size by a factor e, or a twist of half a radian, counts as 3 radians.
+DEGREE = Linear(4, 1)
+SLICE_RADIANS, RADIANS_PER_CHANGE = 2.8, 3
+# Slices shrink by this ratio at the ends, until a degree covers so many nepers of every mode.
+END_RATIO, NEPERS_PER_DEGREE = 4.0, 1.5
+
+# Across a rectangle: sines beyond those of the waves.
+SPARE_SINES = Linear(1, 1)
+# Sines cannot follow the field's slope at a curved or slanted wall, so layers join them, each
+# twice as thin as the last. A bend has layers along one axis only, and can afford more.
+BEND_LAYERS, TAPER_LAYERS, LAYER_RATIO = Linear(3, 1), Linear(1, 1), 2.0
+# An edge in a wall that faces the part has a singular field, which needs thinner ones.
+FACING_LAYERS, FACING_LAYER_RATIO = Linear(2, 1), 4.0
+
+# Across any other section: true modes, up to this factor times the waves' split or times the kc
+# of this many modes. With a mirror plane only some of them are excited, so there may be more.
+MODE_REACH = Geometric(1.05, 1.8**0.5)
+MODE_COUNT, SYMMETRIC_MODE_COUNT = 22, 36
+# Without layers the error falls only as about 1/kc^1.5, which leaves this after a level.
+ERROR_RATIO_WITHOUT_LAYERS = 0.65
+# Unequal stretches mix the modes, and only those up to this share of the limit stay whole.
+WHOLE_MODE_SHARE = 0.8
+
+
+class SliceRule(NamedTuple):
+    """Elements of `degree` between `breaks` along the guide."""
+
+    degree: int
+    breaks: Array
+
+
+def slice_rule(part: Bend | Taper, k0: float, kc_max: float, level: int) -> SliceRule:
+    length, count, degree = path_length(part), slice_count(part, k0), DEGREE(level)
+    nepers = kc_max * length / count
+    layers = max(math.ceil(math.log(nepers / (NEPERS_PER_DEGREE * degree), END_RATIO)), 0)
+    thin = length / count * END_RATIO ** -np.arange(layers, 0, -1)
+    inner = length * np.arange(1, count) / count
+    return SliceRule(degree, np.concatenate([[0], thin, inner, length - thin[::-1], [length]]))
+
+
+def slice_count(part: Bend | Taper, k0: float) -> int:
+    section, length = part.face("1").section, path_length(part)
+    k = k0 * section.refractive_index
+    if isinstance(part, Bend):
+        radians = k * (length + section.shape.outline.size / 2 * part.angle)
+    else:
+        scale = end_scale(part)
+        stretch = abs(math.log(scale.real)) + abs(math.log(scale.imag))
+        radians = k * length + RADIANS_PER_CHANGE * (stretch + 2 * abs(part.placement.angle))
+    return max(math.ceil(radians / SLICE_RADIANS), 2)
+
+
+def side_functions(
+    part: Bend | Taper, highest_wave: int, to_wall: float, level: int
+) -> tuple[int, tuple[float, ...]]:
+    """The sines, and the layers' rates, along a side of length 1 with a wall `to_wall` away."""
+    sines = highest_wave + SPARE_SINES(level)
+    first = math.pi * (1 + sines / 3)
+    layers = BEND_LAYERS(level) if isinstance(part, Bend) else TAPER_LAYERS(level)
+    gentle = first * LAYER_RATIO ** np.arange(layers)
+    sharp = first * FACING_LAYER_RATIO ** np.arange(FACING_LAYERS(level))
+    sharp = sharp[(sharp > gentle[-1]) & (sharp * to_wall < DECAY(level))]
+    return sines, tuple(np.append(gentle, sharp).tolist())
+
+
+def mode_limit(
+    part: Bend | Taper, split: float, highest_wave: float, is_symmetric: bool, level: int
+) -> float:
+    """The largest kc at the start of a section that is no rectangle. `split` and `highest_wave`
+    are the guides', referred to that start."""
+    count = SYMMETRIC_MODE_COUNT if is_symmetric else MODE_COUNT
+    by_count = cutoff_of_count(part.face("1").section.shape.outline, count)
+    return max(MODE_REACH(level) * max(split, by_count), MODE_REACH(0) * highest_wave)
+
+
+def usual_slice_rows(part: Bend | Taper, level: int) -> float:
+    """About the unknowns of one slice that couple to each other, for the cost."""
+    if not isinstance(part.face("1").section.shape, Rectangle):
+        return 8 * MODE_COUNT * MODE_REACH(level) ** 2
+    if isinstance(part, Bend):
+        return 8 * 2 * (3 + SPARE_SINES(level) + 2 * BEND_LAYERS(level))
+    across = 4 + SPARE_SINES(level) + 2 * TAPER_LAYERS(level)
+    return 8 * across**2 * (2 if part.placement != IDENTITY else 0.5)

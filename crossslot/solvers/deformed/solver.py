@@ -1,0 +1,187 @@
+"""The elements of a bend or a taper."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from crossslot.apertures import Symmetry
+from crossslot.caching import kept
+from crossslot.constants import Array
+from crossslot.network import Element, Label, Source, Wave, matrix_of
+from crossslot.sections import Modes, Rectangle
+from crossslot.solvers.deformed.expansion import cross_section_rule, expansion
+from crossslot.solvers.deformed.medium import path_length
+from crossslot.solvers.deformed.resolution import (
+    ERROR_RATIO_WITHOUT_LAYERS,
+    slice_count,
+    slice_rule,
+    usual_slice_rows,
+)
+from crossslot.solvers.deformed.slices import DeformedGuide
+from crossslot.solvers.guide.resolution import WAVE_SPLIT
+from crossslot.solvers.interface import (
+    OPERATIONS_PER_SECOND,
+    ApertureField,
+    Cost,
+    FacingWall,
+    Feed,
+    RegionModel,
+    WaveNeeds,
+)
+from crossslot.solvers.part import PartSolver, Signed
+from crossslot.solvers.resolution import DECAY
+from crossslot.solvers.waves import overlap
+from crossslot.structure import Bend, Taper, Terminal
+from crossslot.structure.regions import PartRegion, Region
+
+
+class _Solution(NamedTuple):
+    """S over the waves of port 1, its `higher` modes, and the same for port 2."""
+
+    source: Source
+    higher: tuple[Modes, ...]
+
+
+class DeformedSolver(PartSolver):
+    """Where a metal wall faces a port, all of the part's own modes that reach it couple to that
+    wall and its apertures. The guide's true modes would follow an edge's field only slowly."""
+
+    name = "bend or taper"
+    precedence = 0
+    is_reciprocal = True
+    is_lossless = True  # the guides on both sides have its materials
+
+    @classmethod
+    def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
+        return isinstance(region, PartRegion) and isinstance(region.part, Bend | Taper)
+
+    def keeps_mirror(self, axis: int) -> bool:
+        part = self._part
+        if isinstance(part, Bend):
+            return abs((part.towards / 1j**axis).real) < 1e-12
+        return not part.placement.angle and not (part.placement.centre / 1j**axis).real
+
+    def uniform_size(self, axis: int) -> float | None:
+        return self.common_size(axis)
+
+    def wave_needs(self, terminal: Terminal, level: int) -> WaveNeeds:
+        needs = super().wave_needs(terminal, level)
+        return needs._replace(couples_to_wall=True, wall_length=path_length(self._part) / 2)
+
+    @property
+    def error_ratio(self) -> float:
+        has_layers = isinstance(self._part.face("1").section.shape, Rectangle)
+        return super().error_ratio if has_layers else ERROR_RATIO_WITHOUT_LAYERS
+
+    def cost(self, rule: int, sizes: Mapping[int, int]) -> Cost:
+        rows = usual_slice_rows(self._part, rule)
+        slices = 3 + slice_count(self._part, self.band.highest)
+        return Cost.of_matrix(rows / 2, 10 * rows**3 * slices / OPERATIONS_PER_SECOND)
+
+    def scattering(self, modes: Mapping[str, Modes], level: int) -> Source:
+        waves, no_walls = (modes["1"], modes["2"]), (math.inf, math.inf)
+        return _solve(self._part, waves, no_walls, self.band.highest, self.symmetry, level).source
+
+    def build(
+        self, rule: int, fields: Mapping[int, ApertureField], feeds: Mapping[Terminal, Feed]
+    ) -> RegionModel:
+        mine = [feeds[terminal] for terminal in self.region.terminals]
+        source, higher = _solve(
+            self._part,
+            tuple(feed.modes for feed in mine),
+            tuple(self._distance(feed.wall, rule) for feed in mine),
+            self.band.highest,
+            self.symmetry,
+            rule,
+        )
+        model, labels, signs = RegionModel(), [], []
+        for end, (feed, modes) in enumerate(zip(mine, higher, strict=True)):
+            labels.append(feed.label)
+            signs += [feed.signs, np.ones(len(modes))]
+            if feed.wall and len(modes):
+                link = self.region, end
+                model.modes[link] = modes
+                labels.append(Label(Wave(link, 0), len(modes)))
+                echo = _wall_echo(
+                    modes, feed.wall._replace(labels=()), feed.waves.section.permittivity
+                )
+                rows = (*feed.wall.labels, Label(Wave(link, 1), len(modes)))
+                model.elements.append(Element(echo, rows))
+        model.elements.append(Element(Signed.of(source, signs), tuple(labels)))
+        return model
+
+    @property
+    def _part(self) -> Bend | Taper:
+        assert isinstance(self.region.part, Bend | Taper)
+        return self.region.part
+
+    def _distance(self, wall: FacingWall | None, level: int) -> float:
+        """Infinite where nothing but the guide's waves gets that far."""
+        k = self.band.highest * self._part.face("1").section.refractive_index
+        is_reached = wall and wall.distance * k * math.sqrt(WAVE_SPLIT**2 - 1) < DECAY(level)
+        return wall.distance if wall and is_reached else math.inf
+
+
+@kept(256)
+def _solve(
+    part: Bend | Taper,
+    waves: tuple[Modes, ...],
+    to_walls: tuple[float, ...],
+    k0: float,
+    symmetry: Symmetry,
+    level: int,
+) -> _Solution:
+    """`waves` are each port's, in its own frame, and `k0` is the band's highest."""
+    shape = part.face("1").section.shape
+    if isinstance(part, Bend) and all(shape.outline.mirrors) and part.towards in (-1, -1j):
+        image = _solve(replace(part, towards=-part.towards), waves, to_walls, k0, symmetry, level)
+        axis = int(part.towards == -1j)
+        signs = [
+            each.parity[:, axis] for pair in zip(waves, image.higher, strict=True) for each in pair
+        ]
+        return _Solution(Signed.of(image.source, signs), image.higher)
+    modes, whole = expansion(part, waves, to_walls, k0, symmetry, level)
+    leaving, higher = [], []
+    for own, wanted, most, distance in zip(modes, waves, whole, to_walls, strict=True):
+        place = {name: i for i, name in enumerate(own.names)}
+        carried = np.array([place[name] for name in wanted.names], int)
+        reach = math.hypot(DECAY(level) / max(distance, shape.outline.tolerance), k0)
+        is_reaching = (own.kc <= min(most, reach)) & math.isfinite(distance)
+        others = np.setdiff1d(np.flatnonzero(is_reaching), carried)
+        leaving.append(np.concatenate([carried, others]))
+        higher.append(own.select(others))
+    along = slice_rule(part, k0, float(modes[0].kc.max()), level)
+    across = cross_section_rule(part, modes[0])
+    return _Solution(
+        DeformedGuide(part, along, modes, (leaving[0], leaving[1]), across), tuple(higher)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _WallEcho:
+    """Eq. (12) for `modes` that cross `distance` first. It has no admittance, since the guide has
+    already loaded the apertures with all of its higher modes."""
+
+    modes: Modes
+    overlap: Array
+    distance: float
+    permittivity: complex
+
+    def __call__(self, k0: Array) -> Array:
+        through = np.exp(-self.distance * self.modes.propagation(k0, self.permittivity))
+        root = np.sqrt(self.modes.admittance(k0, self.permittivity))
+        count = self.overlap.shape[1]
+        return matrix_of(
+            np.zeros((len(k0), count, count)),
+            (root * through)[:, :, None] * self.overlap,
+            -(through**2)[:, :, None] * np.eye(len(self.modes)),
+        )
+
+
+@kept(64)
+def _wall_echo(modes: Modes, wall: FacingWall, permittivity: complex) -> _WallEcho:
+    overlaps = [np.zeros((len(modes), 0)), *(overlap(modes, each) for each in wall.apertures)]
+    return _WallEcho(modes, np.hstack(overlaps), wall.distance, permittivity)

@@ -1,0 +1,169 @@
+"""What all solvers of uniform guides share: lines of waves between the discontinuities."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from crossslot.apertures import PlacedBasis
+from crossslot.levels import LevelRange
+from crossslot.network import Element, Label, Source, Wave
+from crossslot.sections import Placement, Profile, Rectangle
+from crossslot.solvers.guide.modes import port_view
+from crossslot.solvers.guide.resolution import GuideRule, guide_rule
+from crossslot.solvers.interface import (
+    ApertureField,
+    ApertureNeeds,
+    Cost,
+    FacingWall,
+    Feed,
+    RegionModel,
+    Solver,
+    WaveNeeds,
+)
+from crossslot.solvers.part import side_length
+from crossslot.solvers.waves import Line, Waves
+from crossslot.structure import Terminal
+from crossslot.structure.regions import GuideRegion, PlacedAperture
+
+Fields = Mapping[int, ApertureField]
+
+
+class Discontinuity(NamedTuple):
+    """An element over `apertures` that waves pass or end at, from `start` to `stop` along the
+    guide. An open end has no `source`."""
+
+    source: Source | None
+    apertures: Sequence[PlacedAperture]
+    start: float
+    stop: float
+
+
+class Interior(NamedTuple):
+    """The `waves`, the discontinuities from the first end to the last, and the couplings of pairs
+    of apertures through all other modes."""
+
+    waves: Waves
+    discontinuities: list[Discontinuity]
+    couplings: list[tuple[Source | None, PlacedAperture, PlacedAperture]]
+
+
+class GuideSolver(Solver[GuideRegion, GuideRule]):
+    is_reciprocal = True
+
+    @abstractmethod
+    def interior(self, rule: GuideRule, fields: Fields) -> Interior: ...
+
+    def keeps_mirror(self, axis: int) -> bool:
+        return self.region.section.shape.outline.mirrors[axis]
+
+    def uniform_size(self, axis: int) -> float | None:
+        return side_length(self.region.section.shape, axis)
+
+    @property
+    def is_lossless(self) -> bool:
+        return self.region.section.is_lossless
+
+    def aperture_needs(self, aperture: PlacedAperture, rule: GuideRule) -> ApertureNeeds:
+        true_modes = rule.wave_limit if aperture.is_whole else 0.0
+        return ApertureNeeds(self.region.section.refractive_index, true_modes)
+
+    @cached_property
+    def twin_apertures(self) -> tuple[int, ...]:
+        """Those that fill its two ends."""
+        shape = self.region.section.shape
+        whole = [
+            each.index for each in self.region.apertures if each.is_whole and each.shape == shape
+        ]
+        return tuple(whole) if len(whole) == 2 else ()
+
+    @property
+    def levels(self) -> LevelRange | None:
+        """Only modes from a mesh have an error of their own."""
+        if not isinstance(self.region.section.shape, Profile):
+            return None
+        return LevelRange(-1, 0 if self.region.apertures else 1, 6)
+
+    def rule(self, level: int, ends: Mapping[Terminal, WaveNeeds]) -> GuideRule:
+        first, last = (ends[end.terminal] if end else None for end in self.region.ends)
+        return guide_rule(self.region, self.band, level, (first, last))
+
+    def cost(self, rule: GuideRule, sizes: Mapping[int, int]) -> Cost:
+        shape, share = self.region.section.shape, 2 ** sum(map(abs, self.symmetry.parity))
+        waves = shape.outline.area * rule.wave_limit**2 / 5 / share
+        waves *= 1 if isinstance(shape, Rectangle) else 4  # the mesh behind them counts too
+        nearby = sorted(sizes[aperture.index] for aperture in self.region.apertures)[-6:]
+        return Cost.of_matrix(4 * waves + sum(nearby))
+
+    def build(self, rule: GuideRule, fields: Fields, feeds: Mapping[Terminal, Feed]) -> RegionModel:
+        """Link 2i is at the start of line i, and link 2i + 1 at its end."""
+        waves, discontinuities, couplings = self.interior(rule, fields)
+        model, last = RegionModel(), len(discontinuities) - 2
+
+        def label(link: int, end: int) -> Label:
+            model.modes[self.region, link] = waves.modes
+            return Label(Wave((self.region, link), end), len(waves))
+
+        model.elements += [
+            Element(source, fields[a.index].labels, () if a is b else fields[b.index].labels)
+            for source, a, b in couplings
+            if source
+        ]
+        for i, line in enumerate(self._lines(rule, waves, discontinuities)):
+            model.elements.append(Element(line, (label(2 * i, 1), label(2 * i + 1, 0))))
+        for i, (source, apertures, _, _) in enumerate(discontinuities):
+            ports = [label(2 * i - 1, 1)] if i else []
+            ports += [label(2 * i, 0)] if i <= last else []
+            if source:
+                model.elements.append(Element(source, (*_labels(apertures, fields), *ports)))
+            elif end := self.region.ends[int(i > 0)]:
+                view = port_view(waves, end.shape, end.mirrored, rule.level)
+                wall = self._facing_wall(int(i == 0), end.mirrored, fields)
+                model.feeds[end.terminal] = Feed(ports[0], waves, *view, wall)
+        return model
+
+    @property
+    def closed_length(self) -> float:
+        """Between two metal walls; infinite if an end is open."""
+        return math.inf if self.region.open_ends else self.region.length
+
+    def at_end(self, end: int, source: Source | None) -> Discontinuity:
+        position = end * self.region.length
+        return Discontinuity(source, self.region.end_apertures(end), position, position)
+
+    def _lines(self, rule: GuideRule, waves: Waves, between: list[Discontinuity]) -> list[Line]:
+        region, last = self.region, len(between) - 2
+        walls = [(each.stop - each.start) / 2 for each in between]
+        walls[0], walls[-1] = (needs.wall_length if needs else 0.0 for needs in rule.ends)
+        is_matched = [bool(needs and needs.is_matched) for needs in rule.ends]
+        is_lossy = math.isfinite(region.section.conductivity)
+        return [
+            Line(
+                waves,
+                round(max(between[i + 1].start - between[i].stop, 0), 14),
+                (walls[i], walls[i + 1]) if is_lossy else (0, 0),
+                (i == 0 and is_matched[0], i == last and is_matched[1]),
+                region.length if i == 0 and not region.open_ends else 0,
+            )
+            for i in range(last + 1)
+        ]
+
+    def _facing_wall(self, end: int, mirrored: bool, fields: Fields) -> FacingWall | None:
+        if self.region.ends[end] or self.region.side_apertures:
+            return None
+        apertures, to_port = self.region.end_apertures(end), Placement(mirrored=mirrored)
+        placed = tuple(
+            PlacedBasis(fields[each.index].basis, (to_port @ each.placement).rounded())
+            for each in apertures
+        )
+        return FacingWall(self.region.length, placed, _labels(apertures, fields))
+
+
+def is_enclosed(rule: GuideRule) -> bool:
+    """Whether no wave leaves for good."""
+    return not any(needs and needs.is_matched for needs in rule.ends)
+
+
+def _labels(apertures: Sequence[PlacedAperture], fields: Fields) -> tuple[Label, ...]:
+    return tuple(label for aperture in apertures for label in fields[aperture.index].labels)

@@ -1,0 +1,26 @@
+"""The element of a guide's modes that are far below cut-off."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from crossslot.caching import note_size
+from crossslot.constants import Array
+from crossslot.network import admittance_rows
+from crossslot.quadrature import lagrange
+
+
+@dataclass(frozen=True, eq=False)
+class EvanescentForm:
+    """Real `values` of the form at the nodes `squares` in k^2."""
+
+    squares: Array
+    values: Array
+    permittivity: complex
+
+    def __post_init__(self) -> None:
+        note_size(self.values.nbytes)
+
+    def __call__(self, k0: Array) -> Array:
+        weights = lagrange(self.squares, self.permittivity * k0**2) * admittance_rows(k0)[:, 0]
+        return np.tensordot(weights, self.values, 1)

@@ -1,0 +1,62 @@
+"""The modes that a guide carries as waves, and the same modes as a port sees them."""
+
+import math
+
+import numpy as np
+
+from crossslot.apertures import Symmetry
+from crossslot.caching import kept
+from crossslot.constants import Array
+from crossslot.sections import MIRROR_X, Modes, Rectangle, Section, Shape
+from crossslot.sections.quadrature import section_rule
+from crossslot.sections.rectangle_modes import modes_on_grid
+from crossslot.solvers.guide.resolution import GAP_SEARCH
+from crossslot.solvers.waves import Waves
+
+
+@kept(256)
+def guide_modes(shape: Shape, kc_max: float, level: int, symmetry: Symmetry) -> Modes:
+    return symmetry.of(shape.modes(kc_max, level))
+
+
+@kept(256)
+def grid_of_modes(shape: Rectangle, counts: tuple[int, int], symmetry: Symmetry) -> Modes:
+    """Those with fewer half-waves than `counts`, along x and along y."""
+    kx, ky = (
+        np.arange(count) * math.pi / side
+        for count, side in zip(counts, (shape.width, shape.height), strict=True)
+    )
+    return symmetry.of(modes_on_grid(shape.width, shape.height, kx, ky))
+
+
+@kept(256)
+def first_waves(section: Section, modes: Modes, count: int, is_enclosed: bool) -> Waves:
+    return Waves(section, _first_modes(modes, count), is_enclosed)
+
+
+@kept(256)
+def _first_modes(modes: Modes, count: int) -> Modes:
+    return modes.select(np.arange(count))
+
+
+def wave_count(modes: Modes, limit: float) -> int:
+    """At least all modes up to `limit`, ending at the widest gap in the spectrum just above it,
+    so that two meshes agree on which modes these are."""
+    last = GAP_SEARCH * limit
+    edges = np.concatenate([[limit], modes.kc[(modes.kc > limit) & (modes.kc < last)], [last]])
+    return int(np.sum(modes.kc <= limit) + np.argmax(np.diff(edges)))
+
+
+@kept(256)
+def port_view(waves: Waves, shape: Shape, mirrored: bool, level: int) -> tuple[Modes, Array]:
+    """The waves' modes in the frame of a port with this `shape`, and the sign that each gains."""
+    modes = waves.modes
+    if shape == waves.section.shape and (not mirrored or shape.outline.mirrors[0]):
+        return modes, modes.parity[:, 0] if mirrored else np.ones(len(modes))
+    own = shape.modes(1.05 * modes.kc.max(), level)
+    own = own.select(np.array([own.index(name) for name in modes.names]))
+    points = section_rule(shape, float(modes.kc.max()))[0]
+    turn = MIRROR_X.turn if mirrored else np.asarray
+    mine, theirs = own.fields(points), modes.fields(turn(points))
+    products = (mine[0] - 1j * mine[1]) * turn(theirs[0] + 1j * theirs[1])
+    return own, np.sign(products.real.sum(axis=0))

@@ -1,0 +1,162 @@
+"""The elements of the free space over a ground plane."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from crossslot.apertures import Basis, MixedBasis, PlacedBasis, Symmetry
+from crossslot.caching import kept
+from crossslot.constants import Array
+from crossslot.network import Element, Label
+from crossslot.solvers.half_space.array import MutualCoupling, leading_functions, radiating_order
+from crossslot.solvers.half_space.coupling import radiation_coupling
+from crossslot.solvers.half_space.periodic import PeriodicCoupling
+from crossslot.solvers.half_space.radiation import GroundRadiation
+from crossslot.solvers.half_space.resolution import (
+    CLOSE_GAP,
+    FEW_APERTURES,
+    MOST_CLOSE_NEIGHBOURS,
+    HalfSpaceRule,
+)
+from crossslot.solvers.interface import ApertureField, Cost, Feed, RegionModel, Solver, WaveNeeds
+from crossslot.structure import Terminal
+from crossslot.structure.clearance import box_gaps, clearances
+from crossslot.structure.regions import HalfSpace, Region
+
+Fields = Mapping[int, ApertureField]
+
+_mutual_coupling = kept(4)(MutualCoupling)
+_periodic_coupling = kept(16)(PeriodicCoupling)
+
+
+class _GroundSolver(Solver[HalfSpace, HalfSpaceRule]):
+    precedence = 0
+    levels = None
+
+    def rule(self, level: int, ends: Mapping[Terminal, WaveNeeds]) -> HalfSpaceRule:
+        return HalfSpaceRule.at(self.band, level)
+
+    def cost(self, rule: HalfSpaceRule, sizes: Mapping[int, int]) -> Cost:
+        most = rule.usual_leading if self._is_array else math.inf
+        return Cost.of_matrix(sum(min(sizes[each.index], most) for each in self.region.apertures))
+
+    @property
+    def _is_array(self) -> bool:
+        return False
+
+    def _radiating(self, fields: Fields) -> tuple[list[PlacedBasis], list[Label]]:
+        """The functions under each aperture's first label, and those labels."""
+        bases, labels = [], []
+        for aperture in self.region.apertures:
+            basis, label = fields[aperture.index].basis, fields[aperture.index].labels[0]
+            if isinstance(basis, MixedBasis):
+                basis = leading_functions(basis, label.size)
+            bases.append(PlacedBasis(basis, aperture.placement))
+            labels.append(label)
+        return bases, labels
+
+
+class PeriodicSolver(_GroundSolver):
+    name = "periodic cell"
+
+    @classmethod
+    def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
+        return isinstance(region, HalfSpace) and region.ground.lattice is not None
+
+    def build(
+        self, rule: HalfSpaceRule, fields: Fields, feeds: Mapping[Terminal, Feed]
+    ) -> RegionModel:
+        (bases, labels), lattice = self._radiating(fields), self.region.ground.lattice
+        assert lattice is not None
+        elements = [Element(_periodic_coupling(rule, lattice, tuple(bases)), tuple(labels))]
+        return RegionModel(
+            elements, radiation=GroundRadiation(self.region, elements, bases, labels)
+        )
+
+
+class HalfSpaceSolver(_GroundSolver):
+    """Each pair of apertures is coupled at the level of the finer one."""
+
+    name = "half-space"
+    is_reciprocal = True
+
+    @classmethod
+    def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
+        return isinstance(region, HalfSpace) and region.ground.lattice is None
+
+    def keeps_mirror(self, axis: int) -> bool:
+        return True
+
+    def rearrange(self, fields: Fields) -> dict[int, ApertureField]:
+        """In an array, the functions that a neighbour notices come first, under their own label."""
+        if not self._is_array:
+            return {}
+        gaps: dict[Basis, float] = defaultdict(lambda: math.inf)
+        for aperture, gap in zip(self.region.apertures, self._crowding[1], strict=True):
+            basis = fields[aperture.index].basis
+            gaps[basis] = min(float(f"{gap:.3g}"), gaps[basis])
+        arranged = {}
+        for index in (aperture.index for aperture in self.region.apertures):
+            basis, count = radiating_order(
+                fields[index].basis, gaps[fields[index].basis], self.band
+            )
+            labels = Label(index, count), Label((index, "rest"), basis.size - count)
+            arranged[index] = ApertureField(basis, labels)
+        return arranged
+
+    def build(
+        self, rule: HalfSpaceRule, fields: Fields, feeds: Mapping[Terminal, Feed]
+    ) -> RegionModel:
+        bases, labels = self._radiating(fields)
+        ground, groups = self.region.ground, defaultdict(list)
+        group_of = dict(zip((face.name for face in ground.apertures), ground.groups, strict=False))
+        for i, aperture in enumerate(self.region.apertures):
+            groups[group_of.get(aperture.name, 0)].append(i)
+        elements = [
+            element
+            for members in groups.values()
+            for element in self._couplings(members, fields, bases)
+        ]
+        return RegionModel(
+            elements, radiation=GroundRadiation(self.region, elements, bases, labels)
+        )
+
+    @property
+    def _is_array(self) -> bool:
+        return len(self.region.apertures) > FEW_APERTURES
+
+    def _couplings(
+        self, members: list[int], fields: Fields, leading: list[PlacedBasis]
+    ) -> Iterator[Element]:
+        """Among the region's apertures numbered `members`."""
+        apertures = [self.region.apertures[i] for i in members]
+        own = [fields[aperture.index] for aperture in apertures]
+        is_full = self._crowding[0][np.ix_(members, members)] | (not self._is_array)
+        in_full = frozenset((i, j) for i, j in np.argwhere(np.tril(is_full)).tolist())
+        for i, j in sorted(in_full):
+            a, b = (PlacedBasis(own[each].basis, apertures[each].placement) for each in (i, j))
+            source = radiation_coupling(self.band, a, b)
+            yield Element(source, own[i].labels, () if i == j else own[j].labels)
+        if not is_full.all():
+            origin = apertures[0].placement.inverse()
+            moved = tuple(
+                PlacedBasis(leading[i].basis, (origin @ leading[i].placement).rounded())
+                for i in members
+            )
+            mutual = _mutual_coupling(self.band, moved, in_full)
+            yield Element(mutual, tuple(field.labels[0] for field in own))
+
+    @cached_property
+    def _crowding(self) -> tuple[Array, Array]:
+        """Which pairs are so close that all their functions couple, and each aperture's least gap
+        to any other."""
+        boxes = np.array([around.box for around in clearances(self.region).values()])
+        sizes = np.linalg.norm(np.ptp(boxes, axis=2), axis=1)
+        gaps = np.array([box_gaps(box, boxes) for box in boxes])
+        is_close = gaps < CLOSE_GAP * np.minimum.outer(sizes, sizes)
+        if is_close.sum(axis=1).mean() - 1 > MOST_CLOSE_NEIGHBOURS:
+            is_close = np.eye(len(boxes), dtype=bool)
+        return is_close, np.clip(np.where(is_close, np.inf, gaps).min(axis=1), sizes / 50, sizes)

@@ -1,0 +1,221 @@
+"""What the assembly asks of a solver, and what it hands to one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar, Generic, NamedTuple, TypeVar
+
+from crossslot.apertures import Basis, PlacedBasis, Symmetry
+from crossslot.constants import Array
+from crossslot.levels import LevelRange
+from crossslot.network import Element, Label, Source
+from crossslot.sections import Modes
+from crossslot.solvers.band import Band
+from crossslot.solvers.waves import Waves
+from crossslot.structure import Terminal
+from crossslot.structure.regions import PlacedAperture, Region
+
+Kind = TypeVar("Kind", bound=Region)
+Rule = TypeVar("Rule")
+
+OPERATIONS_PER_SECOND = 4e10
+
+
+class Cost(NamedTuple):
+    """Seconds to build a model and to solve one frequency, and the bytes that it then holds."""
+
+    building: float = 0.0
+    solving: float = 0.0
+    memory: float = 0.0
+
+    @classmethod
+    def of_matrix(cls, rows: float, building: float = 0.0) -> "Cost":
+        """Of a model whose largest dense matrix has so many rows."""
+        return cls(building, 8 * rows**3 / OPERATIONS_PER_SECOND, 130 * rows**2)
+
+
+class WaveNeeds(NamedTuple):
+    """What a part asks of the guide that feeds it.
+
+    Modes up to `least_cutoff` must travel as waves. With a `level`, so must the evanescent ones
+    that reach a neighbour, unless that is a metal wall and the part itself `couples_to_wall`.
+    Nothing comes back from a part that `is_matched`. The guide adds the loss of `wall_length`.
+    """
+
+    least_cutoff: float = 0.0
+    level: int | None = None
+    couples_to_wall: bool = False
+    is_matched: bool = False
+    wall_length: float = 0.0
+
+
+class ApertureNeeds(NamedTuple):
+    """What a region asks of an aperture's functions: waves in a medium of this
+    `refractive_index`, and the true modes of the aperture's shape up to the kc `true_modes`."""
+
+    refractive_index: float = 1.0
+    true_modes: float = 0.0
+
+
+@dataclass(frozen=True)
+class ApertureField:
+    """The unknowns of an aperture: its basis, and the labels that share its functions in order."""
+
+    basis: Basis
+    labels: tuple[Label, ...]
+
+
+class FacingWall(NamedTuple):
+    """A metal wall at `distance` from a port: its apertures in the port's frame, and their rows."""
+
+    distance: float
+    apertures: tuple[PlacedBasis, ...]
+    labels: tuple[Label, ...]
+
+
+class Feed(NamedTuple):
+    """The `waves` of a guide that enter a part under `label`. In the frame of the part's port they
+    are `modes`, times `signs`. `wall` is the guide's other end, if nothing lies between."""
+
+    label: Label
+    waves: Waves
+    modes: Modes
+    signs: Array
+    wall: FacingWall | None = None
+
+
+class Radiation(ABC):
+    """How the unknowns under `labels` radiate. `fields` are those unknowns, `[F, rows, D]`."""
+
+    labels: list[Label]
+
+    @abstractmethod
+    def power(self, matrices: Mapping[Source, Array], unknowns: Mapping[Label, Array]) -> Array:
+        """`[F, D, D]`: the Hermitian matrix of the power that leaves, given the values of the
+        region's elements and of their unknowns."""
+
+    @abstractmethod
+    def far_field(self, fields: Array, k0: Array, theta: Array, phi: Array) -> tuple[Array, Array]:
+        """E_theta and E_phi, `[F, D, theta, phi]`, whose squares sum to the realised gain."""
+
+    @abstractmethod
+    def apertures(self, fields: Array, k0: Array) -> tuple[tuple[str, ...], Array, Array]:
+        """The names, centres and amplitudes that a result's `apertures` hold."""
+
+
+@dataclass
+class RegionModel:
+    """A region's `elements`, the `feeds` at its open ends, and the `modes` of each link of waves
+    that it has made, by which two levels are compared."""
+
+    elements: list[Element] = field(default_factory=list)
+    feeds: dict[Terminal, Feed] = field(default_factory=dict)
+    modes: dict[Hashable, Modes] = field(default_factory=dict)
+    radiation: Radiation | None = None
+
+
+class Solver(ABC, Generic[Kind, Rule]):
+    """Solves one `region` over a `band`, for the fields that the circuit's `symmetry` leaves.
+
+    Of the solvers that accept a region, the one with the highest `precedence` gets it. Those of
+    this package stay below 100. Equal solvers are refined together.
+    """
+
+    name: ClassVar[str]
+    precedence: ClassVar[int] = 100
+
+    def __init__(self, region: Kind, band: Band, symmetry: Symmetry) -> None:
+        self.region, self.band, self.symmetry = region, band, symmetry
+
+    @classmethod
+    @abstractmethod
+    def accepts(cls, region: Region, symmetry: Symmetry) -> bool: ...
+
+    @property
+    def title(self) -> str:
+        """As `crossslot check` lists it."""
+        return self.name
+
+    # Its symmetries.
+
+    def keeps_mirror(self, axis: int) -> bool:
+        """Whether the region, without its apertures, is its own image when x (0) or y (1) is
+        reversed. If all regions say so, `symmetry` may leave out half of the modes."""
+        return False
+
+    def uniform_size(self, axis: int) -> float | None:
+        """The distance between two walls, if nothing in it varies along this axis between them."""
+        return None
+
+    # Its physics.
+
+    @property
+    def is_lossless(self) -> bool:
+        """Whether all power that enters it comes out again."""
+        return False
+
+    @property
+    def is_reciprocal(self) -> bool:
+        """Whether its matrices are symmetric. False is always safe."""
+        return False
+
+    @property
+    def is_analytic(self) -> bool:
+        """False for tabulated data, which no rational model of a sweep may smooth over."""
+        return True
+
+    @property
+    def radiates_its_loss(self) -> bool:
+        """Whether the power that it takes is radiated, though its model has no `radiation`."""
+        return False
+
+    @property
+    def model_error(self) -> float:
+        """A bound on the error in S of an approximate model, which no level shows."""
+        return 0.0
+
+    # What it needs of its neighbours.
+
+    def wave_needs(self, terminal: Terminal, level: int) -> WaveNeeds:
+        return WaveNeeds()
+
+    def aperture_needs(self, aperture: PlacedAperture, rule: Rule) -> ApertureNeeds:
+        return ApertureNeeds()
+
+    @property
+    def twin_apertures(self) -> tuple[int, ...]:
+        """The numbers of those that should share one basis."""
+        return ()
+
+    # Its refinement.
+
+    @property
+    def levels(self) -> LevelRange | None:
+        """None if it has no error but that of its apertures, whose levels it then follows."""
+        return LevelRange()
+
+    @property
+    def error_ratio(self) -> float:
+        """About what is left of its error after one more level."""
+        return 0.3
+
+    @abstractmethod
+    def rule(self, level: int, ends: Mapping[Terminal, WaveNeeds]) -> Rule:
+        """Everything that is truncated, at this level, given the needs of the parts that it feeds.
+        The level is at least that of each of its apertures."""
+
+    def cost(self, rule: Rule, sizes: Mapping[int, int]) -> Cost:
+        """Without building anything. `sizes` counts the functions of each aperture."""
+        return Cost()
+
+    # Its model.
+
+    def rearrange(self, fields: Mapping[int, ApertureField]) -> dict[int, ApertureField]:
+        """Other functions with the same span for some of its apertures, before any is built."""
+        return {}
+
+    @abstractmethod
+    def build(
+        self, rule: Rule, fields: Mapping[int, ApertureField], feeds: Mapping[Terminal, Feed]
+    ) -> RegionModel:
+        """`fields` are by the apertures' numbers, and `feeds` by the region's terminals."""

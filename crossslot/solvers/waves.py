@@ -1,0 +1,158 @@
+"""The few modes that travel along a guide as waves: lines, end walls and wall losses."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from crossslot.apertures import Basis, PlacedBasis
+from crossslot.caching import kept
+from crossslot.constants import FREE_SPACE_IMPEDANCE, Array
+from crossslot.network import matrix_of
+from crossslot.quadrature import crowded
+from crossslot.sections import Modes, Section
+from crossslot.sections.modes import CUTOFF_GUARD
+
+# Between two walls S is smooth through cut-offs and resonances, where its parts are singular.
+# Stepping this far aside costs about as many digits as it saves.
+_ENCLOSED_GUARD = 1e-4
+_RESONANCE_GUARD = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """Waves are normalised to the admittances that they have with perfect walls."""
+
+    section: Section
+    modes: Modes
+    is_enclosed: bool = False
+
+    def __len__(self) -> int:
+        return len(self.modes)
+
+    @property
+    def guard(self) -> float:
+        return _ENCLOSED_GUARD if self.is_enclosed else CUTOFF_GUARD
+
+    def ideal(self, k0: Array) -> tuple[Array, Array]:
+        """gamma and the wave admittance with perfect walls, `[F, M]` each."""
+        medium = self.section.permittivity, self.guard
+        return self.modes.propagation(k0, *medium), self.modes.admittance(k0, *medium)
+
+    def actual(self, k0: Array) -> tuple[Array, Array]:
+        """The same with the wall's impedance in the line's series and shunt arms, which keeps
+        both finite at cut-off, eq. (16)."""
+        gamma, admittance = self.ideal(k0)
+        if math.isinf(self.section.conductivity):
+            return gamma, admittance
+        surface = self.surface_impedance(k0)[:, None]
+        series = np.sqrt(gamma / admittance + surface * self._wall_integrals[0])
+        shunt = np.sqrt(gamma * admittance + surface * self._wall_integrals[1] / k0[:, None] ** 2)
+        return series * shunt, shunt / series
+
+    def surface_impedance(self, k0: Array) -> Array:
+        return np.asarray(
+            (1 + 1j) * np.sqrt(k0 / (2 * self.section.conductivity * FREE_SPACE_IMPEDANCE))
+        )
+
+    def wall_loss(self, k0: Array, length: float) -> Array:
+        """`[F, M]`: what the walls do to propagating waves over `length`."""
+        ideal = self.ideal(k0)[0]
+        return np.asarray(
+            np.exp(-length * (self.actual(k0)[0] - ideal) * (ideal.imag > ideal.real))
+        )
+
+    @cached_property
+    def _wall_integrals(self) -> tuple[Array, Array]:
+        """Of |e|^2 and of (curl e)^2 around the wall."""
+        total = np.zeros((3, len(self)))
+        for edge in self.section.shape.outline.edges:
+            nodes, weights = crowded(1e-6, 2.0, 4 + edge.length * self.modes.kc.max(initial=0))
+            total += edge.length * weights @ self.modes.fields(edge.points(nodes)) ** 2
+        return total[0] + total[1], total[2]
+
+
+@dataclass(frozen=True)
+class Line:
+    """A two-port. `beyond` are lengths of wall, in the neighbours, whose loss it takes on.
+
+    At a `matched` end, waves are normalised to the admittance that they have with real walls.
+    """
+
+    waves: Waves
+    length: float
+    beyond: tuple[float, float] = (0.0, 0.0)
+    matched: tuple[bool, bool] = (False, False)
+    cavity: float = 0.0
+
+    def __call__(self, k0: Array) -> Array:
+        (_, ideal), (gamma, admittance) = self.waves.ideal(k0), self.waves.actual(k0)
+        through = np.exp(-gamma * self.length)
+        if self.cavity:
+            through[abs(np.expm1(-2 * gamma * self.cavity)) < _RESONANCE_GUARD] *= np.exp(
+                -1j * _RESONANCE_GUARD
+            )
+        roots = [
+            np.sqrt(admittance) / np.sqrt(admittance if matched else ideal)
+            for matched in self.matched
+        ]
+        near, far = ((1 - root**2) / (1 + root**2) for root in roots)
+        into = [2 * root / (1 + root**2) for root in roots]
+        first, second = (
+            self.waves.wall_loss(k0, length) if length else 1.0 for length in self.beyond
+        )
+        loop = 1 - near * far * through**2
+        matrix = np.zeros((len(k0), 2, len(self.waves), 2, len(self.waves)), complex)
+        each = np.arange(len(self.waves))
+        matrix[:, 0, each, 0, each] = first**2 * (near - far * through**2) / loop
+        matrix[:, 1, each, 1, each] = second**2 * (far - near * through**2) / loop
+        matrix[:, 0, each, 1, each] = matrix[:, 1, each, 0, each] = (
+            first * second * into[0] * into[1] * through / loop
+        )
+        return matrix.reshape(len(k0), 2 * len(each), 2 * len(each))
+
+
+@kept(256)
+def overlap(modes: Modes, aperture: PlacedBasis) -> Array:
+    return aperture.basis.overlap(modes, aperture.placement)
+
+
+@dataclass(frozen=True, eq=False)
+class EndWall:
+    """Rows: the apertures' functions, whose products with the modes are `overlap`, then waves;
+    eq. (12).
+
+    `metal` holds the modes' products with each other over the wall, if that is lossy.
+    """
+
+    waves: Waves
+    overlap: Array
+    metal: Array | None
+
+    @classmethod
+    def of(
+        cls, waves: Waves, apertures: Sequence[tuple[Basis, Array]], is_whole: bool
+    ) -> "EndWall":
+        """From each aperture's basis and overlap."""
+        metal = None
+        if math.isfinite(waves.section.conductivity) and not is_whole:
+            open_parts = [basis.unmixed(products) for basis, products in apertures]
+            opening = sum((part @ part.T for part in open_parts), np.zeros(2 * [len(waves)]))
+            # Squared, since the current that a small hole displaces still flows, around it.
+            metal = np.eye(len(waves)) - opening @ opening
+        return cls(
+            waves, np.hstack([np.zeros((len(waves), 0)), *(each[1] for each in apertures)]), metal
+        )
+
+    def __call__(self, k0: Array) -> Array:
+        root = np.sqrt(self.waves.ideal(k0)[1])[:, :, None]
+        coupling = driven = root * self.overlap
+        unit = np.eye(len(self.waves))
+        direct = np.broadcast_to(-unit, (len(k0), *unit.shape))
+        if self.metal is not None:
+            series = self.waves.surface_impedance(k0)[:, None, None] * root * self.metal * root.mT
+            inverse = np.linalg.inv(unit + series)
+            coupling, direct = inverse @ driven, unit - 2 * inverse
+        return matrix_of(driven.mT @ coupling, coupling, direct)

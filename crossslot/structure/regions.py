@@ -1,0 +1,176 @@
+"""The regions into which a circuit falls. Each is one boundary-value problem, for one solver."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.sections import Placement, Rectangle, Section, Shape
+from crossslot.structure.circuit import Terminal
+from crossslot.structure.parts import Face, Ground, Guide, Part
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedAperture:
+    """The aperture numbered `index`, as one of its two regions sees it.
+
+    Its wall is normal to `axis` (0, 1, 2 for x, y, z), at that axis's upper end if `side` is +1,
+    and has the next two axes as its x and y. One that `is_whole` fills the end of a guide.
+    """
+
+    index: int
+    shape: Shape
+    placement: Placement
+    axis: int = 2
+    side: int = -1
+    is_whole: bool = False
+    name: str = ""
+
+
+class OpenEnd(NamedTuple):
+    """Where a region's waves enter a part: the port, its shape, and whether it has the region's
+    -x as its x."""
+
+    terminal: Terminal
+    shape: Shape
+    mirrored: bool
+
+
+@dataclass(eq=False, kw_only=True)
+class Region(ABC):
+    """It meets other regions through `apertures`, or by waves. `blocks` are those that hold or
+    bound it; a mere joint has none, and its `owner` in messages is then a neighbour."""
+
+    owner: str
+    blocks: tuple[str, ...]
+    apertures: list[PlacedAperture] = field(default_factory=list)
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """For a message, such as 'a guide'."""
+
+    @property
+    def open_ends(self) -> tuple[OpenEnd, ...]:
+        """Where it feeds another region with its own modes."""
+        return ()
+
+    @property
+    def terminals(self) -> tuple[Terminal, ...]:
+        """Where it is fed, fronts first."""
+        return ()
+
+    @property
+    def walls(self) -> Array:
+        """`[3, 2]`: the metal that bounds it along x, y and z; infinite where there is none."""
+        return np.tile([-math.inf, math.inf], (3, 1))
+
+    @property
+    def origin(self) -> complex:
+        """The point of its x-y plane through which a mirror plane would pass."""
+        return 0j
+
+    @property
+    def has_axes(self) -> bool:
+        """Whether its x and y are more than a convention."""
+        return True
+
+    def wall_position(self, aperture: PlacedAperture) -> float:
+        return float(self.walls[aperture.axis, int(aperture.side > 0)])
+
+    def plane_walls(self, aperture: PlacedAperture) -> Array:
+        """`[2, 2]`: where walls bound an aperture's plane, along its x and its y."""
+        return np.roll(self.walls, -aperture.axis, axis=0)[1:]
+
+    def wall_distance(self, aperture: PlacedAperture, point: complex) -> float:
+        """From a point of the aperture's plane to the nearest wall that rises from that plane."""
+        return float(abs(self.plane_walls(aperture) - [[point.real], [point.imag]]).min())
+
+
+@dataclass(eq=False, kw_only=True)
+class GuideRegion(Region):
+    """`guides` in a row, from z = 0 to `length`. An end that is not open is a metal wall."""
+
+    section: Section
+    length: float
+    ends: tuple[OpenEnd | None, OpenEnd | None]
+    guides: tuple[Guide, ...]
+
+    @property
+    def description(self) -> str:
+        is_rectangular = isinstance(self.section.shape, Rectangle)
+        return (
+            "a guide"
+            + " that is not rectangular" * (not is_rectangular)
+            + " with an opening in its side wall" * bool(self.side_apertures)
+        )
+
+    @property
+    def open_ends(self) -> tuple[OpenEnd, ...]:
+        return tuple(filter(None, self.ends))
+
+    @cached_property
+    def walls(self) -> Array:
+        low, high = self.section.shape.outline.bounds
+        start = -math.inf if self.ends[0] else 0.0
+        stop = math.inf if self.ends[1] else self.length
+        return np.array([[low.real, high.real], [low.imag, high.imag], [start, stop]])
+
+    @property
+    def side_apertures(self) -> list[PlacedAperture]:
+        return [aperture for aperture in self.apertures if aperture.axis != 2]
+
+    def end_apertures(self, end: int) -> list[PlacedAperture]:
+        return [each for each in self.apertures if (each.axis, each.side) == (2, 2 * end - 1)]
+
+    def wall_distance(self, aperture: PlacedAperture, point: complex) -> float:
+        if aperture.axis == 2:
+            return self.section.shape.outline.distance(point)
+        return super().wall_distance(aperture, point)
+
+
+@dataclass(eq=False, kw_only=True)
+class HalfSpace(Region):
+    """The space over a ground plane at z = 0."""
+
+    ground: Ground
+
+    @property
+    def description(self) -> str:
+        return "the space over a ground plane"
+
+    @cached_property
+    def walls(self) -> Array:
+        return np.array([[-math.inf, math.inf], [-math.inf, math.inf], [0, math.inf]])
+
+    @property
+    def origin(self) -> complex:
+        return self.apertures[0].placement.centre
+
+    @property
+    def has_axes(self) -> bool:
+        return False
+
+
+@dataclass(eq=False, kw_only=True)
+class PartRegion(Region):
+    """The inside of any other part, which only waves enter. `name` is the part's in the circuit."""
+
+    name: str
+    part: Part
+
+    @property
+    def description(self) -> str:
+        return f"a part of the class {type(self.part).__name__}"
+
+    @property
+    def faces(self) -> tuple[Face, ...]:
+        return (*self.part.fronts, *self.part.backs)
+
+    @property
+    def terminals(self) -> tuple[Terminal, ...]:
+        return tuple(Terminal(self.name, face.name) for face in self.faces)
