@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,10 +11,8 @@ from crossslot.cli.console import complain, print_json, print_table, say, warn
 from crossslot.errors import InputError
 from crossslot.text import one_line
 
-if TYPE_CHECKING:
-    from crossslot.netlist import Netlist
-
 MOST_MODES = 8
+MOST_BLOCKS = 6
 
 
 @click.command()
@@ -30,7 +28,7 @@ def command(
     strict: bool,
     as_json: bool,
 ) -> None:
-    """Check netlists without solving: ports, modes, loops and cost.
+    """Check netlists without solving: ports, modes, solvers, loops and cost.
 
     \b
     Example:
@@ -55,16 +53,20 @@ def command(
 def _report(source: Path, overrides: dict[str, str], accuracy: float | None) -> dict[str, Any]:
     from dataclasses import replace
 
+    from crossslot.analysis.cost import estimate_cost, plan_of
     from crossslot.netlist import load_netlist
     from crossslot.netlist.port_modes import describe_ports
+    from crossslot.solvers.registry import registry
     from crossslot.structure.placing import open_loops
 
     try:
         netlist = load_netlist(source, overrides)
-        cost = _cost(replace(netlist, accuracy=accuracy or netlist.accuracy))
+        netlist = replace(netlist, accuracy=accuracy or netlist.accuracy)
+        plan = plan_of(netlist)
+        cost = estimate_cost(netlist, plan)
     except InputError as error:
         return {"netlist": str(source), "errors": list(map(str, error.problems)), "warnings": []}
-    warnings = (*netlist.warnings, *open_loops(netlist.circuit))
+    warnings = (*netlist.warnings, *registry().faults, *open_loops(netlist.circuit))
     return {
         "netlist": str(source),
         "errors": [],
@@ -75,15 +77,9 @@ def _report(source: Path, overrides: dict[str, str], accuracy: float | None) -> 
         "band_hz": (netlist.frequency[0], netlist.frequency[-1]),
         "specifications": len(netlist.specifications),
         "ports": [vars(port) for port in describe_ports(netlist)],
-        "cost": cost,
+        "solvers": plan.solvers_by_block(),
+        "cost": {"unknowns": cost.unknowns, "memory_bytes": cost.memory, "seconds": cost.seconds},
     }
-
-
-def _cost(netlist: "Netlist") -> dict[str, float]:
-    from crossslot.analysis import estimate_cost
-
-    cost = estimate_cost(netlist)
-    return {"unknowns": cost.unknowns, "memory_bytes": cost.memory, "seconds": cost.seconds}
 
 
 def _print(report: dict[str, Any]) -> None:
@@ -101,6 +97,11 @@ def _print(report: dict[str, Any]) -> None:
         for port in report["ports"]
     ]
     print_table(["port", "section", "listed", "propagating (cut-off in GHz)"], rows, indent="  ")
+    blocks: dict[str, list[str]] = {}
+    for block, solvers in report["solvers"].items():
+        blocks.setdefault(", ".join(solvers), []).append(block)
+    by_solver = [(_first(names, MOST_BLOCKS), solvers) for solvers, names in blocks.items()]
+    print_table(["blocks", "solvers"], by_solver, indent="  ")
     cost = report["cost"]
     say(
         f"  estimated cost: {cost['unknowns']} unknowns, {cost['memory_bytes'] / 1e6:.0f} MB, "
@@ -110,5 +111,8 @@ def _print(report: dict[str, Any]) -> None:
 
 def _modes(cutoffs: dict[str, float]) -> str:
     modes = [f"{name} ({cutoff / 1e9:.4g})" for name, cutoff in cutoffs.items()]
-    more = f" and {len(modes) - MOST_MODES} more" * (len(modes) > MOST_MODES)
-    return ", ".join(modes[:MOST_MODES]) + more or "none"
+    return _first(modes, MOST_MODES) or "none"
+
+
+def _first(items: list[str], count: int) -> str:
+    return ", ".join(items[:count]) + f" and {len(items) - count} more" * (len(items) > count)
