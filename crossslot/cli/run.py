@@ -18,6 +18,11 @@ if TYPE_CHECKING:
 @click.argument("sources", metavar="NETLIST...", nargs=-1, required=True, type=options.FILE)
 @options.output_option("NAME.h5; a folder takes one file for each netlist")
 @options.set_option
+@click.option(
+    "--block",
+    metavar="NAME",
+    help="Solve this block alone, with the modes that propagate in its ports.",
+)
 @options.accuracy_option
 @click.option("--strict", is_flag=True, help="Exit with 1 where the accuracy is not reached.")
 @click.option("--every-point", is_flag=True, help="Solve every frequency; fit no rational model.")
@@ -48,6 +53,7 @@ def command(
     \b
     Example:
       crossslot run crossed-slot-pair.yaml --set pitch=9.5 --touchstone pair.s2p
+      crossslot run crossed-slot-pair.yaml --block feed
       crossslot run designs/*.yaml -o results --junit report.xml
     """
     _check_destinations(output, settings["touchstone"], many=len(sources) > 1)

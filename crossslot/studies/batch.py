@@ -13,6 +13,7 @@ from crossslot.formats.atomic import Claims
 from crossslot.formats.hdf5 import write_result
 from crossslot.formats.touchstone_writer import choose_version, write_touchstone
 from crossslot.netlist import Netlist, load_netlist
+from crossslot.netlist.one_block import block_alone
 from crossslot.results.result import Result
 from crossslot.structure.placing import open_loops
 from crossslot.studies.specifications import Verdict, check_specifications
@@ -21,7 +22,8 @@ from crossslot.studies.workers import Progress, failure_of, run_tasks
 
 @dataclass(frozen=True)
 class Settings:
-    """`output` and `touchstone` are files, or folders that take a file for each netlist."""
+    """`output` and `touchstone` are files, or folders that take a file for each netlist.
+    With `block`, only that block is solved."""
 
     overrides: Mapping[str, str]
     output: Path
@@ -31,6 +33,7 @@ class Settings:
     every_point: bool = False
     jobs: int | None = None
     scheduler: str | None = None
+    block: str | None = None
 
 
 @dataclass
@@ -71,14 +74,17 @@ def prepare(sources: Sequence[Path], settings: Settings, report: Path | None = N
 
 def _load(run: Run, settings: Settings) -> None:
     run.netlist = load_netlist(run.source, settings.overrides)
+    if settings.block is not None:
+        run.netlist = block_alone(run.netlist, settings.block)
     run.warnings = list(map(str, (*run.netlist.warnings, *open_loops(run.netlist.circuit))))
 
 
 def _claim_outputs(run: Run, settings: Settings, claims: Claims) -> None:
-    run.outputs = [_inside(settings.output, f"{run.source.stem}.h5")]
+    stem = "-".join(filter(None, [run.source.stem, settings.block]))
+    run.outputs = [_inside(settings.output, f"{stem}.h5")]
     if settings.touchstone and run.netlist:
         count = len(run.netlist.circuit.labels)
-        run.outputs.append(_inside(settings.touchstone, f"{run.source.stem}.s{count}p"))
+        run.outputs.append(_inside(settings.touchstone, f"{stem}.s{count}p"))
         choose_version(run.outputs[1], count, settings.touchstone_version)
     claims.add(run.outputs)
 
