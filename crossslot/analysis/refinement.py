@@ -73,7 +73,9 @@ class Refinement:
             before = comparison.fine.error.copy()
             comparison.fine.complete(_UNITARY_TOLERANCE, [])
             error = error - before + comparison.fine.error
-        return Refined(comparison.fine, error, self._limiting_block(comparison))
+        return Refined(
+            comparison.fine, error + comparison.fine.table_error, self._limiting_block(comparison)
+        )
 
     def _compare(self, last: Sweep | None) -> Comparison:
         """The present levels with those one below."""

@@ -8,6 +8,8 @@ from crossslot.constants import Array
 _AIM = 0.85
 # Where some error must stay, the rest is brought down to this share of it.
 _BESIDE_THE_STUCK = 0.25
+# The smallest errors are left alone, however cheap, up to this share of the goal in all.
+_LEFT_ALONE = 0.2
 _COST_PER_LEVEL = 3.0
 # Groups whose gain for their cost is within this factor go together. That saves rounds, and the
 # last fine model then serves as the next coarse one.
@@ -25,17 +27,20 @@ def groups_to_refine(
         if stuck < accuracy
         else (1 + _BESIDE_THE_STUCK) * stuck
     )
-    steps, last_worth = np.zeros(len(errors), int), np.inf
-    while (left := errors * ratios**steps).sum() > goal:
-        worth = left * (1 - ratios) / (seconds * _COST_PER_LEVEL**steps) * (steps < levels_left)
-        if not worth.any():
-            break
-        steps[np.argmax(worth)] += 1
-        last_worth = worth.max()
+    steps, rising = np.zeros(len(errors), int), np.argsort(errors)
+    levels_left = levels_left.copy()
+    levels_left[rising[np.cumsum(errors[rising]) < _LEFT_ALONE * (goal - stuck)]] = 0
+
+    def worth() -> Array:
+        gains = errors * ratios**steps * (1 - ratios) * (steps < levels_left)
+        return np.asarray(gains / (seconds * _COST_PER_LEVEL**steps))
+
+    is_alike = worth() > worth().max() / _ALIKE
+    while (errors * ratios**steps).sum() > goal and worth().any():
+        steps[np.argmax(worth())] += 1
     if not steps.any():
         return steps > 0
-    leading = seconds[steps == steps.max()].sum()
-    is_cheap = seconds < _ALIKE * leading
-    is_alike = errors * (1 - ratios) / seconds * (levels_left > 0) > last_worth / _ALIKE
-    # A costly group waits for its turn; by then it may prove not to be needed.
-    return np.asarray((steps == steps.max()) | (is_cheap & ((steps > 0) | is_alike)))
+    # A group that needs fewer steps than others, and is costlier, waits for its turn. By then it
+    # may prove not to be needed.
+    is_leading = steps == steps.max()
+    return np.asarray(is_leading | is_alike | (steps > 0) & (seconds < seconds[is_leading].sum()))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +13,8 @@ from crossslot.analysis.rational import Rational, fit, principal_columns
 from crossslot.assembly import Model, Response
 from crossslot.assembly.model import Unknowns
 from crossslot.constants import Array
+from crossslot.network import Tables
+from crossslot.quadrature import lobatto
 
 _BATCH_BYTES = 24e6
 # Above this, one frequency's matrices keep all cores busy, and only one is held at a time.
@@ -21,10 +24,13 @@ _SHORT_SWEEP = 16
 _USUAL_ROUNDS = 10
 _MOST_SAMPLES = 64
 _CHECKS_IN_A_ROW = 4
+# Up to this ratio of frequencies, so many nodes follow a cell of about a wavelength.
+_NARROW_BAND, _TABLE_NODES = 1.12, 7
 
 
 class Sweep:
-    """`error` `[F]` is that of the interpolation, and `solved` lists the points that need none."""
+    """`error` `[F]` is that of the interpolation, and `solved` lists the points that need none.
+    `table_error` comes on top at every point."""
 
     def __init__(
         self, model: Model, k0: Array, cores: Cores, report: Callable[[int, int], None]
@@ -35,6 +41,8 @@ class Sweep:
         self._shapes: list[tuple[int, ...]] = []
         self._values = np.zeros((len(k0), 0), complex)
         self._scales: list[float] = []
+        self._tables: Tables | None = None
+        self.table_error = 0.0
         self._unknowns: dict[int, tuple[Unknowns, int]] = {}
 
     def at(self, indices: Array) -> Response:
@@ -57,6 +65,8 @@ class Sweep:
         if not tolerance or is_cheap or not self.model.plan.is_analytic:
             self._solve(everything)
             return
+        if not self.model.plan.is_lossless:  # else the tables' error would show as a loss
+            self._tabulate(tolerance)
         if not np.isfinite(self.error).all():
             self._solve(np.array(hints[:-_CHECKS_IN_A_ROW], int))
         # S goes as a square root at the cut-offs of the ports, which no rational function follows.
@@ -102,9 +112,8 @@ class Sweep:
             yield from ((batch, found) for found, batch in zip(outcomes, batches, strict=True))
 
     def _solve(self, indices: Array) -> None:
-        for batch, response in self._each(
-            self.model.solve, np.unique(indices[self.error[indices] > 0])
-        ):
+        solve = partial(self.model.solve, tables=self._tables)
+        for batch, response in self._each(solve, np.unique(indices[self.error[indices] > 0])):
             self._store(batch, response)
 
     def _store(self, batch: Array, response: Response) -> None:
@@ -121,6 +130,19 @@ class Sweep:
         self.solved += batch[self.error[batch] > 0].tolist()
         self.error[batch] = 0
         self._report(len(self.solved), len(self.k0))
+
+    def _tabulate(self, tolerance: float) -> None:
+        """Over a narrow band, interpolate the small sub-networks, if a solved point agrees."""
+        lowest, highest = self.model.plan.band
+        inner = np.array([i for i in self.solved if 0 < i < len(self.k0) - 1][:1], int)
+        is_open = np.isinf(self.error).sum() > 2 * _TABLE_NODES
+        if highest > _NARROW_BAND * lowest or not (is_open and len(inner)):
+            return
+        with self._cores.blas(is_large=True):
+            tables = self.model.network.tabulate(lobatto(lowest, highest, _TABLE_NODES), tolerance)
+            miss = abs(self.model.solve(self.k0[inner], tables).waves - self.at(inner).waves).max()
+        if miss < tolerance:
+            self._tables, self.table_error = tables, float(miss)
 
     def _interpolate(self, segment: Array, tolerance: float) -> None:
         """Add samples where the model is least sure, until several in a row bring no news."""

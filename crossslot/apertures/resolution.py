@@ -52,6 +52,9 @@ HIGHEST_MODE_SLACK, FREQUENCY_SLACK = 10, 1 / 30
 MESH_STEPS = ((2, 6), (2, 5), (3, 5), (4, 5), (4, 4), (5, 4), (5, 3.3), (6, 3.3), (7, 3.3))
 # The first layer's rate, over the highest true mode's kc. A draft has thicker layers.
 FIRST_RATE, FIRST_RATE_OF_DRAFT = 0.6, 0.25
+# That kc counts only between these over the width. A narrow shape's modes vary along it alone,
+# and layers that began beyond them would leave a gap in what varies across it.
+WIDTH_RATES = 1.5, 3.0
 # A smooth layer, with this share of that kc, bridges the way to the true modes.
 BRIDGING_RATE = 0.4
 # The degree of the polynomials along an edge, for each factor e in its length over the width.
@@ -135,14 +138,14 @@ def corner_limit(shape: Rectangle, kc_max: float) -> float:
 def meshed_rule(outline: Outline, needs: BasisNeeds, level: int) -> MeshedRule:
     width = 2 * outline.area / outline.perimeter
     count = float(np.polynomial.polynomial.polyval(level, TRUE_MODE_COUNT))
-    kc_max = max(
-        TRUE_MODE_MARGIN(level) * needs.true_modes,
-        FREQUENCY_MARGIN(level) * needs.wavenumber,
-        min(cutoff_of_count(outline, count), count * math.pi / outline.perimeter),
+    by_waves = max(
+        TRUE_MODE_MARGIN(level) * needs.true_modes, FREQUENCY_MARGIN(level) * needs.wavenumber
     )
+    by_count = min(cutoff_of_count(outline, count), count * math.pi / outline.perimeter)
+    kc_max, covered = max(by_waves, by_count), max(by_waves, min(by_count, WIDTH_RATES[1] / width))
     # The layers are one level behind a rectangle's, since each costs far more.
     rates = layer_rates(
-        (FIRST_RATE if level >= 0 else FIRST_RATE_OF_DRAFT) * max(kc_max, 1.5 / width),
+        (FIRST_RATE if level >= 0 else FIRST_RATE_OF_DRAFT) * max(covered, WIDTH_RATES[0] / width),
         _layers(needs, max(level - 1, -1)),
         LAYER_SPACING[needs.is_sharp],
     )
@@ -157,7 +160,7 @@ def meshed_rule(outline: Outline, needs: BasisNeeds, level: int) -> MeshedRule:
     return MeshedRule(
         level,
         kc_max,
-        (BRIDGING_RATE * kc_max, *rates),
+        (BRIDGING_RATE * covered, *rates),
         max(EDGE_DEGREE(level), 0) + _crowding(needs, outline.size, level) / 6,
         level >= 0,
         Grading(degree, step, tolerance, degree / max(rates), ratio),

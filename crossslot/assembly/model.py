@@ -7,7 +7,7 @@ import numpy as np
 from crossslot.apertures import build_basis
 from crossslot.assembly.plan import Levels, Plan
 from crossslot.constants import Array
-from crossslot.network import Label, Network
+from crossslot.network import Label, Network, Tables
 from crossslot.solvers import ApertureField, Feed, RegionModel
 from crossslot.solvers.waves import Waves
 from crossslot.structure import Terminal
@@ -69,11 +69,15 @@ class Model:
             list({label: None for element in self._radiating for label in element.labels}),
         )
 
-    def solve(self, k0: Array) -> Response:
-        return self.solve_inside(k0, everywhere=False)[0]
+    def solve(self, k0: Array, tables: Tables | None = None) -> Response:
+        return self.solve_inside(k0, everywhere=False, tables=tables)[0]
 
     def solve_inside(
-        self, k0: Array, everywhere: bool = True, transposed: bool = False
+        self,
+        k0: Array,
+        everywhere: bool = True,
+        transposed: bool = False,
+        tables: Tables | None = None,
     ) -> tuple[Response, Unknowns]:
         """Also the unknowns: `everywhere`, or where they radiate. The solution of the `transposed`
         network is the adjoint; its response means nothing."""
@@ -81,7 +85,7 @@ class Model:
         drives = self._selector[:count].T
         known = {source: source(k0) for source in {each.source for each in self._radiating}}
         try:
-            matrix, unknowns = self.network.solve(k0, drives, known, everywhere, transposed)
+            matrix, unknowns = self.network.solve(k0, drives, known, everywhere, transposed, tables)
         except np.linalg.LinAlgError:  # a mode that no port can reach resonates exactly here
             beside = k0 * (1 - 1e-11)
             matrix, unknowns = self.network.solve(beside, drives, None, everywhere, transposed)

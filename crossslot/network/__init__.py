@@ -1,7 +1,7 @@
 """Joining matrices with labelled rows, in any topology, for many frequencies at once."""
 
 from crossslot.network.elements import Element, Label, Source, Wave, admittance_rows, matrix_of
-from crossslot.network.network import Network, Solution
+from crossslot.network.network import Network, Solution, Tables
 
 __all__ = [
     "Element",
@@ -9,6 +9,7 @@ __all__ = [
     "Network",
     "Solution",
     "Source",
+    "Tables",
     "Wave",
     "admittance_rows",
     "matrix_of",

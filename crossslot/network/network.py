@@ -1,7 +1,7 @@
 """Multifrontal elimination of a network: the cascade for any topology."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -12,6 +12,10 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.network.elements import Element, Label, Source, Wave
 from crossslot.network.ordering import Front, elimination_order
+from crossslot.quadrature import lagrange
+
+_TABLE_BYTES = 5e8
+_MOST_TABLE_ROWS = 2000
 
 # A range of a part's rows or columns, and where it goes in a front: start, stop, destination.
 _Ranges = tuple[tuple[int, int, int], ...]
@@ -23,6 +27,16 @@ class Solution(NamedTuple):
 
     matrix: Array
     probes: dict[Label, Array]
+
+
+class Tables(NamedTuple):
+    """The `matrices` and `responses` of sub-networks at the wavenumbers `nodes`, by the number of
+    their task, and the `order` of the tasks that are left."""
+
+    nodes: Array
+    matrices: dict[int, Array]
+    responses: dict[int, Array]
+    order: list[int]
 
 
 @dataclass(frozen=True)
@@ -80,15 +94,24 @@ class Network:
         known: Mapping[Source, Array] | None = None,
         everywhere: bool = False,
         transposed: bool = False,
+        tables: Tables | None = None,
     ) -> Solution:
         """`drives` `[K, D]` are values of the kept unknowns, for which the probed ones are wanted,
         or those `everywhere`. `known` are sources that the caller has already evaluated."""
         is_probed = drives is not None and (everywhere or bool(self._probed))
-        uses = Counter(number for task in self._order for number in self._needs(task))
-        matrices: dict[int, Array] = {}
-        responses: dict[int, Array] = {}
-        for number in self._order:
+        order, matrices, responses = self._order, {}, {}
+        if tables:
+            weights, order = lagrange(tables.nodes, k0), tables.order
+            responses = {
+                n: np.tensordot(weights, table, 1) for n, table in tables.responses.items()
+            }
+        tabulated = tables.matrices if tables else {}
+        uses = Counter(n for task in order if task not in tabulated for n in self._needs(task))
+        for number in order:
             task = self._tasks[number]
+            if number in tabulated:
+                matrices[number] = np.tensordot(weights, tabulated[number], 1)
+                continue
             if isinstance(task, _Step):
                 matrices[number], response = _eliminate(task, matrices, len(k0), transposed)
                 responses.update({number: response} if is_probed else {})
@@ -106,6 +129,31 @@ class Network:
         )
         matrix = matrices[self._order[-1]]
         return Solution(matrix.mT if transposed else matrix, probes)
+
+    def tabulate(self, nodes: Array, tolerance: float) -> Tables:
+        """Each small sub-network that a polynomial through the Lobatto `nodes` follows. One cell
+        of a long structure is smooth over a band in which the whole is not."""
+        uses = Counter(number for task in self._order for number in self._needs(task))
+        matrices: dict[int, Array] = {}
+        responses: dict[int, Array] = {}
+        for number in self._order[:-1]:
+            task, needs = self._tasks[number], self._needs(number)
+            if sum(table.nbytes for table in responses.values()) > _TABLE_BYTES:
+                break
+            if not isinstance(task, _Step) or task.size > _MOST_TABLE_ROWS:
+                continue
+            if any(isinstance(self._tasks[n], _Step) and n not in matrices for n in needs):
+                continue
+            inputs = {
+                n: source(nodes) for n in needs if not isinstance(source := self._tasks[n], _Step)
+            }
+            matrix, response = _eliminate(task, matrices | inputs, len(nodes), False)
+            if max(_roughness(matrix), _roughness(response)) < tolerance:
+                matrices[number] = matrix
+                responses.update({number: response} if self._probed else {})
+                uses.subtract(needs)
+                matrices = {n: table for n, table in matrices.items() if uses[n]}
+        return Tables(nodes, matrices, responses, self._depth_first(self._order[-1], matrices))
 
     def residuals(self, k0: Array, values: Mapping[Label, Array]) -> dict[Label, Array]:
         """What each label's equations leave over for these `values` `[F, size, D]`: the current
@@ -159,12 +207,13 @@ class Network:
         task = self._tasks[number]
         return [entry[0] for entry in task.inputs] if isinstance(task, _Step) else []
 
-    def _depth_first(self, root: int) -> list[int]:
+    def _depth_first(self, root: int, leaves: Container[int] = ()) -> list[int]:
         """An order in which few matrices are alive at once."""
         order: dict[int, None] = {}
         pending = [root]
         while pending:
-            missing = [n for n in self._needs(pending[-1]) if n not in order]
+            needs = [] if pending[-1] in leaves else self._needs(pending[-1])
+            missing = [n for n in needs if n not in order]
             if missing:
                 pending.append(max(missing))
             else:
@@ -182,7 +231,7 @@ class Network:
                 known = np.concatenate(
                     [solved[:, :0], *(values[label] for label in labels)], axis=1
                 )
-                labels, solved = front.eliminated, -responses[self._numbers[front]] @ known
+                labels, solved = front.eliminated, -(responses[self._numbers[front]] @ known)
             values.update(
                 {
                     label: solved[:, start : start + label.size]
@@ -190,6 +239,14 @@ class Network:
                 }
             )
         return values
+
+
+def _roughness(values: Array) -> float:
+    """The last Chebyshev coefficient of values at Lobatto nodes, over their size."""
+    signs = (-1.0) ** np.arange(len(values))
+    signs[[0, -1]] /= 2
+    last = np.linalg.norm(np.tensordot(signs, values, 1)) / len(values)
+    return float(last / (np.linalg.norm(values[0]) + 1e-300))
 
 
 def _offsets(labels: Sequence[Label]) -> dict[Label, int]:
@@ -222,7 +279,8 @@ def _eliminate(
         front[:, row + np.arange(size), column + np.arange(size)] -= 1
     n = step.pivots
     response = np.linalg.solve(front[:, :n, :n], front[:, :n, n:])
-    complement = front[:, n:, n:] - front[:, n:, :n] @ response
+    complement = front[:, n:, :n] @ response
+    np.subtract(front[:, n:, n:], complement, out=complement)
     if transposed:
         response = np.linalg.solve(front[:, :n, :n].mT, front[:, n:, :n].mT)
     return complement, response

@@ -28,18 +28,30 @@ def elimination_order(elements: Sequence[Element], kept: Sequence[Label]) -> lis
     """Fronts, each after those that it uses. The last has `kept` as its rows."""
     graph = _Graph(elements, kept)
     rank = {unknown: i for i, unknown in enumerate(graph.touching)}
-    queue = [(graph.cost(unknown), 0, rank[unknown], unknown) for unknown in graph.touching]
+    latest = {unknown: (graph.cost(unknown), 0, rank[unknown]) for unknown in graph.touching}
+    queue = [(key, unknown) for unknown, key in latest.items()]
     heapq.heapify(queue)
+
+    def wait(unknown: Hashable, least_cost: int) -> None:
+        key = max(graph.cost(unknown), least_cost), graph.depth(unknown), rank[unknown]
+        if key != latest[unknown]:
+            latest[unknown] = key
+            heapq.heappush(queue, (key, unknown))
+
     fronts: list[Front] = []
     while queue:
-        cost, _, _, unknown = heapq.heappop(queue)
-        if unknown not in graph.touching:
+        key, unknown = heapq.heappop(queue)
+        if unknown not in graph.touching or key != latest[unknown]:
             continue
-        now = graph.cost(unknown), graph.depth(unknown), rank[unknown], unknown
-        if queue and now[:3] > queue[0][:3] and now[0] >= cost:
-            heapq.heappush(queue, now)
-        else:
-            fronts.append(graph.eliminate(unknown))
+        wait(unknown, key[0])
+        if key != latest[unknown]:
+            continue
+        fronts.append(graph.eliminate(unknown))
+        # A link that has just become cheap moves up, but not past the equals of this front: joined
+        # to one of them first, it would make that a different sub-network.
+        for label in fronts[-1].rows:
+            if isinstance(label.name, Wave) and label not in graph.kept:
+                wait(_unknown(label), key[0])
     return [*fronts, Front(tuple(graph.live), (), tuple(kept))]
 
 
