@@ -23,6 +23,7 @@ CASES: dict[str, Callable[[], Case]] = {
     "slot-coupled-tee": tees.slot_coupled_tee,
     "round-ended-slot": tees.round_ended_slot,
     "open-end": radiators.open_end,
+    "short-horn": radiators.short_horn,
     "aperture-pair": radiators.aperture_pair,
     "aperture-pair-e": partial(radiators.principal_pair, "E"),
     "aperture-pair-h": partial(radiators.principal_pair, "H"),

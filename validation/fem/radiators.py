@@ -40,6 +40,27 @@ def open_end() -> Case:
     )
 
 
+def short_horn() -> Case:
+    length, width, height = 30.0, 48.0, 34.0
+    rims = [
+        occ.WorkPlane(occ.Axes((0, y, 0), Y, Z)).RectangleC(*sides).Wire()
+        for y, sides in ((-length, (A, B)), (0, (width, height)))
+    ]
+    return Case(
+        "short-horn",
+        box(span(B), (-length - LEAD, -length), span(A)) + occ.ThruSections(rims),
+        [Port("in", (0, -length - LEAD, 0), Z, X, A, B, LEAD)],
+        [8.6, 11.4],
+        lambda p: near(p[1], 0, -length) and np.hypot(p[0], p[2]) < width / 2 + TINY,
+        size=6,
+        edge_size=4,
+        notes="WR-90 flared over 30 mm to a mouth of 48 x 34 mm in an infinite ground plane.",
+        sky=(38, 14),
+        mirrors={"x": "e", "z": "m"},
+        layers=2,
+    )
+
+
 def aperture_pair() -> Case:
     first, second = 20.0, 18.0
     c = 24 / np.sqrt(8) * 1.3

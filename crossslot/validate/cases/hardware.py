@@ -35,9 +35,10 @@ def _published_edges(_result: Result, _reference: Reference) -> Iterator[Check]:
 CASES = (
     reference_case("round-ended-slot", "A tee coupled by a resonant slot with round ends", LIMIT),
     reference_case("step-twist", "Two WR-90 guides that partly overlap at 30 degrees", LIMIT),
-    reference_case("e-bend", "A tight 180 degree E-plane bend", LIMIT),
-    reference_case("h-bend", "A tight 90 degree H-plane bend", LIMIT),
-    reference_case("taper", "A short linear taper", LIMIT),
+    # These have no edge, so both methods get much further.
+    reference_case("e-bend", "A tight 180 degree E-plane bend", 1e-5),
+    reference_case("h-bend", "A tight 90 degree H-plane bend", 1e-6),
+    reference_case("taper", "A short linear taper", 1e-4),
     reference_case("round-iris", "A round hole in a thick plate", LIMIT),
     reference_case("thin-iris", "A resonant window in a sheet of no thickness", LIMIT),
     reference_case("magic-tee", "An unmatched magic tee", LIMIT),

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 GIGAHERTZ = (33.5, 34.3, 35.1)
 BEAM_LIMIT = 0.3
 # S after 30 cells needs far more refinement than the pattern does.
-LEVEL = 0
+LEVEL = 1
 
 
 def _antenna(**parameters: float) -> Netlist:

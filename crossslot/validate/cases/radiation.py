@@ -73,6 +73,7 @@ def _stevenson(result: Result, _reference: Reference) -> Iterator[Check]:
 
 CASES = (
     reference_case("open-end", "WR-90 opening into a ground plane", 1e-3, extra=_directivity),
+    reference_case("short-horn", "A short horn whose flare ends in a ground plane", 1.6e-3),
     reference_case("broad-wall-slot", "A resonant longitudinal slot", 2e-3, extra=_stevenson),
     Case(
         "pattern-integral",
