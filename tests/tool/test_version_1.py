@@ -1,4 +1,4 @@
-"""Files that the first release read and wrote. They pin the formats, not the physics."""
+"""What the first release offered, read and wrote. This pins interfaces and formats, not physics."""
 
 from pathlib import Path
 
@@ -6,6 +6,8 @@ import h5py
 import numpy as np
 
 from crossslot import load_netlist, read_result, simulate, write_result
+
+from .surface import surface
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -29,3 +31,9 @@ def test_a_new_file_has_all_that_the_old_one_has(tmp_path):
         for name in (name for name in names if isinstance(old[name], h5py.Dataset)):
             assert (old[name].dtype, old[name].shape) == (new[name].dtype, new[name].shape)
             assert old[name].attrs["units"] == new[name].attrs["units"]
+
+
+def test_every_name_argument_flag_and_key_is_still_there():
+    released = set((FIXTURES / "version-1-surface.txt").read_text(encoding="utf-8").splitlines())
+    assert len(released) > 800
+    assert released - surface() == set()
