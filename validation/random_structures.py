@@ -1,30 +1,15 @@
-"""How honest the error estimate is: seeded random structures against much finer runs.
+"""Seeded random parts of every kind, for the accuracy study. Sizes are in mm and GHz."""
 
-python -m validation.accuracy_study [COUNT]
-"""
-
-import sys
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from crossslot import Netlist, build_netlist, simulate
-from crossslot.analysis.cost import cost_at, plan_of
-from validation.bench.processes import print_table
 
 Mapping = dict[str, Any]
 Random = np.random.Generator
 WIDTH, HEIGHT = 22.86, 10.16
-
-
-class Trial(NamedTuple):
-    """The largest estimate and the largest true error over the sweep."""
-
-    kind: str
-    estimate: float
-    error: float
 
 
 def _rectangle(width: float, height: float) -> Mapping:
@@ -139,6 +124,129 @@ def cross(random: Random) -> Mapping:
     )
 
 
+def _circle(radius: float) -> Mapping:
+    return {"shape": "circle", "radius": float(radius)}
+
+
+def _line(section: Mapping | str, length: float) -> Mapping:
+    return {"type": "line", "section": section, "length": length}
+
+
+def _open_ended(section: Mapping, **blocks: Mapping) -> Mapping:
+    air = {"type": "radiator", "apertures": {"mouth": {"section": section}}}
+    return {
+        "blocks": {**blocks, "air": air},
+        "connections": [[*blocks, "air.mouth"]],
+        "ports": {"1": f"{next(iter(blocks))}.1"},
+    }
+
+
+def round_part(random: Random) -> Mapping:
+    """A step, a groove or an iris in a round guide, a change to one, or a round hole in WR-90."""
+    guide, variant = _circle(random.uniform(11.2, 12.5)), random.integers(4)
+    if variant == 0:
+        to = _circle(random.uniform(13, 16))
+        return _in_a_row(step={"type": "step", "from": guide, "to": to})
+    if variant == 1:
+        opening = _circle(random.choice([random.uniform(6, 10), random.uniform(14, 18)]))
+        plate = {"section": guide, "opening": opening, "thickness": random.uniform(0.5, 3)}
+        return _in_a_row(iris={"type": "iris", **plate})
+    if variant == 2:
+        return _in_a_row(
+            step={"type": "step", "from": "WR-90", "to": _circle(random.uniform(13, 14))}
+        )
+    radius = random.uniform(3, 4.8)
+    hole = {"opening": _circle(radius), "at": [random.uniform(-5, 5), 0]}
+    return _in_a_row(iris=_iris(random, random.uniform(0.3, 2)) | hole)
+
+
+def ridged(random: Random) -> Mapping:
+    section = {
+        "shape": str(random.choice(["ridge", "double-ridge"])),
+        "width": WIDTH if random.random() < 0.5 else random.uniform(14, 20),
+        "height": HEIGHT,
+        "ridge_width": random.uniform(2, 8),
+        "gap": random.uniform(2, 7),
+    }
+    if random.random() < 0.5:
+        return _in_a_row(step={"type": "step", "from": "WR-90", "to": section})
+    plate = {"section": "WR-90", "opening": section, "thickness": random.uniform(1, 8)}
+    return _in_a_row(iris={"type": "iris", **plate})
+
+
+def flared(random: Random) -> Mapping:
+    """A horn, a taper into a step or into another taper, or a cone."""
+    variant, length = random.integers(4), random.uniform(12, 25)
+    mouth = _rectangle(random.uniform(25, 34), random.uniform(12, 22))
+    flare = {"type": "taper", "from": "WR-90", "to": mouth, "length": length}
+    if variant == 0:
+        return _open_ended(mouth, flare=flare)
+    if variant == 1:
+        gap = _line(mouth, float(random.choice([0, random.uniform(0.5, 4)])))
+        return _in_a_row(flare=flare, gap=gap, back={"type": "step", "from": mouth, "to": "WR-90"})
+    if variant == 2:
+        back = {"type": "taper", "from": mouth, "to": "WR-90", "length": random.uniform(12, 25)}
+        return _in_a_row(flare=flare, back=back)
+    radius = random.uniform(11.2, 12)
+    mouth = _circle(radius + random.uniform(1, 4))
+    cone = flare | {"from": _circle(radius), "to": mouth}
+    return _open_ended(mouth, cone=cone) if random.random() < 0.5 else _in_a_row(cone=cone)
+
+
+def cavity(random: Random) -> Mapping:
+    """Between two different irises, at its resonance and on both flanks."""
+    if random.random() < 0.5:
+        openings = [_rectangle(random.uniform(6, 9), HEIGHT) for _ in range(2)]
+    else:
+        openings = [
+            _rectangle(random.uniform(8, 10), random.uniform(3, 6)),
+            _circle(random.uniform(4, 4.8)),
+        ]
+    first, second = (
+        {
+            "type": "iris",
+            "section": "WR-90",
+            "opening": opening,
+            "thickness": random.uniform(0.5, 2),
+        }
+        for opening in openings
+    )
+    mapping = _in_a_row(first=first, cavity=_line("WR-90", random.uniform(15, 19)), second=second)
+    rough = simulate(
+        build_netlist(mapping | {"sweep": {"start": 8.5, "stop": 12, "points": 1401}}),
+        level=1,
+        jobs=1,
+    )
+    passed = abs(rough.s[:, 1, 0])
+    inside = np.flatnonzero(passed > passed.max() / np.sqrt(2))
+    return mapping | {
+        "sweep": (rough.frequency[[inside[0] - 1, passed.argmax(), inside[-1]]] / 1e9).tolist()
+    }
+
+
+def mixed(random: Random) -> Mapping:
+    """Unlike blocks in a row, which are refined to different levels."""
+    length = random.uniform(13, 16)
+    slot = {
+        "opening": {"shape": "slot", "length": length, "width": random.uniform(2, 5)},
+        "at": [0, 0],
+    }
+    bend = {
+        "type": "bend",
+        "section": "WR-90",
+        "plane": str(random.choice(["E", "H"])),
+        "radius": random.uniform(13, 25),
+        "angle": random.uniform(-90, 90),
+    }
+    return _in_a_row(
+        window=_iris(random, random.uniform(0.5, 2)) | {"at": [0, 0]},
+        gap=_line("WR-90", float(random.choice([0, random.uniform(1, 10)]))),
+        bend=bend,
+        line=_line("WR-90", random.uniform(5, 30)),
+        slot=_iris(random, random.uniform(0.5, 2)) | slot,
+    )
+
+
 KINDS: list[Callable[[Random], Mapping]] = [
     step,
     thin_iris,
@@ -147,59 +255,20 @@ KINDS: list[Callable[[Random], Mapping]] = [
     tee,
     resonant_slot,
     cross,
+    round_part,
+    ridged,
+    flared,
+    cavity,
+    mixed,
 ]
+
+
+def kind_of(seed: int) -> str:
+    return KINDS[seed % len(KINDS)].__name__.replace("_", " ")
 
 
 def random_netlist(seed: int) -> Netlist:
     random = np.random.default_rng(seed)
     mapping = KINDS[seed % len(KINDS)](random)
-    return build_netlist(
-        {**mapping, "sweep": random.uniform([8.2, 9.3, 10.5], [9.3, 10.5, 12.4]).tolist()}
-    )
-
-
-def trial(seed: int) -> Trial:
-    """At the default accuracy, against two levels more, or one where two would take 4 GB."""
-    netlist = random_netlist(seed)
-    result = simulate(netlist, jobs=1)
-    plan = plan_of(netlist)
-    is_affordable = cost_at(plan, plan.uniform(result.level + 2), 3).memory < 4e9
-    finer = simulate(netlist, level=result.level + 1 + is_affordable, jobs=1)
-    kind = KINDS[seed % len(KINDS)].__name__.replace("_", " ")
-    return Trial(kind, float(result.error.max()), float(abs(result.s - finer.s).max()))
-
-
-def main(count: int) -> None:
-    trials = []
-    with ProcessPoolExecutor(2) as pool:
-        for seed, found in enumerate(pool.map(trial, range(count))):
-            trials.append(found)
-            print(seed, "{} {:.1e} {:.1e}".format(*found), file=sys.stderr, flush=True)
-    rows = []
-    for kind in [*dict.fromkeys(each.kind for each in trials), "all"]:
-        chosen = [each for each in trials if kind in (each.kind, "all")]
-        ratios = np.array([each.error / each.estimate for each in chosen])
-        largest = max(each.error for each in chosen)
-        rows.append(
-            [
-                kind,
-                len(chosen),
-                int(np.sum(ratios < 1)),
-                float(np.median(ratios)),
-                float(ratios.max()),
-                largest,
-            ]
-        )
-    header = [
-        "structures",
-        "count",
-        "error below estimate",
-        "median ratio",
-        "worst ratio",
-        "largest error",
-    ]
-    print_table("True error over estimated error", header, rows)
-
-
-if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 100)
+    sweep = random.uniform([8.2, 9.3, 10.5], [9.3, 10.5, 12.4]).tolist()
+    return build_netlist({"sweep": sweep} | mapping)

@@ -18,15 +18,17 @@ _UNKNOWN = 2.0
 
 
 class Comparison:
-    def __init__(self, coarse: Sweep, fine: Sweep, cores: Cores) -> None:
-        self.coarse, self.fine, self._cores = coarse, fine, cores
+    """Unless it `finds_shares`, all groups count as equal causes."""
+
+    def __init__(self, coarse: Sweep, fine: Sweep, cores: Cores, finds_shares: bool) -> None:
+        self.coarse, self.fine, self._cores, self._finds_shares = coarse, fine, cores, finds_shares
         self._plan = fine.model.plan
         self._shares: dict[int, Array] = {}
         self._largest: dict[Node, float] = defaultdict(float)
 
     def change(self, indices: Array) -> Array:
         """The largest distance in S at these frequencies, whose `shares` may be asked for next."""
-        if len(self._plan.groups) > 1:
+        if self._finds_shares:
             for sweep in (self.coarse, self.fine):
                 sweep.keep_unknowns(indices)
         return np.asarray(self._distances(indices).max(axis=(1, 2)))
@@ -41,8 +43,8 @@ class Comparison:
     def shares(self, indices: Array) -> Array:
         """`[groups, indices]`: the largest change that each group causes."""
         change = self.change(indices)
-        if len(self._plan.groups) < 2:
-            return np.tile(change, (len(self._plan.groups), 1))
+        if not self._finds_shares:
+            return np.tile(change / max(len(self._plan.groups), 1), (len(self._plan.groups), 1))
         missing = np.array([index for index in indices.tolist() if index not in self._shares], int)
         batches = self.coarse.batches(missing)
         for batch, by_node in zip(

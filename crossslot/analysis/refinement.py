@@ -53,6 +53,10 @@ class Refinement:
         self.is_pinned, self.cores, self.progress = pinned is not None, cores, progress
         self.levels = plan.settled(pinned or tuple(group.levels.first for group in plan.groups))
         self.histories = list(map(History, plan.groups, self.levels))
+        # Shares steer, and weigh the groups' factors. With neither to do, their cost is spared.
+        self._needs_shares = len(plan.groups) > 1 and (
+            not self.is_pinned or len({history.factor for history in self.histories}) > 1
+        )
         self.probes = np.unique(np.linspace(0, len(k0) - 1, _PROBES).round().astype(int))
 
     def run(self) -> Refined:
@@ -88,7 +92,7 @@ class Refinement:
         missing = [each for each in dict.fromkeys((coarser, self.levels)) if each not in sweeps]
         is_large = last is not None and max(self.levels) > 2
         sweeps.update(zip(missing, self.cores.map(self._sweep, missing, is_large), strict=True))
-        return Comparison(sweeps[coarser], sweeps[self.levels], self.cores)
+        return Comparison(sweeps[coarser], sweeps[self.levels], self.cores, self._needs_shares)
 
     def _sweep(self, levels: Levels) -> Sweep:
         report = partial(self.progress, f"level {max(levels, default=1)}")
@@ -137,7 +141,7 @@ class Refinement:
         return np.array([history.factor * history.change for history in self.histories])
 
     def _limiting_block(self, comparison: Comparison) -> str:
-        if not self.histories:
+        if self.is_pinned or not self.histories:
             return ""
         errors = np.maximum(self._group_errors(), [history.floor for history in self.histories])
         members = self.plan.groups[int(np.argmax(errors))].members

@@ -16,7 +16,7 @@ from crossslot.constants import FREE_SPACE_IMPEDANCE, LIGHT_SPEED, Array
 from crossslot.errors import GeometryError, InputError, Place, Problem
 from crossslot.netlist import Netlist
 from crossslot.results.result import Apertures, FarField, Result
-from crossslot.solvers.registry import registry
+from crossslot.solvers.registry import plug_ins
 
 # The level of each aperture, then of each region; None where a region only follows its apertures.
 NodeLevels = tuple[int | None, ...]
@@ -59,7 +59,7 @@ def simulate_at(
             k0,
             accuracy or netlist.accuracy,
             every_point,
-            None if pinned is None else _group_levels(plan, pinned),
+            None if pinned is None else group_levels(plan, pinned),
             Cores(jobs),
             progress or (lambda *_: None),
         )
@@ -77,7 +77,7 @@ def _nodes(plan: Plan) -> list[Node]:
     return [*range(len(plan.layout.apertures)), *plan.layout.regions]
 
 
-def _group_levels(plan: Plan, pinned: int | NodeLevels) -> Levels:
+def group_levels(plan: Plan, pinned: int | NodeLevels) -> Levels:
     """Levels that were reached on another layout count as their finest."""
     if isinstance(pinned, int):
         return plan.uniform(pinned)
@@ -130,7 +130,7 @@ def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Resul
         apertures=apertures,
         excitation=netlist.excitation,
         limiting_block=limiting_block,
-        warnings=tuple(map(str, (*netlist.warnings, *registry().faults, *unlisted))),
+        warnings=tuple(map(str, (*netlist.warnings, *plug_ins().faults, *unlisted))),
         level=max(model.levels, default=1),
         solves=len(refined.sweep.solved),
         title=netlist.title,

@@ -26,6 +26,11 @@ class LayeredModes(RectangleModes):
 
     sides: tuple[Side, Side]
 
+    @property
+    def has_layers(self) -> bool:
+        """Whether any of them is no true mode."""
+        return bool(np.any(self.m > self.sides[0].waves) or np.any(self.n > self.sides[1].waves))
+
     def wavenumbers(self, axis: int) -> Array:
         return self.sides[axis].wavenumbers / (self.width, self.height)[axis]
 

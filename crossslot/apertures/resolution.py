@@ -52,9 +52,9 @@ HIGHEST_MODE_SLACK, FREQUENCY_SLACK = 10, 1 / 30
 MESH_STEPS = ((2, 6), (2, 5), (3, 5), (4, 5), (4, 4), (5, 4), (5, 3.3), (6, 3.3), (7, 3.3))
 # The first layer's rate, over the highest true mode's kc. A draft has thicker layers.
 FIRST_RATE, FIRST_RATE_OF_DRAFT = 0.6, 0.25
-# That kc counts only between these over the width. A narrow shape's modes vary along it alone,
-# and layers that began beyond them would leave a gap in what varies across it.
-WIDTH_RATES = 1.5, 3.0
+# That kc counts as at least this over the width. Where the shape is so many widths long, its modes
+# vary along it alone; layers must then begin by the last of these, or what varies across is missed.
+SLOWEST_WIDTH_RATE, NARROW, FASTEST_WIDTH_RATE = 1.5, 4, 3.0
 # A smooth layer, with this share of that kc, bridges the way to the true modes.
 BRIDGING_RATE = 0.4
 # The degree of the polynomials along an edge, for each factor e in its length over the width.
@@ -64,6 +64,8 @@ STATIC_NEPERS = Linear(10.3, 0.75)
 # Their grid has this many steps across the aperture's width, but no more points than these.
 GRID_STEPS = Geometric(27.5, 1.2)
 GRID_POINTS = Geometric(28_000, 1.2)
+# The usual error of S from an aperture that carries the whole wave. Meshed curves are slower.
+USUAL_ERROR, USUAL_ERROR_OF_CURVES = Geometric(3e-4, 1 / 4), Geometric(1e-3, 1 / 3)
 # With all these, about this much of the error is left after one more level.
 ERROR_RATIO = 0.3
 # Up to this many meshed apertures in a circuit may start from a draft, level -1.
@@ -101,9 +103,8 @@ def level_range(shape: Shape, apertures_in_circuit: int) -> LevelRange:
     return LevelRange(-1, 0 if has_draft else 1, 6)
 
 
-def usual_error(shape: Shape, level: int) -> float:
-    """Of S, from an aperture that carries the whole wave. Curves and slants converge slower."""
-    return 3e-4 * 4.0**-level if shape.outline.is_rectilinear else 1e-3 * 3.0**-level
+def usual_error(shape: Shape) -> Geometric:
+    return USUAL_ERROR if shape.outline.is_rectilinear else USUAL_ERROR_OF_CURVES
 
 
 def side_rules(shape: Rectangle, needs: BasisNeeds, level: int) -> list[SideRule]:
@@ -142,10 +143,13 @@ def meshed_rule(outline: Outline, needs: BasisNeeds, level: int) -> MeshedRule:
         TRUE_MODE_MARGIN(level) * needs.true_modes, FREQUENCY_MARGIN(level) * needs.wavenumber
     )
     by_count = min(cutoff_of_count(outline, count), count * math.pi / outline.perimeter)
-    kc_max, covered = max(by_waves, by_count), max(by_waves, min(by_count, WIDTH_RATES[1] / width))
+    kc_max = covered = max(by_waves, by_count)
+    if outline.size > NARROW * width:
+        covered = max(by_waves, min(by_count, FASTEST_WIDTH_RATE / width))
     # The layers are one level behind a rectangle's, since each costs far more.
     rates = layer_rates(
-        (FIRST_RATE if level >= 0 else FIRST_RATE_OF_DRAFT) * max(covered, WIDTH_RATES[0] / width),
+        (FIRST_RATE if level >= 0 else FIRST_RATE_OF_DRAFT)
+        * max(covered, SLOWEST_WIDTH_RATE / width),
         _layers(needs, max(level - 1, -1)),
         LAYER_SPACING[needs.is_sharp],
     )

@@ -1,7 +1,7 @@
 """What is known of a circuit before anything is solved: its solvers, and what can be refined."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,10 +11,10 @@ from crossslot.apertures.resolution import ERROR_RATIO, level_range, usual_error
 from crossslot.assembly.needs import geometric_needs
 from crossslot.assembly.symmetry import Node, symmetries
 from crossslot.errors import InputError, Place, Problem
-from crossslot.levels import LevelRange
+from crossslot.levels import Geometric, LevelRange
 from crossslot.sections import Shape
 from crossslot.solvers import Band, Solver
-from crossslot.solvers.registry import registry
+from crossslot.solvers.registry import plug_ins, solver_for
 from crossslot.solvers.terminations import named_modes
 from crossslot.structure import Circuit
 from crossslot.structure.layout import lay_out
@@ -32,9 +32,10 @@ class Group:
     levels: LevelRange
     error_ratio: float
     shape: Shape | None = None
+    usual_errors: frozenset[Geometric] = frozenset()
 
     def usual_error(self, level: int) -> float:
-        return usual_error(self.shape, level) if self.shape else 0.0
+        return max((error(level) for error in self.usual_errors), default=0.0)
 
 
 class BasisRule(NamedTuple):
@@ -93,19 +94,25 @@ class Plan:
 
     @cached_property
     def groups(self) -> list[Group]:
-        apertures: dict[Hashable, list[int]] = defaultdict(list)
-        plain = self._rules_at(defaultdict(lambda: 1))
-        for index, (shape, needs, _) in plain.bases.items():
-            apertures[shape, replace(needs, true_modes=0.0)].append(index)
+        bases = self._rules_at(defaultdict(lambda: 1)).bases
+        apertures = defaultdict(list)
+        for index, (shape, needs, _) in bases.items():
+            sides = self.layout.apertures[index].sides
+            errors = [usual_error(shape), *(self.solvers[at].usual_error(it) for at, it in sides)]
+            apertures[shape, replace(needs, true_modes=0.0)].append((index, errors))
         regions: dict[Solver[Any, Any], list[Region]] = defaultdict(list)
         for region, solver in self.solvers.items():
             regions[solver].append(region)
-        groups = []
-        for members in apertures.values():
-            shape = plain.bases[members[0]].shape
-            groups.append(
-                Group(tuple(members), level_range(shape, len(plain.bases)), ERROR_RATIO, shape)
+        groups = [
+            Group(
+                tuple(index for index, _ in members),
+                level_range(shape, len(bases)),
+                ERROR_RATIO,
+                shape,
+                frozenset(error for _, errors in members for error in errors if error),
             )
+            for (shape, _), members in apertures.items()
+        ]
         return groups + [
             Group(tuple(alike), solver.levels, solver.error_ratio)
             for solver, alike in regions.items()
@@ -163,11 +170,11 @@ class Plan:
     def _rules_at(self, own: Mapping[Node, int]) -> Rules:
         rules = Rules({}, {})
         for region, solver in self.solvers.items():
-            ends = {}
+            level, ends = self._region_level(region, own), {}
             for terminal in (end.terminal for end in region.open_ends):
                 fed = self.layout.fed[terminal]
-                ends[terminal] = self.solvers[fed].wave_needs(terminal, own.get(fed, 1))
-            rules.regions[region] = solver.rule(self._region_level(region, own), ends)
+                ends[terminal] = self.solvers[fed].wave_needs(terminal, own.get(fed, level))
+            rules.regions[region] = solver.rule(level, ends)
         for twins, needs in self._twins:
             asked = [
                 self.solvers[region].aperture_needs(placed, rules.regions[region])
@@ -186,12 +193,12 @@ class Plan:
     def _choose_solvers(self) -> dict[Region, Solver[Any, Any]]:
         solvers, refusals = {}, dict[Place, Problem]()
         for region in self.layout.regions:
-            if chosen := registry().solver_for(region, self._symmetry(region)):
+            if chosen := solver_for(region, self._symmetry(region)):
                 solvers[region] = chosen(region, self.band, self._symmetry(region))
                 continue
             cause = f"no solver takes {region.description}, as in the block '{region.owner}'"
             place = self.circuit.places.get(region.owner, Place())
-            refusals.setdefault(place, Problem("; ".join([cause, *registry().faults]), place))
+            refusals.setdefault(place, Problem("; ".join([cause, *plug_ins().faults]), place))
         if refusals:
             raise InputError(*refusals.values())
         return solvers

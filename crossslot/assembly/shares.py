@@ -80,7 +80,9 @@ def _field_transfer(coarse: Basis, fine: Basis) -> Array:
 @kept(256)
 def _wave_transfer(coarse: Modes, fine: Modes) -> Array:
     """True modes are known by their names. Between Ritz vectors, the current is projected."""
-    if not (isinstance(coarse, LayeredModes) and isinstance(fine, LayeredModes) and len(fine)):
+    if not (
+        isinstance(coarse, LayeredModes) and isinstance(fine, LayeredModes) and fine.has_layers
+    ):
         return np.asarray(np.array(coarse.names, str)[:, None] == np.array(fine.names, str), float)
     outline = Rectangle(fine.width, fine.height).outline
     roots = [modes.kc ** np.where(modes.is_te, 0.5, -0.5) for modes in (coarse, fine)]

@@ -56,7 +56,7 @@ def _report(source: Path, overrides: dict[str, str], accuracy: float | None) -> 
     from crossslot.analysis.cost import estimate_cost, plan_of
     from crossslot.netlist import load_netlist
     from crossslot.netlist.port_modes import describe_ports
-    from crossslot.solvers.registry import registry
+    from crossslot.solvers.registry import plug_ins
     from crossslot.structure.placing import open_loops
 
     try:
@@ -66,7 +66,7 @@ def _report(source: Path, overrides: dict[str, str], accuracy: float | None) -> 
         cost = estimate_cost(netlist, plan)
     except InputError as error:
         return {"netlist": str(source), "errors": list(map(str, error.problems)), "warnings": []}
-    warnings = (*netlist.warnings, *registry().faults, *open_loops(netlist.circuit))
+    warnings = (*netlist.warnings, *plug_ins().faults, *open_loops(netlist.circuit))
     return {
         "netlist": str(source),
         "errors": [],

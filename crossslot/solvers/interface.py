@@ -7,7 +7,7 @@ from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from crossslot.apertures import Basis, PlacedBasis, Symmetry
 from crossslot.constants import Array
-from crossslot.levels import LevelRange
+from crossslot.levels import Geometric, LevelRange
 from crossslot.network import Element, Label, Source
 from crossslot.sections import Modes
 from crossslot.solvers.band import Band
@@ -181,6 +181,11 @@ class Solver(ABC, Generic[Kind, Rule]):
 
     def aperture_needs(self, aperture: PlacedAperture, rule: Rule) -> ApertureNeeds:
         return ApertureNeeds()
+
+    def usual_error(self, aperture: PlacedAperture) -> Geometric | None:
+        """The least error of S to state for this aperture, if this solver converges so unevenly
+        there that two levels may agree by chance."""
+        return None
 
     @property
     def twin_apertures(self) -> tuple[int, ...]:

@@ -6,30 +6,48 @@ from typing import Any, NamedTuple
 
 from crossslot.apertures import Symmetry
 from crossslot.solvers.interface import Solver
-from crossslot.structure.regions import Region
+from crossslot.structure.regions import GuideRegion, HalfSpace, PartRegion, Region
 
 ENTRY_POINT_GROUP = "crossslot.solvers"
-# The modules and packages beside this one that list their solvers as `SOLVERS`.
-BUILT_IN = ("guide", "half_space", "deformed", "scatterer", "terminations")
+# The modules and packages beside this one that list their solvers as `SOLVERS`. Each is loaded
+# when a region of its class is first met.
+BUILT_IN = {
+    "guide": GuideRegion,
+    "half_space": HalfSpace,
+    "deformed": PartRegion,
+    "scatterer": PartRegion,
+    "terminations": PartRegion,
+}
 
 SolverClass = type[Solver[Any, Any]]
 
 
-class Registry(NamedTuple):
-    """`solvers` by falling precedence. `faults` tell of plug-ins that could not be loaded."""
+class PlugIns(NamedTuple):
+    """`faults` tell of those that could not be loaded."""
 
     solvers: tuple[SolverClass, ...]
     faults: tuple[str, ...]
 
-    def solver_for(self, region: Region, symmetry: Symmetry) -> SolverClass | None:
-        return next((each for each in self.solvers if each.accepts(region, symmetry)), None)
+
+def solver_for(region: Region, symmetry: Symmetry) -> SolverClass | None:
+    """The most special one that accepts it."""
+    candidates = sorted(
+        (*_built_in(type(region)), *plug_ins().solvers), key=lambda solver: -solver.precedence
+    )
+    return next((solver for solver in candidates if solver.accepts(region, symmetry)), None)
 
 
 @cache
-def registry() -> Registry:
+def _built_in(kind: type) -> list[SolverClass]:
+    names = [name for name, taken in BUILT_IN.items() if taken is kind]
+    return [solver for name in names for solver in import_module(f"{__package__}.{name}").SOLVERS]
+
+
+@cache
+def plug_ins() -> PlugIns:
     from importlib.metadata import entry_points
 
-    solvers = [each for name in BUILT_IN for each in import_module(f"{__package__}.{name}").SOLVERS]
+    solvers = []
     faults = []
     for entry in sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda entry: entry.name):
         try:
@@ -43,4 +61,4 @@ def registry() -> Registry:
             faults.append(f"the plug-in {entry.value} does not define {', '.join(missing)}")
         else:
             solvers.append(solver)
-    return Registry(tuple(sorted(solvers, key=lambda each: -each.precedence)), tuple(faults))
+    return PlugIns(tuple(solvers), tuple(faults))

@@ -38,8 +38,12 @@ class Waves:
 
     def ideal(self, k0: Array) -> tuple[Array, Array]:
         """gamma and the wave admittance with perfect walls, `[F, M]` each."""
-        medium = self.section.permittivity, self.guard
-        return self.modes.propagation(k0, *medium), self.modes.admittance(k0, *medium)
+        return self.modes.propagation(k0, self.section.permittivity, self.guard), self.admittance(
+            k0
+        )
+
+    def admittance(self, k0: Array) -> Array:
+        return self.modes.admittance(k0, self.section.permittivity, self.guard)
 
     def actual(self, k0: Array) -> tuple[Array, Array]:
         """The same with the wall's impedance in the line's series and shunt arms, which keeps
@@ -88,12 +92,27 @@ class Line:
     cavity: float = 0.0
 
     def __call__(self, k0: Array) -> Array:
-        (_, ideal), (gamma, admittance) = self.waves.ideal(k0), self.waves.actual(k0)
+        section, each = self.waves.section, np.arange(len(self.waves))
+        matrix = np.zeros((len(k0), 2, len(each), 2, len(each)), complex)
+        if math.isinf(section.conductivity):
+            gamma = self.waves.modes.propagation(k0, section.permittivity, self.waves.guard)
+            through = self._through(gamma)
+        else:
+            matrix[:, 0, each, 0, each], matrix[:, 1, each, 1, each], through = self._lossy(k0)
+        matrix[:, 0, each, 1, each] = matrix[:, 1, each, 0, each] = through
+        return matrix.reshape(len(k0), 2 * len(each), 2 * len(each))
+
+    def _through(self, gamma: Array) -> Array:
         through = np.exp(-gamma * self.length)
         if self.cavity:
-            through[abs(np.expm1(-2 * gamma * self.cavity)) < _RESONANCE_GUARD] *= np.exp(
-                -1j * _RESONANCE_GUARD
-            )
+            resonates = abs(np.expm1(-2 * gamma * self.cavity)) < _RESONANCE_GUARD
+            through[resonates] *= np.exp(-1j * _RESONANCE_GUARD)
+        return np.asarray(through)
+
+    def _lossy(self, k0: Array) -> tuple[Array, Array, Array]:
+        """The reflections at both ends, and the transmission."""
+        (_, ideal), (gamma, admittance) = self.waves.ideal(k0), self.waves.actual(k0)
+        through = self._through(gamma)
         roots = [
             np.sqrt(admittance) / np.sqrt(admittance if matched else ideal)
             for matched in self.matched
@@ -104,14 +123,11 @@ class Line:
             self.waves.wall_loss(k0, length) if length else 1.0 for length in self.beyond
         )
         loop = 1 - near * far * through**2
-        matrix = np.zeros((len(k0), 2, len(self.waves), 2, len(self.waves)), complex)
-        each = np.arange(len(self.waves))
-        matrix[:, 0, each, 0, each] = first**2 * (near - far * through**2) / loop
-        matrix[:, 1, each, 1, each] = second**2 * (far - near * through**2) / loop
-        matrix[:, 0, each, 1, each] = matrix[:, 1, each, 0, each] = (
-            first * second * into[0] * into[1] * through / loop
+        return (
+            first**2 * (near - far * through**2) / loop,
+            second**2 * (far - near * through**2) / loop,
+            first * second * into[0] * into[1] * through / loop,
         )
-        return matrix.reshape(len(k0), 2 * len(each), 2 * len(each))
 
 
 @kept(256)
@@ -147,7 +163,7 @@ class EndWall:
         )
 
     def __call__(self, k0: Array) -> Array:
-        root = np.sqrt(self.waves.ideal(k0)[1])[:, :, None]
+        root = np.sqrt(self.waves.admittance(k0))[:, :, None]
         coupling = driven = root * self.overlap
         unit = np.eye(len(self.waves))
         direct = np.broadcast_to(-unit, (len(k0), *unit.shape))

@@ -58,3 +58,18 @@ def scripted(*scripts):
 def test_the_estimate_covers_levels_that_gain_less_than_they_should(errors):
     result = simulate(scripted(errors))
     assert 3e-4 < distance(result.s, THROUGH) <= result.error.max() <= 1e-3
+
+
+def test_changes_that_cancel_between_two_parts_are_still_counted():
+    result = simulate(scripted([2.8e-3, 8e-4, 2e-4, 5e-5], [-1.4e-3, 6e-4, 1e-4, 2e-5]))
+    assert distance(result.s, THROUGH) <= result.error.max() <= 1e-3
+
+
+def test_the_coarsest_level_states_its_own_error():
+    result = simulate(scripted([3e-3, 1e-3]), level=0)
+    assert 2.9e-3 < distance(result.s, THROUGH) <= result.error.max()
+
+
+def test_a_level_that_fails_is_not_taken_for_agreement():
+    result = simulate(scripted([np.nan, 5e-3, 1e-3, 2e-4, 4e-5]))
+    assert distance(result.s, THROUGH) <= result.error.max() <= 1e-3

@@ -1,16 +1,19 @@
 """The program as a user installs it, away from the checkout and without the network."""
 
+import json
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from crossslot import read_result, write_result
 
 from .builders import random_result, write_line
+from .test_documents import blocks
 
 ROOT = Path(__file__).parents[2]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
@@ -64,6 +67,25 @@ def test_the_main_job_runs_from_an_installation(source, clone, tmp_path, monkeyp
     answer = call(sys.executable, "-c", script)
     assert answer.startswith(str(site))
     assert f"pip install 'crossslot[plot] @ {url}" in answer
+
+
+def test_the_manuals_solver_is_found_once_its_package_is_installed(tmp_path, monkeypatch):
+    (package := tmp_path / "my-film").mkdir()
+    (package / "my_film.py").write_text(blocks("plugins.md", "python")[1])
+    (package / "pyproject.toml").write_text(blocks("plugins.md", "toml")[1])
+    call(*PIP, "install", *OFFLINE, "--target", tmp_path / "site", package)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    Path("film.yaml").write_text(blocks("plugins.md", "yaml")[1])
+    program = sys.executable, "-m", "crossslot"
+    (report,) = json.loads(call(*program, "check", "film.yaml", "--json"))["netlists"]
+    assert report["solvers"]["card"] == ["film"]
+    call(*program, "run", "film.yaml", "--strict")
+    k0 = 2 * np.pi * 10 / 299.792458
+    beta = np.sqrt(k0**2 - (np.pi / 22.86) ** 2)
+    admittance = 376.7303 / 500 * k0 / beta - 1j / np.tan(9.93 * beta)
+    expected = (1 - admittance) / (1 + admittance)
+    assert read_result("film.h5").s[0, 0, 0] == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,6 @@ from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Element, Label, Source, Wave, matrix_of
 from crossslot.sections import Modes, Rectangle
-from crossslot.solvers.deformed.expansion import cross_section_rule, expansion
 from crossslot.solvers.deformed.medium import path_length
 from crossslot.solvers.deformed.resolution import (
     ERROR_RATIO_WITHOUT_LAYERS,
@@ -20,7 +19,6 @@ from crossslot.solvers.deformed.resolution import (
     slice_rule,
     usual_slice_rows,
 )
-from crossslot.solvers.deformed.slices import DeformedGuide
 from crossslot.solvers.guide.resolution import WAVE_SPLIT
 from crossslot.solvers.interface import (
     OPERATIONS_PER_SECOND,
@@ -135,6 +133,10 @@ def _solve(
     level: int,
 ) -> _Solution:
     """`waves` are each port's, in its own frame, and `k0` is the band's highest."""
+    # Every run loads this module, and most have no use for these two.
+    from crossslot.solvers.deformed.expansion import cross_section_rule, expansion
+    from crossslot.solvers.deformed.slices import DeformedGuide
+
     shape = part.face("1").section.shape
     if isinstance(part, Bend) and all(shape.outline.mirrors) and part.towards in (-1, -1j):
         image = _solve(replace(part, towards=-part.towards), waves, to_walls, k0, symmetry, level)

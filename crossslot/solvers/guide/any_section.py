@@ -5,12 +5,13 @@ from dataclasses import replace
 from itertools import combinations_with_replacement
 
 from crossslot.apertures import PlacedBasis, Symmetry
+from crossslot.levels import Geometric
 from crossslot.sections import IDENTITY, Modes
 from crossslot.solvers.guide.base import Fields, GuideSolver, Interior, is_enclosed
 from crossslot.solvers.guide.modal_series import ModalSeries, series_coupling, series_wall
 from crossslot.solvers.guide.modes import first_waves, guide_modes, wave_count
-from crossslot.solvers.guide.resolution import GuideRule, SeriesRule, series_limit
-from crossslot.structure.regions import GuideRegion, Region
+from crossslot.solvers.guide.resolution import SERIES_ERROR, GuideRule, SeriesRule, series_limit
+from crossslot.structure.regions import GuideRegion, PlacedAperture, Region
 
 
 class ModalSolver(GuideSolver):
@@ -20,6 +21,9 @@ class ModalSolver(GuideSolver):
     @classmethod
     def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
         return isinstance(region, GuideRegion) and not region.side_apertures
+
+    def usual_error(self, aperture: PlacedAperture) -> Geometric | None:
+        return None if aperture.is_whole else SERIES_ERROR
 
     def interior(self, rule: GuideRule, fields: Fields) -> Interior:
         limit = series_limit(self.region, rule, self.closed_length)

@@ -37,6 +37,9 @@ SERIES_OVER_WAVES = Geometric(2.6, 1.15)
 SERIES_SPREAD = Linear(2.4, 0.1)
 # and the narrower ones act on this many polynomials, and more for each spread in the aperture.
 SERIES_TERMS, SERIES_TERMS_PER_SPREAD = Linear(7, 1), 1.2
+# The walls' share in those is only extrapolated, so the error changes sign as modes are added. This
+# envelope of it is from rectangles, where the sum over images gives the true value.
+SERIES_ERROR = Geometric(2.4e-3, 0.4)
 
 # A row of sines reaches this many times the waves' kc, and that many times the thinnest layer's
 ROW_OVER_WAVES = Geometric(6.0, 1.35)
