@@ -15,7 +15,7 @@ from crossslot.analysis.steering import groups_to_refine
 from crossslot.analysis.sweep import Sweep
 from crossslot.assembly import Levels, Model, Plan
 from crossslot.constants import Array
-from crossslot.sections import Rectangle
+from crossslot.sections import Profile
 
 Progress = Callable[[str, int, int], None]
 
@@ -149,7 +149,7 @@ class Refinement:
 
 
 def _is_meshed(plan: Plan) -> bool:
-    """Whether any shape is no rectangle."""
+    """Whether any shape has no closed forms."""
     faces = (face for part in plan.circuit.parts.values() for face in (*part.fronts, *part.backs))
     shapes = {face.section.shape for face in faces} | {each.shape for each in plan.layout.apertures}
-    return not all(isinstance(shape, Rectangle) for shape in shapes)
+    return any(isinstance(shape, Profile) for shape in shapes)

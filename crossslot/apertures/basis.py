@@ -40,6 +40,20 @@ class StaticForms(NamedTuple):
         return np.asarray(self.curls - k_squared[:, None, None] * self.fields)
 
 
+class RitzModes(Modes):
+    """A section's lowest true modes, then Ritz vectors that stand for all the rest."""
+
+    @property
+    @abstractmethod
+    def has_layers(self) -> bool:
+        """Whether any of them is no true mode."""
+
+    @abstractmethod
+    def overlap(self, other: Modes, placement: Placement) -> Array:
+        """`[other, M]`: the products with the modes of a section of the same kind, in whose plane
+        this one is placed square on, or concentric."""
+
+
 class Basis(ABC):
     """Functions that resolve the field's growth at the aperture's edges.
 

@@ -7,16 +7,21 @@ import numpy as np
 from crossslot.apertures.basis import Basis
 from crossslot.apertures.needs import BasisNeeds
 from crossslot.apertures.rectangle import RectangleBasis, layered_modes
-from crossslot.apertures.resolution import corner_limit, meshed_rule, side_rules
+from crossslot.apertures.resolution import corner_limit, meshed_rule, radial_rules, side_rules
 from crossslot.apertures.sides import side
 from crossslot.caching import kept
-from crossslot.sections import Outline, Rectangle, Shape
+from crossslot.sections import Circle, Outline, Rectangle, Shape
 
 
 @kept(256)
 def build_basis(shape: Shape, needs: BasisNeeds, level: int) -> Basis:
     if isinstance(shape, Rectangle):
         return _rectangle_basis(shape, needs, level)
+    if isinstance(shape, Circle):
+        from crossslot.apertures.circle import CircleBasis, layered_circle_modes  # loads scipy
+
+        modes = layered_circle_modes(shape.radius, radial_rules(shape.radius, needs, level))
+        return CircleBasis(shape.outline, needs.symmetry.of(modes), level)
     return _meshed_basis(shape.outline, needs, level)
 
 
@@ -32,6 +37,10 @@ def estimated_size(shape: Shape, needs: BasisNeeds, level: int) -> int:
             )
         ]
         return math.ceil(1.5 * counts[0] * counts[1] / share)
+    if isinstance(shape, Circle):
+        rules = radial_rules(shape.radius, needs, level)
+        count = sum((rule.modes + len(rule.rates)) * (1 + (rule.order > 0)) for rule in rules)
+        return math.ceil(count / (min(share, 2) if needs.symmetry.orders else share))
     outline, meshed = shape.outline, meshed_rule(shape.outline, needs, level)
     along_edges = len(outline.edges) * (2 + 0.3 * level) + needs.wavenumber * outline.perimeter / 2
     modes = outline.area * meshed.kc_max**2 / math.tau
@@ -40,6 +49,8 @@ def estimated_size(shape: Shape, needs: BasisNeeds, level: int) -> int:
 
 def estimated_seconds(shape: Shape, level: int) -> float:
     """To build a basis and its integrals."""
+    if isinstance(shape, Circle):
+        return 0.005 * 1.5**level
     return (0.02 if isinstance(shape, Rectangle) else 0.05) * 3.0**level
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from crossslot.apertures.basis import Basis, StaticForms, free_spreads
+from crossslot.apertures.basis import Basis, RitzModes, StaticForms, free_spreads
 from crossslot.apertures.kernels import Tensor, gaussian, separable_form
 from crossslot.apertures.resolution import MOST_SEPARABLE_TERMS
 from crossslot.apertures.sides import CORRELATION_DEPTH, Side
@@ -21,14 +21,13 @@ _EXACT_STEP = 0.28
 
 
 @dataclass(frozen=True, eq=False)
-class LayeredModes(RectangleModes):
+class LayeredModes(RectangleModes, RitzModes):
     """Modes of a rectangle, with `Side` functions in place of sines and cosines."""
 
     sides: tuple[Side, Side]
 
     @property
     def has_layers(self) -> bool:
-        """Whether any of them is no true mode."""
         return bool(np.any(self.m > self.sides[0].waves) or np.any(self.n > self.sides[1].waves))
 
     def wavenumbers(self, axis: int) -> Array:
@@ -38,6 +37,55 @@ class LayeredModes(RectangleModes):
         length = (self.width, self.height)[axis]
         cosines, sines = np.hsplit(self.sides[axis].values(positions / length + 0.5), 2)
         return cosines / math.sqrt(length), sines / math.sqrt(length)
+
+    def overlap(self, other: Modes, placement: Placement) -> Array:
+        assert isinstance(other, RectangleModes)
+        # For each of the guide's axes: the products of cosines, and of sines, and our own axis.
+        products, own_axes = [], []
+        for axis, direction in enumerate((1, 1j)):
+            image = placement.inverse().turn(complex(direction))
+            own, sense = int(abs(image.imag) > 0.5), round(image.real + image.imag)
+            used, rows = np.unique((other.m, other.n)[axis], return_inverse=True)
+            cosines, sines = (
+                part[:, (self.m, self.n)[own]][rows]
+                for part in self._side_products(
+                    own, sense, (placement.centre / direction).real, other, axis, used
+                )
+            )
+            products.append((sense * cosines, sines))
+            own_axes.append(own)
+        return np.asarray(
+            sum(
+                np.outer(other.amplitudes[axis], self.amplitudes[own_axes[axis]])
+                * products[axis][0]
+                * products[1 - axis][1]
+                for axis in (0, 1)
+            )
+        )
+
+    def _side_products(
+        self, own: int, sense: int, centre: float, other: RectangleModes, axis: int, used: Array
+    ) -> tuple[Array, Array]:
+        """`[used, M]` each: of the c, and of the s, of `other` along their `axis` with ours along
+        `own`, which runs in that `sense` and has its middle at `centre`."""
+        functions = self.sides[own]
+        length = (self.width, self.height)[own]
+        width = (other.width, other.height)[axis]
+        if isinstance(other, LayeredModes):
+            theirs = other.sides[axis]
+            nodes, weights = graded(
+                max(functions.depth, theirs.depth), 10, functions.degree + theirs.degree
+            )
+        elif functions.poles:
+            nodes, weights = functions.rule(8 * int(used.max(initial=0)))
+        else:
+            k, start = used * math.pi / width, centre + (width - sense * length) / 2
+            scale = np.sqrt(np.where(used, 2, 1) * length / width) * np.exp(1j * k * start)
+            cosines, sines = functions.transforms(sense * k * length)
+            return (scale[:, None] * cosines).real, (scale[:, None] * sines).imag
+        ours = np.hsplit(functions.values(nodes) * (math.sqrt(length) * weights[:, None]), 2)
+        factors = other.factors(axis, centre + sense * length * (nodes - 0.5))
+        return factors[0][:, used].T @ ours[0], factors[1][:, used].T @ ours[1]
 
 
 def layered_modes(shape: Rectangle, sides: tuple[Side, Side]) -> LayeredModes:
@@ -96,52 +144,7 @@ class RectangleBasis(Basis):
         is_own = modes is self.modes and placement.rounded() == IDENTITY
         if is_own or not (isinstance(modes, RectangleModes) and placement.is_square_on):
             return super().overlap(modes, placement)
-        # For each of the guide's axes: the products of cosines, and of sines, and our own axis.
-        products, own_axes = [], []
-        for axis, direction in enumerate((1, 1j)):
-            image = placement.inverse().turn(complex(direction))
-            own, sense = int(abs(image.imag) > 0.5), round(image.real + image.imag)
-            used, rows = np.unique((modes.m, modes.n)[axis], return_inverse=True)
-            cosines, sines = (
-                part[:, (self.modes.m, self.modes.n)[own]][rows]
-                for part in self._side_products(
-                    own, sense, (placement.centre / direction).real, modes, axis, used
-                )
-            )
-            products.append((sense * cosines, sines))
-            own_axes.append(own)
-        return np.asarray(
-            sum(
-                np.outer(modes.amplitudes[axis], self.modes.amplitudes[own_axes[axis]])
-                * products[axis][0]
-                * products[1 - axis][1]
-                for axis in (0, 1)
-            )
-        )
-
-    def _side_products(
-        self, own: int, sense: int, centre: float, modes: RectangleModes, axis: int, used: Array
-    ) -> tuple[Array, Array]:
-        """`[used, M]` each: of the c, and of the s, of `modes` along their `axis` with ours along
-        `own`, which runs in that `sense` and has its middle at `centre`."""
-        functions = self.modes.sides[own]
-        length = (self.modes.width, self.modes.height)[own]
-        width = (modes.width, modes.height)[axis]
-        if isinstance(modes, LayeredModes):
-            theirs = modes.sides[axis]
-            nodes, weights = graded(
-                max(functions.depth, theirs.depth), 10, functions.degree + theirs.degree
-            )
-        elif functions.poles:
-            nodes, weights = functions.rule(8 * int(used.max(initial=0)))
-        else:
-            k, start = used * math.pi / width, centre + (width - sense * length) / 2
-            scale = np.sqrt(np.where(used, 2, 1) * length / width) * np.exp(1j * k * start)
-            cosines, sines = functions.transforms(sense * k * length)
-            return (scale[:, None] * cosines).real, (scale[:, None] * sines).imag
-        ours = np.hsplit(functions.values(nodes) * (math.sqrt(length) * weights[:, None]), 2)
-        factors = modes.factors(axis, centre + sense * length * (nodes - 0.5))
-        return factors[0][:, used].T @ ours[0], factors[1][:, used].T @ ours[1]
+        return self.modes.overlap(modes, placement)
 
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
         if not turn.is_square_on:

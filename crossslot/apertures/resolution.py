@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from crossslot.apertures.needs import BasisNeeds
 from crossslot.levels import Geometric, LevelRange, Linear
-from crossslot.sections import Outline, Rectangle, Shape
+from crossslot.sections import Circle, Outline, Rectangle, Shape
+from crossslot.sections.circle_modes import zeros_up_to
 from crossslot.sections.elements.mesh import Grading, sector
 from crossslot.sections.resolution import cutoff_of_count, wave_step
 
@@ -38,6 +40,12 @@ HIGHEST_POLE = 0.3
 # A product of two layers lies in a corner, and holds next to no energy. The slower one's rate,
 # times the width, is kept up to this factor times that power of the fastest rate.
 CORNER_FACTOR, CORNER_POWER = 2.5, 0.55
+
+# A circle has as many radial modes as a rectangle has sines across its diameter. Its layers are of
+# these azimuthal orders beyond those that a wave spans around the rim.
+SPARE_ORDERS = Linear(2, 1)
+# In a body of revolution modes are cheap, and reach so many nepers across the gap to the next edge.
+GAP_NEPERS = Linear(1.2, 0.7)
 
 # A mesh's true modes reach this far beyond those that must be true, or beyond the frequency,
 TRUE_MODE_MARGIN = Geometric(1.2, 1.07)
@@ -81,6 +89,16 @@ class SideRule:
     poles: tuple[complex, ...]
 
 
+class RadialRule(NamedTuple):
+    """The true `modes` of one kind and azimuthal `order`, and layers at the `rates`, in a circle
+    of radius 1."""
+
+    is_te: bool
+    order: int
+    modes: int
+    rates: tuple[float, ...]
+
+
 @dataclass(frozen=True)
 class MeshedRule:
     """True modes up to `kc_max`, and layers at the `rates` with polynomials of `edge_degree`."""
@@ -97,14 +115,15 @@ class MeshedRule:
 
 def level_range(shape: Shape, apertures_in_circuit: int) -> LevelRange:
     """A cross is costly, and often good enough at level 0; a draft shows that."""
-    if isinstance(shape, Rectangle):
+    if isinstance(shape, Rectangle | Circle):
         return LevelRange()
     has_draft = shape.outline.is_rectilinear and apertures_in_circuit <= MOST_DRAFTS
     return LevelRange(-1, 0 if has_draft else 1, 6)
 
 
 def usual_error(shape: Shape) -> Geometric:
-    return USUAL_ERROR if shape.outline.is_rectilinear else USUAL_ERROR_OF_CURVES
+    is_exact = isinstance(shape, Circle) or shape.outline.is_rectilinear
+    return USUAL_ERROR if is_exact else USUAL_ERROR_OF_CURVES
 
 
 def side_rules(shape: Rectangle, needs: BasisNeeds, level: int) -> list[SideRule]:
@@ -127,6 +146,29 @@ def side_rules(shape: Rectangle, needs: BasisNeeds, level: int) -> list[SideRule
         layers = _layers(needs, level) + extra if varies and needs.has_edge[axis] else 0
         rates = layer_rates(math.pi * (3 + sines[axis]) / 4, layers, LAYER_SPACING[needs.is_sharp])
         rules.append(SideRule(sines[axis], rates, _poles(needs, axis, level) if varies else ()))
+    return rules
+
+
+def radial_rules(radius: float, needs: BasisNeeds, level: int) -> list[RadialRule]:
+    """Orders without layers still have the modes that must be true ones."""
+    crowding, spare = _crowding(needs, 2 * radius, level), level**2 // 4
+    true_limit = TRUE_MODE_MARGIN(-1) * needs.true_modes * radius
+    limit = max(
+        needs.wavenumber * radius + math.pi / 2 * (SPARE_SINES(level) + spare + crowding),
+        true_limit + math.pi / 2 * SINES_BEYOND_TRUE_MODES(level),
+        GAP_NEPERS(level) * radius / needs.gap if needs.symmetry.orders else 0,
+    )
+    last = int(needs.wavenumber * radius + crowding) + SPARE_ORDERS(level) + spare
+    layers, rules = _layers(needs, level) * any(needs.has_edge), []
+    for order in needs.symmetry.orders or range(max(last, int(true_limit)) + 1):
+        has_layers = bool(needs.symmetry.orders) or order <= last
+        for is_te in (True, False):
+            count = len(zeros_up_to(is_te, order, limit if has_layers else true_limit))
+            base = (math.pi * (3 + 2 * count) + 2 * order) / 8
+            rates = layer_rates(base, layers * has_layers, LAYER_SPACING[needs.is_sharp])
+            rules.append(
+                RadialRule(is_te, order, count if rates or not has_layers else count + 1, rates)
+            )
     return rules
 
 

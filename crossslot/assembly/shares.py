@@ -6,13 +6,13 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 
 from crossslot.apertures import Basis
-from crossslot.apertures.rectangle import LayeredModes, RectangleBasis
+from crossslot.apertures.basis import RitzModes
 from crossslot.assembly.model import Model, Unknowns
 from crossslot.assembly.symmetry import Node
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Label, Wave
-from crossslot.sections import IDENTITY, Modes, Rectangle
+from crossslot.sections import IDENTITY, Modes
 
 
 def error_shares(
@@ -80,11 +80,8 @@ def _field_transfer(coarse: Basis, fine: Basis) -> Array:
 @kept(256)
 def _wave_transfer(coarse: Modes, fine: Modes) -> Array:
     """True modes are known by their names. Between Ritz vectors, the current is projected."""
-    if not (
-        isinstance(coarse, LayeredModes) and isinstance(fine, LayeredModes) and fine.has_layers
-    ):
+    if not (isinstance(fine, RitzModes) and fine.has_layers and len(coarse)):
         return np.asarray(np.array(coarse.names, str)[:, None] == np.array(fine.names, str), float)
-    outline = Rectangle(fine.width, fine.height).outline
     roots = [modes.kc ** np.where(modes.is_te, 0.5, -0.5) for modes in (coarse, fine)]
-    overlap = RectangleBasis(outline, fine, level=0).overlap(coarse, IDENTITY)
+    overlap = fine.overlap(coarse, IDENTITY)
     return np.asarray(overlap * roots[1] / roots[0][:, None])

@@ -1,10 +1,12 @@
-"""Mirror planes of a whole structure, and the fields that its port modes leave."""
+"""Mirror planes and the axis of a whole structure, and the fields that its port modes leave."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from crossslot.apertures import Symmetry
-from crossslot.sections import Modes
+from crossslot.sections import Circle, Modes
+from crossslot.sections.circle_modes import CircleModes
 from crossslot.sections.rectangle_modes import RectangleModes
 from crossslot.solvers import Solver
 from crossslot.solvers.part import side_length
@@ -50,7 +52,39 @@ def symmetries(
             parity, only = list(old.parity), list(old.index)
             parity[axis], only[axis] = min(parities), min(indices) if is_uniform else None
             found[node] = Symmetry((parity[0], parity[1]), (only[0], only[1]))
+    if nodes := _body_of_revolution(layout, solvers):
+        orders = {
+            int(order)
+            for port, modes in zip(layout.ports, port_modes, strict=True)
+            if port in nodes and isinstance(modes, CircleModes)
+            for order in modes.m
+        }
+        for node in nodes:
+            found[node] = replace(found.get(node, Symmetry()), orders=tuple(sorted(orders)))
     return found
+
+
+def _body_of_revolution(layout: Layout, solvers: Solvers) -> set[Node]:
+    """All that the first port reaches, if it is one."""
+    nodes, pending = set[Node](), [layout.ports[0]]
+    while pending:
+        if (region := pending.pop()) in nodes:
+            continue
+        is_coaxial = all(
+            isinstance(each.shape, Circle) and each.is_concentric_in(region)
+            for each in region.apertures
+        )
+        if not (is_coaxial and solvers[region].is_round):
+            return set()
+        nodes |= {region, *(each.index for each in region.apertures)}
+        pending += [at for each in region.apertures for at, _ in layout.apertures[each.index].sides]
+        pending += _joined_by_waves(layout, region)
+    return nodes
+
+
+def _joined_by_waves(layout: Layout, region: Region) -> list[Region]:
+    fed = [layout.fed[end.terminal] for end in region.open_ends]
+    return fed + [layout.feeding[terminal] for terminal in region.terminals]
 
 
 def _mirror_normals(layout: Layout, solvers: Solvers, normal: int) -> dict[Node, int]:
@@ -73,8 +107,7 @@ def _mirror_normals(layout: Layout, solvers: Solvers, normal: int) -> dict[Node,
             continue
         _require(axis != 2 and solvers[node].keeps_mirror(axis))
         pending += _through_apertures(node, axis)
-        pending += [(layout.fed[end.terminal], axis) for end in node.open_ends]
-        pending += [(layout.feeding[terminal], axis) for terminal in node.terminals]
+        pending += [(other, axis) for other in _joined_by_waves(layout, node)]
     return normals
 
 

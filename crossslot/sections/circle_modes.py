@@ -1,83 +1,165 @@
 """The modes of a circle, in closed form."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from crossslot.constants import Array
 from crossslot.sections.modes import Modes, index_name, mode_order
+from crossslot.sections.placement import Placement
 
 
 @dataclass(frozen=True, eq=False)
 class CircleModes(Modes):
-    """The potential is the real part of `weight` J_m(kc r) exp(j m phi)."""
+    """Mode `n` of order `m` has the potential R(r) Re(phase exp(j m phi)), with R = J_m(kc r)
+    normalised. `phase` is 1, or j for the partner."""
 
+    radius: float
     m: Array
-    weight: Array
-    labels: Array
+    n: Array
+    phase: Array
+
+    def profiles(self, rho: Array) -> Array:
+        """`[4, P, M]` at radii `rho` of the unit circle: R, R', m R / rho and -laplace R."""
+        zeros = self.kc * self.radius
+        below, above = (_bessel(self.m + shift, zeros, rho) for shift in (-1, 1))
+        value = _bessel(self.m, zeros, rho)
+        parts = value, zeros * (below - above) / 2, zeros * (below + above) / 2, zeros**2 * value
+        return np.array(parts) * bessel_norms(self.is_te, self.m, zeros)
+
+    def components(self, rho: Array) -> Array:
+        """`[3, P, M]`: of e_r, e_phi and curl e on the unit circle. With z = `turns` exp(j m phi),
+        they go round as Re z, Re jz and Re jz."""
+        _, slope, across, source = self.profiles(rho) / (self.kc * self.radius)
+        radial, azimuthal = np.where(self.is_te, across, slope), np.where(self.is_te, slope, across)
+        return np.array([radial, azimuthal, -source * self.is_te])
+
+    def turns(self, placement: Placement | None = None) -> Array:
+        """Of unit size; see `components`. Those of one order are orthogonal as plane vectors."""
+        turns = self.phase * np.where(self.is_te, -1j, 1)
+        if placement and placement.mirrored:
+            turns = turns.conj() * (-1.0) ** self.m
+        return np.asarray(turns * np.exp(-1j * self.m * (placement.angle if placement else 0)))
 
     def fields(self, points: Array) -> Array:
-        below, at, above = (self._harmonic(points, shift) for shift in (-1, 0, 1))
-        along_x, along_y = (below - above).real / 2, -(below + above).imag / 2
-        return np.array(
-            [
-                np.where(self.is_te, -along_y, along_x),
-                np.where(self.is_te, along_x, along_y),
-                -self.kc * self.is_te * at.real,
-            ]
-        )
+        rho, ring, round_about = self._polar(points)
+        radial, azimuthal, curl = self.components(rho)[:, ring]
+        z = round_about * self.turns()
+        radial, azimuthal = radial * z.real, -azimuthal * z.imag
+        outwards = np.exp(1j * np.angle(points))[:, None]
+        along_x = radial * outwards.real - azimuthal * outwards.imag
+        along_y = radial * outwards.imag + azimuthal * outwards.real
+        return np.array([along_x, along_y, -curl * z.imag / self.radius])
 
     def potentials(self, points: Array) -> Array:
-        return self._harmonic(points, 0).real
+        rho, ring, round_about = self._polar(points)
+        return np.asarray(self.profiles(rho)[0, ring] * (round_about * self.phase).real)
 
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(self.labels.tolist())
+        rows = zip(self.is_te, self.m.tolist(), self.n.tolist(), self.phase, strict=True)
+        return tuple(
+            index_name("TE" if is_te else "TM", m, n) + "s" * bool(phase.imag)
+            for is_te, m, n, phase in rows
+        )
 
-    def _harmonic(self, points: Array, shift: int) -> Array:
-        from scipy.special import jv
+    def _polar(self, points: Array) -> tuple[Array, Array, Array]:
+        """The distinct radii, that of each point, and exp(j m phi) normalised over the section."""
+        rho, ring = np.unique((abs(points) / self.radius).round(14), return_inverse=True)
+        orders, order_of = np.unique(self.m, return_inverse=True)
+        norms = np.sqrt(np.where(orders, 1, 0.5) / math.pi) / self.radius
+        return rho, ring, (np.exp(1j * np.outer(np.angle(points), orders)) * norms)[:, order_of]
 
-        radii, radius_of = np.unique(abs(points), return_inverse=True)
-        order = self.m + shift
-        radial = jv(order, np.outer(radii, self.kc))[radius_of]
-        return self.weight * radial * np.exp(1j * np.outer(np.angle(points), order))
+
+def _bessel(orders: Array, zeros: Array, rho: Array) -> Array:
+    """`[P, M]`: J(zeros rho); for many radii, through a polynomial that is exact to rounding."""
+    from scipy.special import jv
+
+    (orders, zeros), column = np.unique([orders, zeros], axis=1, return_inverse=True)
+    count = 16 + int(0.6 * zeros.max(initial=0))
+    if len(rho) < 2 * count:
+        return np.asarray(jv(orders, np.outer(rho, zeros))[:, column.ravel()])
+    nodes = chebyshev.chebpts1(count)
+    series = np.linalg.solve(
+        chebyshev.chebvander(nodes, count - 1), jv(orders, np.outer((nodes + 1) / 2, zeros))
+    )
+    return np.asarray(chebyshev.chebvander(2 * rho - 1, count - 1) @ series[:, column.ravel()])
+
+
+def bessel_norms(is_te: Array | bool, m: Array | int, zeros: Array) -> Array:
+    """The factors that give J_m(zeros rho) a unit integral of its square times rho, up to 1."""
+    from scipy.special import jv
+
+    rim = jv(m + np.logical_not(is_te), zeros) * np.sqrt(1 - is_te * (m / zeros) ** 2)
+    return np.asarray(math.sqrt(2) / abs(rim))
 
 
 def circle_cutoff(is_te: bool, m: int, n: int) -> float:
     """kc times the radius."""
-    return float(_zeros(is_te, m, n)[-1])
+    return float(first_zeros(is_te, m, n)[-1])
 
 
-@lru_cache(maxsize=1024)
+def first_zeros(is_te: bool, m: int, count: int) -> Array:
+    """Of J_m' or of J_m, without 0."""
+    return _zeros(is_te, m, 2 ** max(count - 1, 7).bit_length())[:count]
+
+
+def zeros_up_to(is_te: bool, m: int, limit: float) -> Array:
+    zeros = first_zeros(is_te, m, max(int((limit - m) / math.pi), 0) + 2)
+    return np.asarray(zeros[zeros <= limit * (1 + 1e-9)])
+
+
+@lru_cache(maxsize=2048)
 def _zeros(is_te: bool, m: int, count: int) -> Array:
-    from scipy.special import jn_zeros, jnp_zeros
+    """SciPy's take a time that grows as count^2, so the later ones start from McMahon's series."""
+    from scipy.special import jn_zeros, jnp_zeros, jv
 
-    return np.asarray((jnp_zeros if is_te else jn_zeros)(m, count))
-
-
-@lru_cache(maxsize=64)
-def circle_modes(radius: float, kc_max: float) -> CircleModes:
-    from scipy.special import jv
-
-    limit = kc_max * radius * (1 + 1e-9)
-    rows = [
-        (zero, is_te, m, n, partner)
-        for is_te in (True, False)
-        for m in range(int(limit) + 1)
-        for n, zero in enumerate(_zeros(is_te, m, int((limit - m) / np.pi) + 2), 1)
-        for partner in range(1 + (m > 0))
-        if zero <= limit
-    ]
-    table = np.array(rows, float).reshape(-1, 5)
-    table = table[mode_order(table[:, 0], (1 - table[:, 1], table[:, 4]))]
-    zero, (te, orders, counts, partners) = table[:, 0], table[:, 1:].T.astype(int)
-    names = tuple(
-        index_name("TE" if is_te else "TM", m, n) + "s" * partner
-        for is_te, m, n, partner in zip(te, orders, counts, partners, strict=True)
+    first = (jnp_zeros if is_te else jn_zeros)(m, min(count, 32 + 2 * m))
+    beta = math.pi * (
+        np.arange(len(first) + 1, count + 1) + m / 2 - 0.25 - is_te * (0.5 - (m == 0))
     )
-    rim = np.where(te, jv(orders, zero) * np.sqrt(1 - (orders / zero) ** 2), jv(orders + 1, zero))
-    weight = np.sqrt(np.where(orders, 2, 1) / np.pi) / (radius * abs(rim)) * 1j**partners
+    x = beta - (4 * m**2 + (3 if is_te else -1)) / (8 * beta)
+    for _ in range(2 + (m > 3)):
+        value = jv(m, x)
+        slope = m / x * value - jv(m + 1, x)
+        x = x - (slope / (-slope / x - (1 - (m / x) ** 2) * value) if is_te else value / slope)
+    return np.concatenate([first, x])
+
+
+def family_modes(radius: float, families: list[tuple[bool, int, Array]]) -> CircleModes:
+    """With their partners and in order, from each family's kind, order, and kc times the radius."""
+    table = np.concatenate(
+        [np.zeros((0, 5))]
+        + [
+            np.column_stack(
+                np.broadcast_arrays(zeros, is_te, m, 1 + np.arange(len(zeros)), partner)
+            )
+            for is_te, m, zeros in families
+            for partner in range(1 + (m > 0))
+        ]
+    )
+    table = table[mode_order(table[:, 0], (1 - table[:, 1], table[:, 4]))]
+    te, orders, counts, partners = table[:, 1:].T.astype(int)
     of_potential = np.column_stack([(-1) ** (orders + partners), (-1) ** partners])
     parity = of_potential * (1 - 2 * te)[:, None]
-    return CircleModes(zero / radius, te == 1, parity, orders, weight, np.array(names))
+    phase = np.where(partners, 1j, 1)
+    return CircleModes(table[:, 0] / radius, te == 1, parity, radius, orders, counts, phase)
+
+
+@lru_cache(maxsize=256)
+def circle_modes(
+    radius: float, kc_max: float, orders: tuple[int, ...] | None = None
+) -> CircleModes:
+    """Every mode up to `kc_max`; of these azimuthal `orders` alone, if any are given."""
+    limit = kc_max * radius
+    return family_modes(
+        radius,
+        [
+            (is_te, m, zeros_up_to(is_te, m, limit))
+            for is_te in (True, False)
+            for m in orders or range(int(limit) + 1)
+        ],
+    )

@@ -143,6 +143,11 @@ class Solver(ABC, Generic[Kind, Rule]):
         reversed. If all regions say so, `symmetry` may leave out half of the modes."""
         return False
 
+    @property
+    def is_round(self) -> bool:
+        """Whether the region, without its apertures, is a body of revolution about its z."""
+        return False
+
     def uniform_size(self, axis: int) -> float | None:
         """The distance between two walls, if nothing in it varies along this axis between them."""
         return None

@@ -28,6 +28,10 @@ class LoadSolver(PartSolver):
     def keeps_mirror(self, axis: int) -> bool:
         return True
 
+    @property
+    def is_round(self) -> bool:
+        return True
+
     def uniform_size(self, axis: int) -> float | None:
         return self.common_size(axis)
 

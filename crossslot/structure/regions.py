@@ -30,6 +30,10 @@ class PlacedAperture:
     is_whole: bool = False
     name: str = ""
 
+    def is_concentric_in(self, region: "Region") -> bool:
+        offset = abs(self.placement.centre - region.origin)
+        return self.axis == 2 and offset < self.shape.outline.tolerance
+
 
 class OpenEnd(NamedTuple):
     """Where a region's waves enter a part: the port, its shape, and whether it has the region's
@@ -71,7 +75,7 @@ class Region(ABC):
 
     @property
     def origin(self) -> complex:
-        """The point of its x-y plane through which a mirror plane would pass."""
+        """The point of its x-y plane through which a mirror plane or an axis would pass."""
         return 0j
 
     @property

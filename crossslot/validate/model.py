@@ -14,6 +14,7 @@ class Evidence(StrEnum):
     CLOSED_FORM = "closed form"
     PUBLISHED = "published figure"
     FINITE_ELEMENTS = "finite elements"
+    MODE_MATCHING = "plain mode matching"
     SELF_CONSISTENCY = "self-consistency"
 
 

@@ -1,4 +1,4 @@
-"""Comparisons with the stored finite-element results."""
+"""Comparisons with the stored results of other programs."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -85,22 +85,33 @@ ExtraChecks = Callable[[Result, Reference], Iterator[Check]]
 
 
 def reference_case(
-    name: str, summary: str, limit: float, thesis: str = "", extra: ExtraChecks | None = None
+    name: str,
+    summary: str,
+    limit: float,
+    thesis: str = "",
+    extra: ExtraChecks | None = None,
+    evidence: Evidence = Evidence.FINITE_ELEMENTS,
 ) -> Case:
     """The netlist and the table are `name`.yaml and `name`.csv in validation/reference."""
     return Case(
-        name, summary, partial(_checks, name, limit, extra), partial(reference_figure, name), thesis
+        name,
+        summary,
+        partial(_checks, name, limit, extra, evidence),
+        partial(reference_figure, name),
+        thesis,
     )
 
 
-def _checks(name: str, limit: float, extra: ExtraChecks | None) -> Iterator[Check]:
+def _checks(
+    name: str, limit: float, extra: ExtraChecks | None, evidence: Evidence
+) -> Iterator[Check]:
     netlist = reference_netlist(name)
     reference = Reference.read(name, netlist.circuit.labels)
     netlist = swept(netlist, reference.gigahertz)
     result = simulate(replace(netlist, far_field=BROADSIDE if reference.radiates else None))
     distance = reference.largest(result.s - reference.signed_like(result.s))
     estimate = f"our own estimate is {result.error.max():.1e}"
-    yield Check("S", Evidence.FINITE_ELEMENTS, distance, limit, detail=estimate)
+    yield Check("S", evidence, distance, limit, detail=estimate)
     if reference.radiates:
         yield _gain(result, reference)
     if extra:

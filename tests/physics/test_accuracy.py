@@ -9,7 +9,7 @@ from validation.accuracy_study import trial
 BAND = {"start": 8.2, "stop": 12.4, "points": 401}
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 5, 12])
+@pytest.mark.parametrize("seed", [0, 1, 2, 5, 12, 30, 34])
 def test_the_estimate_bounds_the_error_of_random_structures(seed):
     _, estimate, error, _ = trial(seed)
     assert error < estimate <= 1e-3

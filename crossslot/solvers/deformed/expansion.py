@@ -12,11 +12,17 @@ from crossslot.apertures.resolution import corner_limit
 from crossslot.apertures.sides import side
 from crossslot.constants import Array
 from crossslot.quadrature import gauss
-from crossslot.sections import Modes, Rectangle
+from crossslot.sections import Circle, Modes, Rectangle
+from crossslot.sections.circle_modes import CircleModes
 from crossslot.sections.quadrature import section_rule
 from crossslot.sections.rectangle_modes import RectangleModes
 from crossslot.solvers.deformed.medium import end_scale
-from crossslot.solvers.deformed.resolution import WHOLE_MODE_SHARE, mode_limit, side_functions
+from crossslot.solvers.deformed.resolution import (
+    WHOLE_MODE_SHARE,
+    mode_limit,
+    radial_functions,
+    side_functions,
+)
 from crossslot.solvers.guide.modes import guide_modes
 from crossslot.solvers.guide.resolution import WAVE_SPLIT
 from crossslot.structure import Bend, Taper
@@ -41,6 +47,16 @@ def expansion(
     start, end = (part.face(port).section.shape for port in "12")
     if isinstance(start, Rectangle) and isinstance(end, Rectangle):
         first, last = _layered(part, (start, end), waves, to_walls, symmetry, level)
+        return Expansion((first, first if end == start else last))
+    if isinstance(start, Circle) and isinstance(end, Circle):
+        from crossslot.apertures.circle import layered_circle_modes  # loads scipy
+
+        to_wall = min(to_walls[0] / start.radius, to_walls[1] / end.radius)
+        round_waves = [each for each in waves if isinstance(each, CircleModes)]
+        rules = radial_functions(part, round_waves, to_wall, symmetry, level)
+        first, last = (
+            symmetry.of(layered_circle_modes(each.radius, rules)) for each in (start, end)
+        )
         return Expansion((first, first if end == start else last))
     least, most = sorted([end_scale(part).real, end_scale(part).imag])
     split = WAVE_SPLIT * k0 * part.face("1").section.refractive_index * max(most, 1)
@@ -106,6 +122,16 @@ def cross_section_rule(part: Bend | Taper, modes: Modes) -> tuple[Array, Array]:
         )
         points = np.add.outer(modes.width * (x - 0.5), 1j * modes.height * (y - 0.5))
         return points.ravel(), shape.outline.area * np.outer(weights_x, weights_y).ravel()
+    if families := getattr(modes, "families", ()):
+        fastest = max(max(each.rates) for each in families)
+        rho, weights = gauss(
+            8 + max(each.degree for each in families) // 4 + int(3 * math.sqrt(fastest))
+        )
+        # A taper's medium is a polynomial of degree 2, and a bend's has a pole beside the guide.
+        count = 2 * max(each.order for each in families) + (5 if isinstance(part, Taper) else 24)
+        radius = math.sqrt(shape.outline.area / math.pi)
+        points = radius * np.outer(rho, np.exp(1j * math.tau * (np.arange(count) + 0.5) / count))
+        return points.ravel(), np.repeat(rho * weights, count) * radius**2 * math.tau / count
     space = getattr(modes, "space", None)
     if space is None:
         return section_rule(shape, float(modes.kc.max()))

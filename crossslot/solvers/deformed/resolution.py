@@ -1,13 +1,17 @@
 """What the solver of bends and tapers truncates, at each level."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from crossslot.apertures import Symmetry
+from crossslot.apertures.resolution import RadialRule
 from crossslot.constants import Array
 from crossslot.levels import Geometric, Linear
-from crossslot.sections import IDENTITY, Rectangle
+from crossslot.sections import IDENTITY, Circle, Rectangle
+from crossslot.sections.circle_modes import CircleModes
 from crossslot.sections.resolution import cutoff_of_count
 from crossslot.solvers.deformed.medium import end_scale, path_length
 from crossslot.solvers.resolution import DECAY
@@ -22,6 +26,8 @@ END_RATIO, NEPERS_PER_DEGREE = 4.0, 1.5
 
 # Across a rectangle: sines beyond those of the waves.
 SPARE_SINES = Linear(1, 1)
+# Around a circle: azimuthal orders beyond theirs, where the part couples orders at all.
+SPARE_ORDERS = Linear(1, 1)
 # Sines cannot follow the field's slope at a curved or slanted wall, so layers join them, each
 # twice as thin as the last. A bend has layers along one axis only, and can afford more.
 BEND_LAYERS, TAPER_LAYERS, LAYER_RATIO = Linear(3, 1), Linear(1, 1), 2.0
@@ -71,12 +77,32 @@ def side_functions(
 ) -> tuple[int, tuple[float, ...]]:
     """The sines, and the layers' rates, along a side of length 1 with a wall `to_wall` away."""
     sines = highest_wave + SPARE_SINES(level)
-    first = math.pi * (1 + sines / 3)
-    layers = BEND_LAYERS(level) if isinstance(part, Bend) else TAPER_LAYERS(level)
+    return sines, _layer_rates(part, math.pi * (1 + sines / 3), to_wall, level)
+
+
+def radial_functions(
+    part: Bend | Taper, waves: Sequence[CircleModes], to_wall: float, symmetry: Symmetry, level: int
+) -> list[RadialRule]:
+    """The same for a circle of radius 1, whose radius is half a side."""
+    highest = max(int(each.m.max(initial=0)) for each in waves)
+    rules = []
+    for order in symmetry.orders or range(highest + SPARE_ORDERS(level) + 1):
+        for is_te in (True, False):
+            carried = (each.n[(each.m == order) & (each.is_te == is_te)] for each in waves)
+            count = int(max(each.max(initial=0) for each in carried))
+            count += SPARE_SINES(level) if symmetry.orders else SPARE_SINES(level) // 2
+            first = math.pi * (1 / 2 + count / 3) + order / 3
+            rules.append(RadialRule(is_te, order, count, _layer_rates(part, first, to_wall, level)))
+    return rules
+
+
+def _layer_rates(part: Bend | Taper, first: float, to_wall: float, level: int) -> tuple[float, ...]:
+    is_flat_bend = isinstance(part, Bend) and isinstance(part.section.shape, Rectangle)
+    layers = BEND_LAYERS(level) if is_flat_bend else TAPER_LAYERS(level)
     gentle = first * LAYER_RATIO ** np.arange(layers)
     sharp = first * FACING_LAYER_RATIO ** np.arange(FACING_LAYERS(level))
     sharp = sharp[(sharp > gentle[-1]) & (sharp * to_wall < DECAY(level))]
-    return sines, tuple(np.append(gentle, sharp).tolist())
+    return tuple(np.append(gentle, sharp).tolist())
 
 
 def mode_limit(
@@ -89,9 +115,15 @@ def mode_limit(
     return max(MODE_REACH(level) * max(split, by_count), MODE_REACH(0) * highest_wave)
 
 
-def usual_slice_rows(part: Bend | Taper, level: int) -> float:
+def usual_slice_rows(part: Bend | Taper, k0: float, symmetry: Symmetry, level: int) -> float:
     """About the unknowns of one slice that couple to each other, for the cost."""
-    if not isinstance(part.face("1").section.shape, Rectangle):
+    shape = max(
+        (part.face(port).section.shape for port in "12"), key=lambda each: each.outline.area
+    )
+    if isinstance(shape, Circle):
+        radial = 2 * k0 * shape.radius / math.pi + SPARE_SINES(level) + TAPER_LAYERS(level)
+        return 16 * radial * (1 if symmetry.orders else k0 * shape.radius + SPARE_ORDERS(level))
+    if not isinstance(shape, Rectangle):
         return 8 * MODE_COUNT * MODE_REACH(level) ** 2
     if isinstance(part, Bend):
         return 8 * 2 * (3 + SPARE_SINES(level) + 2 * BEND_LAYERS(level))

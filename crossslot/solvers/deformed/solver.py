@@ -11,7 +11,7 @@ from crossslot.apertures import Symmetry
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Element, Label, Source, Wave, matrix_of
-from crossslot.sections import Modes, Rectangle
+from crossslot.sections import Circle, Modes, Rectangle
 from crossslot.solvers.deformed.medium import path_length
 from crossslot.solvers.deformed.resolution import (
     ERROR_RATIO_WITHOUT_LAYERS,
@@ -62,6 +62,11 @@ class DeformedSolver(PartSolver):
             return abs((part.towards / 1j**axis).real) < 1e-12
         return not part.placement.angle and not (part.placement.centre / 1j**axis).real
 
+    @property
+    def is_round(self) -> bool:
+        """A twist turns a round guide into itself."""
+        return isinstance(self._part, Taper) and not self._part.placement.centre
+
     def uniform_size(self, axis: int) -> float | None:
         return self.common_size(axis)
 
@@ -71,11 +76,12 @@ class DeformedSolver(PartSolver):
 
     @property
     def error_ratio(self) -> float:
-        has_layers = isinstance(self._part.face("1").section.shape, Rectangle)
+        shapes = {type(face.section.shape) for face in self.region.faces}
+        has_layers = shapes in ({Rectangle}, {Circle})
         return super().error_ratio if has_layers else ERROR_RATIO_WITHOUT_LAYERS
 
     def cost(self, rule: int, sizes: Mapping[int, int]) -> Cost:
-        rows = usual_slice_rows(self._part, rule)
+        rows = usual_slice_rows(self._part, self.band.highest, self.symmetry, rule)
         slices = 3 + slice_count(self._part, self.band.highest)
         return Cost.of_matrix(rows / 2, 10 * rows**3 * slices / OPERATIONS_PER_SECOND)
 

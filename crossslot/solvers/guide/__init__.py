@@ -2,5 +2,6 @@
 
 from crossslot.solvers.guide.any_section import ModalSolver, ThickWallSolver
 from crossslot.solvers.guide.rectangular import RectangularSolver, UniformSolver
+from crossslot.solvers.guide.round import RoundSolver
 
-SOLVERS = (ModalSolver, RectangularSolver, UniformSolver, ThickWallSolver)
+SOLVERS = (ModalSolver, RoundSolver, RectangularSolver, UniformSolver, ThickWallSolver)

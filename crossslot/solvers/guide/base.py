@@ -9,7 +9,7 @@ from typing import NamedTuple
 from crossslot.apertures import PlacedBasis
 from crossslot.levels import LevelRange
 from crossslot.network import Element, Label, Source, Wave
-from crossslot.sections import Placement, Profile, Rectangle
+from crossslot.sections import Circle, Placement, Profile
 from crossslot.solvers.guide.modes import port_view
 from crossslot.solvers.guide.resolution import GuideRule, guide_rule
 from crossslot.solvers.interface import (
@@ -58,6 +58,10 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
     def keeps_mirror(self, axis: int) -> bool:
         return self.region.section.shape.outline.mirrors[axis]
 
+    @property
+    def is_round(self) -> bool:
+        return isinstance(self.region.section.shape, Circle)
+
     def uniform_size(self, axis: int) -> float | None:
         return side_length(self.region.section.shape, axis)
 
@@ -92,7 +96,9 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
     def cost(self, rule: GuideRule, sizes: Mapping[int, int]) -> Cost:
         shape, share = self.region.section.shape, 2 ** sum(map(abs, self.symmetry.parity))
         waves = shape.outline.area * rule.wave_limit**2 / 5 / share
-        waves *= 1 if isinstance(shape, Rectangle) else 4  # the mesh behind them counts too
+        if isinstance(shape, Circle) and self.symmetry.orders:
+            waves = len(self.symmetry.orders) * rule.wave_limit * shape.radius / min(share, 2)
+        waves *= 4 if isinstance(shape, Profile) else 1  # the mesh behind them counts too
         nearby = sorted(sizes[aperture.index] for aperture in self.region.apertures)[-6:]
         return Cost.of_matrix(4 * waves + sum(nearby))
 

@@ -7,7 +7,8 @@ import numpy as np
 from crossslot.apertures import Symmetry
 from crossslot.caching import kept
 from crossslot.constants import Array
-from crossslot.sections import MIRROR_X, Modes, Rectangle, Section, Shape
+from crossslot.sections import MIRROR_X, Circle, Modes, Rectangle, Section, Shape
+from crossslot.sections.circle_modes import circle_modes
 from crossslot.sections.quadrature import section_rule
 from crossslot.sections.rectangle_modes import modes_on_grid
 from crossslot.solvers.guide.resolution import GAP_SEARCH
@@ -16,6 +17,8 @@ from crossslot.solvers.waves import Waves
 
 @kept(256)
 def guide_modes(shape: Shape, kc_max: float, level: int, symmetry: Symmetry) -> Modes:
+    if isinstance(shape, Circle):
+        return symmetry.of(circle_modes(shape.radius, kc_max, symmetry.orders))
     return symmetry.of(shape.modes(kc_max, level))
 
 

@@ -41,6 +41,10 @@ SERIES_TERMS, SERIES_TERMS_PER_SPREAD = Linear(7, 1), 1.2
 # envelope of it is from rectangles, where the sum over images gives the true value.
 SERIES_ERROR = Geometric(2.4e-3, 0.4)
 
+# A round guide's series needs a mode for each time that its narrowest gap fits in the radius; below
+# this share, the general solver is quicker.
+NARROWEST_ROUND_GAP = 2e-4
+
 # A row of sines reaches this many times the waves' kc, and that many times the thinnest layer's
 ROW_OVER_WAVES = Geometric(6.0, 1.35)
 ROW_OVER_LAYERS = 2

@@ -18,6 +18,7 @@ from crossslot.constants import Array
 from crossslot.network import admittance_rows
 from crossslot.quadrature import lagrange
 from crossslot.sections import IDENTITY, Placement
+from crossslot.sections.circle_modes import CircleModes
 from crossslot.solvers.band import Band
 from crossslot.solvers.half_space.resolution import WIDE_KERNEL_WAVES, HalfSpaceRule
 
@@ -81,6 +82,10 @@ def radiation_coupling(band: Band, a: PlacedBasis, b: PlacedBasis) -> RadiationF
 def _coupling(rule: HalfSpaceRule, a: Basis, b: Basis, placement: Placement) -> RadiationForm:
     size, k = max(a.outline.size, b.outline.size), rule.kernel.band.highest
     nodes = rule.wavenumbers((a.outline.size + b.outline.size) / 2)
+    if a is b and placement == IDENTITY and isinstance(a.modes, CircleModes):
+        from crossslot.solvers.half_space.hankel import round_self_form  # loads scipy
+
+        return RadiationForm(nodes, round_self_form(a, nodes, rule.kernel.nepers), 0.0)
     frame, gap = widest_gap(PlacedBasis(a, IDENTITY), PlacedBasis(b, placement))
     delay = abs(placement(sum(b.outline.bounds) / 2) - sum(a.outline.bounds) / 2)
     if gap > 0.4 * size and _own_gap(a, b, placement) > 0.3 * size:

@@ -87,6 +87,10 @@ class HalfSpaceSolver(_GroundSolver):
     def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
         return isinstance(region, HalfSpace) and region.ground.lattice is None
 
+    @property
+    def is_round(self) -> bool:
+        return True
+
     def keeps_mirror(self, axis: int) -> bool:
         return True
 

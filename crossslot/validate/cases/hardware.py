@@ -40,6 +40,12 @@ CASES = (
     reference_case("h-bend", "A tight 90 degree H-plane bend", 1e-6),
     reference_case("taper", "A short linear taper", 1e-4),
     reference_case("round-iris", "A round hole in a thick plate", LIMIT),
+    reference_case(
+        "five-grooves",
+        "Five grooves in a round guide, on and off a sharp resonance",
+        1e-3,
+        evidence=Evidence.MODE_MATCHING,
+    ),
     reference_case("thin-iris", "A resonant window in a sheet of no thickness", LIMIT),
     reference_case("magic-tee", "An unmatched magic tee", LIMIT),
     reference_case("iris-filter", "A published four-pole filter", LIMIT, extra=_published_edges),
