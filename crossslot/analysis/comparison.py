@@ -46,9 +46,9 @@ class Comparison:
         if not self._finds_shares:
             return np.tile(change / max(len(self._plan.groups), 1), (len(self._plan.groups), 1))
         missing = np.array([index for index in indices.tolist() if index not in self._shares], int)
-        batches = self.coarse.batches(missing)
+        batches = self.fine.batches(missing)
         for batch, by_node in zip(
-            batches, self._cores.map(self._node_shares, batches), strict=True
+            batches, self._cores.map(self._node_shares, batches, self.fine.is_large), strict=True
         ):
             by_group: dict[int, Array] = defaultdict(lambda: np.zeros((1, 1)))
             for node, share in by_node.items():
@@ -64,17 +64,17 @@ class Comparison:
         return self._largest[node]
 
     def _node_shares(self, indices: Array) -> dict[Node, Array]:
-        k0, model = self.fine.k0[indices], self.coarse.model
+        k0, model = self.fine.k0[indices], self.fine.model
         distances = self._distances(indices).max(axis=0)
         largest = np.argsort(-distances, axis=None)[:_MOST_ENTRIES]
         entries = np.array(np.unravel_index(largest, distances.shape))
         adjoint = (
-            self.coarse.unknowns(indices)
+            self.fine.unknowns(indices)
             if self._plan.is_reciprocal
             else model.solve_inside(k0, transposed=True)[1]
         )
         shares = error_shares(
-            model, self.fine.model, k0, adjoint, self.fine.unknowns(indices), entries
+            self.coarse.model, model, k0, adjoint, self.coarse.unknowns(indices), entries
         )
         with np.errstate(over="ignore", invalid="ignore"):
             shift = deembedding(model, k0)[:, entries].prod(axis=1)

@@ -45,6 +45,11 @@ class Sweep:
         self.table_error = 0.0
         self._unknowns: dict[int, tuple[Unknowns, int]] = {}
 
+    @property
+    def is_large(self) -> bool:
+        """Whether its frequencies go one at a time."""
+        return self.model.network.memory > _SHARED_BYTES
+
     def at(self, indices: Array) -> Response:
         """At these frequencies, which are solved now unless the sweep already has them."""
         self._solve(indices[np.isinf(self.error[indices])])
@@ -107,8 +112,7 @@ class Sweep:
         self, work: Callable[[Array], Outcome], indices: Array
     ) -> Iterator[tuple[Array, Outcome]]:
         if batches := self.batches(indices):
-            is_large = self.model.network.memory > _SHARED_BYTES
-            outcomes = self._cores.map(work, [self.k0[batch] for batch in batches], is_large)
+            outcomes = self._cores.map(work, [self.k0[batch] for batch in batches], self.is_large)
             yield from ((batch, found) for found, batch in zip(outcomes, batches, strict=True))
 
     def _solve(self, indices: Array) -> None:

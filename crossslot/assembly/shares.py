@@ -13,20 +13,21 @@ from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Label, Wave
 from crossslot.sections import IDENTITY, Modes
+from crossslot.solvers.waves import Waves
 
 
 def error_shares(
     coarse: Model, fine: Model, k0: Array, adjoint: Unknowns, solution: Unknowns, entries: Array
 ) -> dict[Node, Array]:
-    """`[F, E]` each; they sum to the coarse S less the fine one, in the `entries` `[to/from, E]`.
+    """`[F, E]` each; they sum to the fine S less the coarse one, in the `entries` `[to/from, E]`.
 
-    `adjoint` is the coarse model's, and `solution` the fine one's.
+    The coarse `solution` leaves residuals in the fine equations, which the fine `adjoint` weighs.
     """
     driven, column = np.unique(entries[1], return_inverse=True)
-    carried = _carried_over(coarse, fine, {key: x[..., driven] for key, x in solution.items()})
-    residuals = coarse.network.residuals(k0, carried)
+    carried = _carried_over(fine, coarse, k0, {key: x[..., driven] for key, x in solution.items()})
+    residuals = fine.network.residuals(k0, carried)
     shares: dict[Node, Array] = defaultdict(lambda: np.zeros((len(k0), entries.shape[1]), complex))
-    for label, owners in _owners(coarse):
+    for label, owners in _owners(fine):
         share = np.sum(adjoint[label][..., entries[0]] * residuals[label][..., column], axis=1)
         for owner in owners:
             shares[owner] += share / len(owners)
@@ -49,39 +50,43 @@ def _owners(model: Model) -> Iterator[tuple[Label, list[Node]]]:
         yield from owners.items()
 
 
-def _carried_over(coarse: Model, fine: Model, solution: Unknowns) -> Unknowns:
-    """The fine solution in the coarse model's unknowns. Those that have no counterpart stay 0."""
+def _carried_over(target: Model, origin: Model, k0: Array, solution: Unknowns) -> Unknowns:
+    """The `origin`'s solution in the `target`'s unknowns. Those that have no counterpart stay 0."""
     carried: Unknowns = {}
-    for index, field in coarse.fields.items():
-        theirs = fine.fields[index]
+    for index, field in target.fields.items():
+        theirs = origin.fields[index]
         values = np.concatenate([solution[label] for label in theirs.labels], axis=1)
         if field.basis is not theirs.basis:
             values = _field_transfer(field.basis, theirs.basis) @ values
         ends = np.cumsum([label.size for label in field.labels[:-1]], dtype=int)
         carried.update(zip(field.labels, np.split(values, ends, axis=1), strict=True))
-    ours, theirs_by_link = (_link_modes(model) for model in (coarse, fine))
+    new, old = (_waves_by_link(model) for model in (target, origin))
     for (name, _), values in solution.items():
-        if isinstance(name, Wave) and name.link in ours:
-            modes, other = ours[name.link], theirs_by_link[name.link]
-            moved = values if modes is other else _wave_transfer(modes, other) @ values
-            carried[Label(name, len(modes))] = moved
+        if isinstance(name, Wave) and name.link in new:
+            waves = new[name.link]
+            carried[Label(name, len(waves))] = _carried_waves(waves, old[name.link], k0, values)
     return carried
 
 
-def _link_modes(model: Model) -> dict[Hashable, Modes]:
-    return {link: modes for built in model.regions.values() for link, modes in built.modes.items()}
+def _waves_by_link(model: Model) -> dict[Hashable, Waves]:
+    return {link: waves for built in model.regions.values() for link, waves in built.waves.items()}
 
 
-@kept(256)
-def _field_transfer(coarse: Basis, fine: Basis) -> Array:
-    return coarse.transfer_from(fine)
-
-
-@kept(256)
-def _wave_transfer(coarse: Modes, fine: Modes) -> Array:
+def _carried_waves(target: Waves, origin: Waves, k0: Array, values: Array) -> Array:
     """True modes are known by their names. Between Ritz vectors, the current is projected."""
-    if not (isinstance(fine, RitzModes) and fine.has_layers and len(coarse)):
-        return np.asarray(np.array(coarse.names, str)[:, None] == np.array(fine.names, str), float)
-    roots = [modes.kc ** np.where(modes.is_te, 0.5, -0.5) for modes in (coarse, fine)]
-    overlap = fine.overlap(coarse, IDENTITY)
-    return np.asarray(overlap * roots[1] / roots[0][:, None])
+    if target.modes is origin.modes:
+        return values
+    if not (isinstance(origin.modes, RitzModes) and origin.modes.has_layers):
+        return np.asarray(_same_names(target.modes, origin.modes) @ values)
+    new, old = (np.sqrt(waves.admittance(k0))[:, :, None] for waves in (target, origin))
+    return np.asarray(origin.modes.overlap(target.modes, IDENTITY) @ (old * values) / new)
+
+
+@kept(256)
+def _field_transfer(target: Basis, origin: Basis) -> Array:
+    return target.transfer_from(origin)
+
+
+@kept(256)
+def _same_names(target: Modes, origin: Modes) -> Array:
+    return np.asarray(np.array(target.names, str)[:, None] == np.array(origin.names, str), float)

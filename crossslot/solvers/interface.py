@@ -105,12 +105,12 @@ class Radiation(ABC):
 
 @dataclass
 class RegionModel:
-    """A region's `elements`, the `feeds` at its open ends, and the `modes` of each link of waves
-    that it has made, by which two levels are compared."""
+    """A region's `elements`, the `feeds` at its open ends, and the `waves` on each link that it has
+    made, by which two levels are compared."""
 
     elements: list[Element] = field(default_factory=list)
     feeds: dict[Terminal, Feed] = field(default_factory=dict)
-    modes: dict[Hashable, Modes] = field(default_factory=dict)
+    waves: dict[Hashable, Waves] = field(default_factory=dict)
     radiation: Radiation | None = None
 
 

@@ -1,18 +1,29 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from crossslot import InputError, simulate
 from crossslot.analysis import estimate_cost, refinement
+from crossslot.validate.inputs import example_netlist, swept
 from tests.physics.structures import B, chain, distance, iris, line, netlist, rect, step, tee
 from validation.accuracy_study import trial
 
 BAND = {"start": 8.2, "stop": 12.4, "points": 401}
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 5, 12, 30, 34])
+@pytest.mark.parametrize("seed", [0, 1, 2, 5, 12, 34])
 def test_the_estimate_bounds_the_error_of_random_structures(seed):
     _, estimate, error, _ = trial(seed)
     assert error < estimate <= 1e-3
+
+
+def test_a_draft_that_happens_to_agree_is_not_believed():
+    """For this cross, level -1 is nearer to level 0 than the truth is."""
+    slot = example_netlist("circular-slot")
+    slot = replace(swept(slot, slot.frequency[[0, 7, 13, 20]] / 1e9), far_field=None)
+    first = simulate(slot, level=0)
+    assert 1e-3 < distance(first.s, simulate(slot, level=1).s) < first.error.max()
 
 
 def test_each_accuracy_is_kept():

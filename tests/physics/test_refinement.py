@@ -54,10 +54,10 @@ def first_shares(plan):
     """Of each aperture and region, in the change from level 0 to level 1; and that change."""
     k0, count = np.array([plan.band.highest]), len(plan.circuit.labels)
     coarse, fine = (Model(plan, plan.uniform(level)) for level in (0, 1))
-    adjoint, solution = coarse.solve_inside(k0, transposed=True)[1], fine.solve_inside(k0)[1]
+    adjoint, solution = fine.solve_inside(k0, transposed=True)[1], coarse.solve_inside(k0)[1]
     entries = np.indices((count, count)).reshape(2, -1)
     shares = error_shares(coarse, fine, k0, adjoint, solution, entries)
-    return shares, s_at(plan, coarse.levels) - s_at(plan, fine.levels)
+    return shares, s_at(plan, fine.levels) - s_at(plan, coarse.levels)
 
 
 @pytest.mark.parametrize("name", CIRCUITS)
@@ -66,14 +66,14 @@ def test_the_shares_add_up_to_the_change_of_s(name):
     assert distance(sum(shares.values()), change) < 1e-6 * abs(change).max()
 
 
-@pytest.mark.parametrize("name", ["close", "meshed", "array"])
+@pytest.mark.parametrize("name", [name for name in CIRCUITS if name != "tee"])
 def test_a_share_is_what_refining_that_group_alone_changes(name):
-    """Not so where two apertures nearly touch: either of them refines what couples them."""
+    """Not in the tee, whose apertures nearly touch: either of them refines what couples them."""
     plan = plan_of(CIRCUITS[name])
     shares, change = first_shares(plan)
     for number, group in enumerate(plan.groups):
         levels = tuple(int(i == number) for i in range(len(plan.groups)))
-        alone = s_at(plan, plan.uniform(0)) - s_at(plan, levels)
+        alone = s_at(plan, levels) - s_at(plan, plan.uniform(0))
         assert distance(sum(shares[node] for node in group.members), alone) < abs(change).max() / 4
 
 

@@ -77,7 +77,7 @@ def side_functions(
 ) -> tuple[int, tuple[float, ...]]:
     """The sines, and the layers' rates, along a side of length 1 with a wall `to_wall` away."""
     sines = highest_wave + SPARE_SINES(level)
-    return sines, _layer_rates(part, math.pi * (1 + sines / 3), to_wall, level)
+    return sines, _layer_rates(part, math.pi * (1 + (highest_wave + 2) / 3), to_wall, level)
 
 
 def radial_functions(
@@ -90,13 +90,14 @@ def radial_functions(
         for is_te in (True, False):
             carried = (each.n[(each.m == order) & (each.is_te == is_te)] for each in waves)
             count = int(max(each.max(initial=0) for each in carried))
+            first = math.pi * (1 + count / 3) + order / 3
             count += SPARE_SINES(level) if symmetry.orders else SPARE_SINES(level) // 2
-            first = math.pi * (1 / 2 + count / 3) + order / 3
             rules.append(RadialRule(is_te, order, count, _layer_rates(part, first, to_wall, level)))
     return rules
 
 
 def _layer_rates(part: Bend | Taper, first: float, to_wall: float, level: int) -> tuple[float, ...]:
+    """`first` is the same at all levels, so that each level's functions hold the last one's."""
     is_flat_bend = isinstance(part, Bend) and isinstance(part.section.shape, Rectangle)
     layers = BEND_LAYERS(level) if is_flat_bend else TAPER_LAYERS(level)
     gentle = first * LAYER_RATIO ** np.arange(layers)

@@ -31,7 +31,7 @@ from crossslot.solvers.interface import (
 )
 from crossslot.solvers.part import PartSolver, Signed
 from crossslot.solvers.resolution import DECAY
-from crossslot.solvers.waves import overlap
+from crossslot.solvers.waves import Waves, overlap
 from crossslot.structure import Bend, Taper, Terminal
 from crossslot.structure.regions import PartRegion, Region
 
@@ -107,7 +107,7 @@ class DeformedSolver(PartSolver):
             signs += [feed.signs, np.ones(len(modes))]
             if feed.wall and len(modes):
                 link = self.region, end
-                model.modes[link] = modes
+                model.waves[link] = Waves(feed.waves.section, modes)
                 labels.append(Label(Wave(link, 0), len(modes)))
                 echo = _wall_echo(
                     modes, feed.wall._replace(labels=()), feed.waves.section.permittivity

@@ -108,7 +108,7 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         model, last = RegionModel(), len(discontinuities) - 2
 
         def label(link: int, end: int) -> Label:
-            model.modes[self.region, link] = waves.modes
+            model.waves[self.region, link] = waves
             return Label(Wave((self.region, link), end), len(waves))
 
         model.elements += [
