@@ -44,8 +44,10 @@ CORNER_FACTOR, CORNER_POWER = 2.5, 0.55
 # A circle has as many radial modes as a rectangle has sines across its diameter. Its layers are of
 # these azimuthal orders beyond those that a wave spans around the rim.
 SPARE_ORDERS = Linear(2, 1)
-# In a body of revolution modes are cheap, and reach so many nepers across the gap to the next edge.
-GAP_NEPERS = Linear(1.2, 0.7)
+
+# Where the field varies along one line only, modes are cheap. They then reach so many nepers across
+# the gap to the next edge, and only an edge within this share of the side still gets poles.
+GAP_NEPERS, POLES_WITHIN = Linear(1.2, 0.7), 0.012
 
 # A mesh's true modes reach this far beyond those that must be true, or beyond the frequency,
 TRUE_MODE_MARGIN = Geometric(1.2, 1.07)
@@ -129,11 +131,12 @@ def usual_error(shape: Shape) -> Geometric:
 def side_rules(shape: Rectangle, needs: BasisNeeds, level: int) -> list[SideRule]:
     """Along x and along y."""
     lengths = shape.width, shape.height
-    spare = SPARE_SINES(level) + level**2 // 4
+    spare, is_uniform = SPARE_SINES(level) + level**2 // 4, needs.symmetry.index != (None, None)
     sines = [
         max(
             int(needs.wavenumber * length / math.pi + _crowding(needs, length, level)) + spare,
             int(needs.true_modes * length / math.pi + 1e-6) + SINES_BEYOND_TRUE_MODES(level),
+            int(GAP_NEPERS(level) * length / needs.gap / math.pi) if is_uniform and index is None else 0,
             index or 0,
         )
         for length, index in zip(lengths, needs.symmetry.index, strict=True)
@@ -236,6 +239,8 @@ def _poles(needs: BasisNeeds, axis: int, level: int) -> tuple[complex, ...]:
     where it and its mirror image stay two functions."""
     poles = []
     for offset, distance in needs.nearby_edges[axis]:
+        if needs.symmetry.index != (None, None) and distance > POLES_WITHIN:
+            continue
         span = math.log(HIGHEST_POLE / distance)
         count = max(round(span * POLES_PER_FACTOR_E(level)), 1)
         heights = distance * np.exp(span * ((np.arange(count) + 0.5) / count) ** 1.3)

@@ -15,7 +15,7 @@ CUTOFF_GUARD = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Modes(ABC):
-    """Real, orthonormal transverse fields e, with cut-off wavenumbers `kc` `[M]`.
+    """Real, orthonormal transverse fields e by eq. (1), with cut-off wavenumbers `kc` `[M]`.
 
     `parity` `[M, 2]` is +1 or -1 as e is kept or reversed by the mirror x -> -x and by the mirror
     y -> -y, so +1 means a magnetic wall. It is 0 where the shape lacks that symmetry.
@@ -51,7 +51,7 @@ class Modes(ABC):
     def admittance(
         self, k0: Array, permittivity: complex = 1, guard: float = CUTOFF_GUARD
     ) -> Array:
-        """`[F, M]` wave admittances, with that of free space as 1."""
+        """`[F, M]` wave admittances, with that of free space as 1; eq. (2)."""
         gamma, jk0 = self.propagation(k0, permittivity, guard), 1j * k0[:, None]
         return np.where(self.is_te, gamma / jk0, jk0 * permittivity / gamma)
 

@@ -23,7 +23,7 @@ _RESONANCE_GUARD = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Waves:
-    """Waves are normalised to the admittances that they have with perfect walls."""
+    """Waves are normalised to the admittances that they have with perfect walls, eq. (3)."""
 
     section: Section
     modes: Modes
