@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import numpy as np
 
-from crossslot.analysis.cores import Cores
 from crossslot.analysis.ports import deembedding, scattering_matrix
 from crossslot.analysis.sweep import Sweep
 from crossslot.assembly.shares import error_shares
@@ -20,8 +19,8 @@ _UNKNOWN = 2.0
 class Comparison:
     """Unless it `finds_shares`, all groups count as equal causes."""
 
-    def __init__(self, coarse: Sweep, fine: Sweep, cores: Cores, finds_shares: bool) -> None:
-        self.coarse, self.fine, self._cores, self._finds_shares = coarse, fine, cores, finds_shares
+    def __init__(self, coarse: Sweep, fine: Sweep, finds_shares: bool) -> None:
+        self.coarse, self.fine, self._finds_shares = coarse, fine, finds_shares
         self._plan = fine.model.plan
         self._shares: dict[int, Array] = {}
         self._largest: dict[Node, float] = defaultdict(float)
@@ -46,9 +45,8 @@ class Comparison:
         if not self._finds_shares:
             return np.tile(change / max(len(self._plan.groups), 1), (len(self._plan.groups), 1))
         missing = np.array([index for index in indices.tolist() if index not in self._shares], int)
-        batches = self.fine.batches(missing)
-        for batch, by_node in zip(
-            batches, self._cores.map(self._node_shares, batches, self.fine.is_large), strict=True
+        for batch, by_node in self.fine.each_batch(
+            self._node_shares, missing, self.fine.model.network
         ):
             by_group: dict[int, Array] = defaultdict(lambda: np.zeros((1, 1)))
             for node, share in by_node.items():

@@ -78,7 +78,9 @@ class Refinement:
             comparison.fine.complete(_UNITARY_TOLERANCE, [])
             error = error - before + comparison.fine.error
         return Refined(
-            comparison.fine, error + comparison.fine.table_error, self._limiting_block(comparison)
+            comparison.fine,
+            error + comparison.fine.reduction_error,
+            self._limiting_block(comparison),
         )
 
     def _compare(self, last: Sweep | None) -> Comparison:
@@ -92,7 +94,7 @@ class Refinement:
         missing = [each for each in dict.fromkeys((coarser, self.levels)) if each not in sweeps]
         is_large = last is not None and max(self.levels) > 2
         sweeps.update(zip(missing, self.cores.map(self._sweep, missing, is_large), strict=True))
-        return Comparison(sweeps[coarser], sweeps[self.levels], self.cores, self._needs_shares)
+        return Comparison(sweeps[coarser], sweeps[self.levels], self._needs_shares)
 
     def _sweep(self, levels: Levels) -> Sweep:
         report = partial(self.progress, f"level {max(levels, default=1)}")

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -12,9 +11,9 @@ from crossslot.analysis.ports import cutoff_wavenumbers
 from crossslot.analysis.rational import Rational, fit, principal_columns
 from crossslot.assembly import Model, Response
 from crossslot.assembly.model import Unknowns
+from crossslot.assembly.reduction import reduced_spans
 from crossslot.constants import Array
-from crossslot.network import Tables
-from crossslot.quadrature import lobatto
+from crossslot.network import Network, ProjectedNetwork
 
 _BATCH_BYTES = 24e6
 # Above this, one frequency's matrices keep all cores busy, and only one is held at a time.
@@ -24,13 +23,13 @@ _SHORT_SWEEP = 16
 _USUAL_ROUNDS = 10
 _MOST_SAMPLES = 64
 _CHECKS_IN_A_ROW = 4
-# Up to this ratio of frequencies, so many nodes follow a cell of about a wavelength.
-_NARROW_BAND, _TABLE_NODES = 1.12, 7
+# A network of more operations is reduced. Each attempt may lose this share of the tolerance.
+_WORTH_REDUCING, _REDUCTION_LOSSES = 2e8, (1e-2, 3e-4, 1e-5)
 
 
 class Sweep:
     """`error` `[F]` is that of the interpolation, and `solved` lists the points that need none.
-    `table_error` comes on top at every point."""
+    `reduction_error` comes on top at every point."""
 
     def __init__(
         self, model: Model, k0: Array, cores: Cores, report: Callable[[int, int], None]
@@ -41,14 +40,9 @@ class Sweep:
         self._shapes: list[tuple[int, ...]] = []
         self._values = np.zeros((len(k0), 0), complex)
         self._scales: list[float] = []
-        self._tables: Tables | None = None
-        self.table_error = 0.0
+        self._reduced: ProjectedNetwork | None = None
+        self.reduction_error = 0.0
         self._unknowns: dict[int, tuple[Unknowns, int]] = {}
-
-    @property
-    def is_large(self) -> bool:
-        """Whether its frequencies go one at a time."""
-        return self.model.network.memory > _SHARED_BYTES
 
     def at(self, indices: Array) -> Response:
         """At these frequencies, which are solved now unless the sweep already has them."""
@@ -64,14 +58,58 @@ class Sweep:
 
     def complete(self, tolerance: float, hints: list[int]) -> None:
         """Reach `tolerance` everywhere; 0 solves every point. `hints` are points to start from."""
-        everything = np.arange(len(self.k0))
-        network = self.model.network
+        is_fresh = np.isinf(self.error).sum() > len(self._unknowns) + _CHECKS_IN_A_ROW
+        if tolerance and is_fresh and self._is_costly and self._unknowns:
+            for share in _REDUCTION_LOSSES:
+                if not self._reduce(share * tolerance):
+                    break
+                self._fill(tolerance, hints)
+                self.reduction_error = self._check_reduction()
+                if self.reduction_error < tolerance:
+                    return
+            if self._reduced:
+                self._start_afresh(None)
+        self._fill(tolerance, hints)
+
+    @property
+    def _is_costly(self) -> bool:
+        return self.model.network.operations > _WORTH_REDUCING
+
+    @property
+    def _network(self) -> Network:
+        return (self._reduced or self.model).network
+
+    def _reduce(self, loss: float) -> bool:
+        """Confine the apertures to the fields of the solved frequencies, if that saves enough."""
+        spans = reduced_spans(self.model, self.unknowns(np.array(list(self._unknowns))), loss)
+        reduced = ProjectedNetwork(self.model.network, spans)
+        if is_worth_it := reduced.network.operations < 0.6 * self.model.network.operations:
+            self._start_afresh(reduced)
+        return is_worth_it
+
+    def _start_afresh(self, reduced: ProjectedNetwork | None) -> None:
+        """A rational model needs samples that all come from one network."""
+        self._reduced, self.reduction_error, self.solved = reduced, 0.0, []
+        self.error[:] = np.inf
+
+    def _check_reduction(self) -> float:
+        """Its error where S changes fastest, as a resonance magnifies it most there."""
+        waves = self.at(np.arange(len(self.k0))).waves
+        steps = abs(np.diff(waves, axis=0)).max(axis=(1, 2)) / np.diff(self.k0)
+        speed = np.maximum(np.append(steps, 0), np.append(0, steps))
+        distance = abs(np.arange(len(self.k0))[:, None] - list(self._unknowns)).min(axis=1)
+        point = int(np.argmax((speed + 1e-300) * np.minimum(distance, len(self.k0) / 8)))
+        with self._cores.blas(is_large=True):
+            exact, unknowns = self.model.solve_inside(self.k0[[point]])
+        self._unknowns[point] = unknowns, 0
+        return float(abs(exact.waves[0] - waves[point]).max())
+
+    def _fill(self, tolerance: float, hints: list[int]) -> None:
+        everything, network = np.arange(len(self.k0)), self._network
         is_cheap = network.operations * len(self.k0) < _USUAL_ROUNDS * network.overhead
-        if not tolerance or is_cheap or not self.model.plan.is_analytic:
+        if not tolerance or (is_cheap and not self._reduced) or not self.model.plan.is_analytic:
             self._solve(everything)
             return
-        if not self.model.plan.is_lossless:  # else the tables' error would show as a loss
-            self._tabulate(tolerance)
         if not np.isfinite(self.error).all():
             self._solve(np.array(hints[:-_CHECKS_IN_A_ROW], int))
         # S goes as a square root at the cut-offs of the ports, which no rational function follows.
@@ -82,42 +120,44 @@ class Sweep:
                 self._interpolate(segment, tolerance)
 
     def keep_unknowns(self, indices: Array) -> None:
-        """Solve at these frequencies, and keep every unknown."""
-        missing = np.array(
-            [index for index in indices.tolist() if index not in self._unknowns], int
-        )
-        for batch, (response, unknowns) in self._each(self.model.solve_inside, missing):
-            self._store(batch, response)
+        """Solve at these frequencies in full, and keep every unknown."""
+        missing = np.array([i for i in indices.tolist() if i not in self._unknowns], int)
+        for batch, (response, unknowns) in self.each_batch(
+            lambda batch: self.model.solve_inside(self.k0[batch]), missing, self.model.network
+        ):
             self._unknowns.update({index: (unknowns, i) for i, index in enumerate(batch.tolist())})
+            if not self._reduced:
+                self._store(batch, response)
 
     def unknowns(self, indices: Array) -> Unknowns:
         """Those that were kept."""
         kept = [self._unknowns[index] for index in indices.tolist()]
         return {label: np.array([each[label][i] for each, i in kept]) for label in kept[0][0]}
 
-    def batches(self, indices: Array) -> list[Array]:
-        """As few as memory allows, but one for each core where that pays."""
-        if not len(indices):
-            return []
-        network = self.model.network
-        is_worth_sharing = network.operations * len(indices) > network.overhead
-        count = max(
-            math.ceil(len(indices) * network.memory / _BATCH_BYTES),
-            self._cores.count * is_worth_sharing,
-            1,
-        )
-        return np.array_split(indices, min(count, len(indices)))
-
-    def _each(
-        self, work: Callable[[Array], Outcome], indices: Array
+    def each_batch(
+        self, work: Callable[[Array], Outcome], indices: Array, network: Network
     ) -> Iterator[tuple[Array, Outcome]]:
-        if batches := self.batches(indices):
-            outcomes = self._cores.map(work, [self.k0[batch] for batch in batches], self.is_large)
-            yield from ((batch, found) for found, batch in zip(outcomes, batches, strict=True))
+        """`work` on some frequencies' numbers: in as few batches as the `network`'s memory allows,
+        but in one for each core where that pays."""
+        if not len(indices):
+            return
+        is_worth_sharing = network.operations * len(indices) > network.overhead
+        memory = max(network.memory, self.model.network.memory / 4)  # the sources stay whole
+        count = max(
+            math.ceil(len(indices) * memory / _BATCH_BYTES), self._cores.count * is_worth_sharing, 1
+        )
+        batches = np.array_split(indices, min(count, len(indices)))
+        outcomes = self._cores.map(work, batches, network.memory > _SHARED_BYTES)
+        yield from ((batch, found) for found, batch in zip(outcomes, batches, strict=True))
 
     def _solve(self, indices: Array) -> None:
-        solve = partial(self.model.solve, tables=self._tables)
-        for batch, response in self._each(solve, np.unique(indices[self.error[indices] > 0])):
+        indices = np.unique(indices[self.error[indices] > 0])
+        if self._is_costly and not self._shapes:  # the first few serve to reduce the network
+            self.keep_unknowns(indices)
+            return
+        for batch, response in self.each_batch(
+            lambda batch: self.model.solve(self.k0[batch], self._reduced), indices, self._network
+        ):
             self._store(batch, response)
 
     def _store(self, batch: Array, response: Response) -> None:
@@ -134,19 +174,6 @@ class Sweep:
         self.solved += batch[self.error[batch] > 0].tolist()
         self.error[batch] = 0
         self._report(len(self.solved), len(self.k0))
-
-    def _tabulate(self, tolerance: float) -> None:
-        """Over a narrow band, interpolate the small sub-networks, if a solved point agrees."""
-        lowest, highest = self.model.plan.band
-        inner = np.array([i for i in self.solved if 0 < i < len(self.k0) - 1][:1], int)
-        is_open = np.isinf(self.error).sum() > 2 * _TABLE_NODES
-        if highest > _NARROW_BAND * lowest or not (is_open and len(inner)):
-            return
-        with self._cores.blas(is_large=True):
-            tables = self.model.network.tabulate(lobatto(lowest, highest, _TABLE_NODES), tolerance)
-            miss = abs(self.model.solve(self.k0[inner], tables).waves - self.at(inner).waves).max()
-        if miss < tolerance:
-            self._tables, self.table_error = tables, float(miss)
 
     def _interpolate(self, segment: Array, tolerance: float) -> None:
         """Add samples where the model is least sure, until several in a row bring no news."""

@@ -136,7 +136,9 @@ def side_rules(shape: Rectangle, needs: BasisNeeds, level: int) -> list[SideRule
         max(
             int(needs.wavenumber * length / math.pi + _crowding(needs, length, level)) + spare,
             int(needs.true_modes * length / math.pi + 1e-6) + SINES_BEYOND_TRUE_MODES(level),
-            int(GAP_NEPERS(level) * length / needs.gap / math.pi) if is_uniform and index is None else 0,
+            int(GAP_NEPERS(level) * length / needs.gap / math.pi)
+            if is_uniform and index is None
+            else 0,
             index or 0,
         )
         for length, index in zip(lengths, needs.symmetry.index, strict=True)
@@ -161,14 +163,19 @@ def radial_rules(radius: float, needs: BasisNeeds, level: int) -> list[RadialRul
         true_limit + math.pi / 2 * SINES_BEYOND_TRUE_MODES(level),
         GAP_NEPERS(level) * radius / needs.gap if needs.symmetry.orders else 0,
     )
-    last = int(needs.wavenumber * radius + crowding) + SPARE_ORDERS(level) + spare
+    spanned = int(needs.wavenumber * radius + crowding)
+    last = spanned + SPARE_ORDERS(level) + spare
     layers, rules = _layers(needs, level) * any(needs.has_edge), []
     for order in needs.symmetry.orders or range(max(last, int(true_limit)) + 1):
         has_layers = bool(needs.symmetry.orders) or order <= last
         for is_te in (True, False):
             count = len(zeros_up_to(is_te, order, limit if has_layers else true_limit))
             base = (math.pi * (3 + 2 * count) + 2 * order) / 8
-            rates = layer_rates(base, layers * has_layers, LAYER_SPACING[needs.is_sharp])
+            # An order beyond the wave's is weak, and gets one layer less than the one before.
+            fewer = 0 if needs.symmetry.orders else min(max(order - spanned - 1, 0), layers - 1)
+            rates = layer_rates(
+                base, (layers - max(fewer, 0)) * has_layers, LAYER_SPACING[needs.is_sharp]
+            )
             rules.append(
                 RadialRule(is_te, order, count if rates or not has_layers else count + 1, rates)
             )

@@ -7,7 +7,8 @@ import numpy as np
 from crossslot.apertures import build_basis
 from crossslot.assembly.plan import Levels, Plan
 from crossslot.constants import Array
-from crossslot.network import Label, Network, Tables
+from crossslot.network import Label, Network, ProjectedNetwork
+from crossslot.network.elements import power_taken
 from crossslot.solvers import ApertureField, Feed, RegionModel
 from crossslot.solvers.waves import Waves
 from crossslot.structure import Terminal
@@ -69,35 +70,38 @@ class Model:
             list({label: None for element in self._radiating for label in element.labels}),
         )
 
-    def solve(self, k0: Array, tables: Tables | None = None) -> Response:
-        return self.solve_inside(k0, everywhere=False, tables=tables)[0]
+    def solve(self, k0: Array, reduced: ProjectedNetwork | None = None) -> Response:
+        """By the model's own network, or by a `reduced` one."""
+        return self._answer(k0, reduced)[0]
 
-    def solve_inside(
-        self,
-        k0: Array,
-        everywhere: bool = True,
-        transposed: bool = False,
-        tables: Tables | None = None,
+    def solve_inside(self, k0: Array, transposed: bool = False) -> tuple[Response, Unknowns]:
+        """Also every unknown. Those of the `transposed` network are the adjoint solution; its
+        response means nothing."""
+        return self._answer(k0, None, everywhere=True, transposed=transposed)
+
+    def _answer(
+        self, k0: Array, reduced: ProjectedNetwork | None, **wanted: bool
     ) -> tuple[Response, Unknowns]:
-        """Also the unknowns: `everywhere`, or where they radiate. The solution of the `transposed`
-        network is the adjoint; its response means nothing."""
-        count = len(self.plan.circuit.labels)
+        count, network = len(self.plan.circuit.labels), (reduced or self).network
         drives = self._selector[:count].T
-        known = {source: source(k0) for source in {each.source for each in self._radiating}}
+        radiating = [reduced.elements[each] if reduced else each for each in self._radiating]
+        known = {source: source(k0) for source in {each.source for each in radiating}}
         try:
-            matrix, unknowns = self.network.solve(k0, drives, known, everywhere, transposed, tables)
+            matrix, unknowns = network.solve(k0, drives, known, **wanted)
         except np.linalg.LinAlgError:  # a mode that no port can reach resonates exactly here
-            beside = k0 * (1 - 1e-11)
-            matrix, unknowns = self.network.solve(beside, drives, None, everywhere, transposed)
+            matrix, unknowns = network.solve(k0 * (1 - 1e-11), drives, None, **wanted)
         leaving = matrix @ drives
         ends = np.cumsum([port.label.size for port in self._ports[:-1]], dtype=int)
         for port, waves in zip(self._ports, np.split(leaving, ends, axis=1), strict=True):
             unknowns[port.label] = waves
-        radiation = np.zeros((len(k0), count, count))
-        fields = [unknowns[label] for first in self.radiators[:1] for label in first.labels]
+        fields = [
+            reduced.lifted(label, unknowns) if reduced else unknowns[label]
+            for first in self.radiators[:1]
+            for label in first.labels
+        ]
         response = Response(
             self._selector @ leaving,
-            sum((radiator.power(known, unknowns) for radiator in self.radiators), radiation),
+            np.zeros((len(k0), count, count)) + power_taken(radiating, known, unknowns),
             np.concatenate([np.zeros((len(k0), 0, count)), *fields], axis=1),
         )
         return response, unknowns

@@ -11,7 +11,7 @@ The shares of each aperture sum to zero, and what leaves through a link enters a
 With no aperture, an element is a generalised S-matrix, and eliminating apertures leaves one.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -58,6 +58,22 @@ class Element:
     @property
     def labels(self) -> tuple[Label, ...]:
         return self.rows + self.columns
+
+
+def power_taken(
+    elements: Iterable[Element], matrices: Mapping[Source, Array], unknowns: Mapping[Label, Array]
+) -> Array:
+    """`[F, D, D]`: by elements over apertures alone, as the Hermitian part of x^H Y x."""
+    total = np.zeros((1, 1, 1))
+    for element in elements:
+        rows, columns = (
+            np.concatenate([unknowns[label] for label in labels], axis=1)
+            for labels in (element.rows, element.columns or element.rows)
+        )
+        total = total - rows.conj().mT @ (matrices[element.source] @ columns)
+        if element.columns:
+            total = total - columns.conj().mT @ (matrices[element.source].mT @ rows)
+    return np.asarray(total + total.conj().mT)
 
 
 def admittance_rows(k0: Array) -> Array:

@@ -1,7 +1,7 @@
 """Multifrontal elimination of a network: the cascade for any topology."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -12,10 +12,6 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.network.elements import Element, Label, Source, Wave
 from crossslot.network.ordering import Front, elimination_order
-from crossslot.quadrature import lagrange
-
-_TABLE_BYTES = 5e8
-_MOST_TABLE_ROWS = 2000
 
 # A range of a part's rows or columns, and where it goes in a front: start, stop, destination.
 _Ranges = tuple[tuple[int, int, int], ...]
@@ -27,16 +23,6 @@ class Solution(NamedTuple):
 
     matrix: Array
     probes: dict[Label, Array]
-
-
-class Tables(NamedTuple):
-    """The `matrices` and `responses` of sub-networks at the wavenumbers `nodes`, by the number of
-    their task, and the `order` of the tasks that are left."""
-
-    nodes: Array
-    matrices: dict[int, Array]
-    responses: dict[int, Array]
-    order: list[int]
 
 
 @dataclass(frozen=True)
@@ -53,7 +39,7 @@ class Network:
     def __init__(
         self, elements: Sequence[Element], kept: Sequence[Label], probed: Sequence[Label] = ()
     ) -> None:
-        self._elements, self._probed = elements, tuple(probed)
+        self.elements, self.kept, self.probed = elements, kept, tuple(probed)
         self._fronts = elimination_order(elements, kept)
         self._numbers: dict[Element | Front, int] = {}
         tasks: dict[Source | _Step, int] = {}
@@ -85,7 +71,7 @@ class Network:
     def memory(self) -> float:
         """About the bytes that one frequency needs."""
         stored = sum(step.pivots * (step.size - step.pivots) for step in self._steps)
-        return 16.0 * (4 * self.largest_front**2 + stored * bool(self._probed))
+        return 16.0 * (4 * self.largest_front**2 + stored * bool(self.probed))
 
     def solve(
         self,
@@ -94,24 +80,15 @@ class Network:
         known: Mapping[Source, Array] | None = None,
         everywhere: bool = False,
         transposed: bool = False,
-        tables: Tables | None = None,
     ) -> Solution:
         """`drives` `[K, D]` are values of the kept unknowns, for which the probed ones are wanted,
         or those `everywhere`. `known` are sources that the caller has already evaluated."""
-        is_probed = drives is not None and (everywhere or bool(self._probed))
-        order, matrices, responses = self._order, {}, {}
-        if tables:
-            weights, order = lagrange(tables.nodes, k0), tables.order
-            responses = {
-                n: np.tensordot(weights, table, 1) for n, table in tables.responses.items()
-            }
-        tabulated = tables.matrices if tables else {}
-        uses = Counter(n for task in order if task not in tabulated for n in self._needs(task))
-        for number in order:
+        is_probed = drives is not None and (everywhere or bool(self.probed))
+        uses = Counter(number for task in self._order for number in self._needs(task))
+        matrices: dict[int, Array] = {}
+        responses: dict[int, Array] = {}
+        for number in self._order:
             task = self._tasks[number]
-            if number in tabulated:
-                matrices[number] = np.tensordot(weights, tabulated[number], 1)
-                continue
             if isinstance(task, _Step):
                 matrices[number], response = _eliminate(task, matrices, len(k0), transposed)
                 responses.update({number: response} if is_probed else {})
@@ -125,35 +102,10 @@ class Network:
         if is_probed and drives is not None:
             values = self._substitute(responses, drives, len(k0))
         probes = (
-            values if everywhere else {label: values[label] for label in values and self._probed}
+            values if everywhere else {label: values[label] for label in values and self.probed}
         )
         matrix = matrices[self._order[-1]]
         return Solution(matrix.mT if transposed else matrix, probes)
-
-    def tabulate(self, nodes: Array, tolerance: float) -> Tables:
-        """Each small sub-network that a polynomial through the Lobatto `nodes` follows. One cell
-        of a long structure is smooth over a band in which the whole is not."""
-        uses = Counter(number for task in self._order for number in self._needs(task))
-        matrices: dict[int, Array] = {}
-        responses: dict[int, Array] = {}
-        for number in self._order[:-1]:
-            task, needs = self._tasks[number], self._needs(number)
-            if sum(table.nbytes for table in responses.values()) > _TABLE_BYTES:
-                break
-            if not isinstance(task, _Step) or task.size > _MOST_TABLE_ROWS:
-                continue
-            if any(isinstance(self._tasks[n], _Step) and n not in matrices for n in needs):
-                continue
-            inputs = {
-                n: source(nodes) for n in needs if not isinstance(source := self._tasks[n], _Step)
-            }
-            matrix, response = _eliminate(task, matrices | inputs, len(nodes), False)
-            if max(_roughness(matrix), _roughness(response)) < tolerance:
-                matrices[number] = matrix
-                responses.update({number: response} if self._probed else {})
-                uses.subtract(needs)
-                matrices = {n: table for n, table in matrices.items() if uses[n]}
-        return Tables(nodes, matrices, responses, self._depth_first(self._order[-1], matrices))
 
     def residuals(self, k0: Array, values: Mapping[Label, Array]) -> dict[Label, Array]:
         """What each label's equations leave over for these `values` `[F, size, D]`: the current
@@ -165,7 +117,7 @@ class Network:
 
         users: dict[Source, list[Element]] = defaultdict(list)
         left: dict[Label, Array] = {}
-        for element in self._elements:
+        for element in self.elements:
             users[element.source].append(element)
             for label in (label for label in element.labels if label not in left):
                 left[label] = (
@@ -207,13 +159,12 @@ class Network:
         task = self._tasks[number]
         return [entry[0] for entry in task.inputs] if isinstance(task, _Step) else []
 
-    def _depth_first(self, root: int, leaves: Container[int] = ()) -> list[int]:
+    def _depth_first(self, root: int) -> list[int]:
         """An order in which few matrices are alive at once."""
         order: dict[int, None] = {}
         pending = [root]
         while pending:
-            needs = [] if pending[-1] in leaves else self._needs(pending[-1])
-            missing = [n for n in needs if n not in order]
+            missing = [n for n in self._needs(pending[-1]) if n not in order]
             if missing:
                 pending.append(max(missing))
             else:
@@ -239,14 +190,6 @@ class Network:
                 }
             )
         return values
-
-
-def _roughness(values: Array) -> float:
-    """The last Chebyshev coefficient of values at Lobatto nodes, over their size."""
-    signs = (-1.0) ** np.arange(len(values))
-    signs[[0, -1]] /= 2
-    last = np.linalg.norm(np.tensordot(signs, values, 1)) / len(values)
-    return float(last / (np.linalg.norm(values[0]) + 1e-300))
 
 
 def _offsets(labels: Sequence[Label]) -> dict[Label, int]:

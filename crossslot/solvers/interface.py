@@ -8,7 +8,7 @@ from typing import ClassVar, Generic, NamedTuple, TypeVar
 from crossslot.apertures import Basis, PlacedBasis, Symmetry
 from crossslot.constants import Array
 from crossslot.levels import Geometric, LevelRange
-from crossslot.network import Element, Label, Source
+from crossslot.network import Element, Label
 from crossslot.sections import Modes
 from crossslot.solvers.band import Band
 from crossslot.solvers.waves import Waves
@@ -85,14 +85,12 @@ class Feed(NamedTuple):
 
 
 class Radiation(ABC):
-    """How the unknowns under `labels` radiate. `fields` are those unknowns, `[F, rows, D]`."""
+    """How the unknowns under `labels` radiate. `fields` are those unknowns, `[F, rows, D]`.
+
+    All power that the elements of a region with a radiation take counts as radiated.
+    """
 
     labels: list[Label]
-
-    @abstractmethod
-    def power(self, matrices: Mapping[Source, Array], unknowns: Mapping[Label, Array]) -> Array:
-        """`[F, D, D]`: the Hermitian matrix of the power that leaves, given the values of the
-        region's elements and of their unknowns."""
 
     @abstractmethod
     def far_field(self, fields: Array, k0: Array, theta: Array, phi: Array) -> tuple[Array, Array]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from crossslot.apertures import Basis, PlacedBasis
 from crossslot.caching import kept
 from crossslot.constants import FREE_SPACE_IMPEDANCE, Array
 from crossslot.network import matrix_of
+from crossslot.network.projection import block_diagonal
 from crossslot.quadrature import crowded
 from crossslot.sections import Modes, Section
 from crossslot.sections.modes import CUTOFF_GUARD
@@ -161,6 +162,9 @@ class EndWall:
         return cls(
             waves, np.hstack([np.zeros((len(waves), 0)), *(each[1] for each in apertures)]), metal
         )
+
+    def projected(self, rows: list[Array], columns: list[Array]) -> "EndWall":
+        return replace(self, overlap=self.overlap @ block_diagonal(rows[:-1]))
 
     def __call__(self, k0: Array) -> Array:
         root = np.sqrt(self.waves.admittance(k0))[:, :, None]

@@ -1,12 +1,13 @@
 """The element of a guide's modes that are far below cut-off."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from crossslot.caching import note_size
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
+from crossslot.network.projection import block_diagonal
 from crossslot.quadrature import lagrange
 
 
@@ -20,6 +21,9 @@ class EvanescentForm:
 
     def __post_init__(self) -> None:
         note_size(self.values.nbytes)
+
+    def projected(self, rows: list[Array], columns: list[Array]) -> "EvanescentForm":
+        return replace(self, values=block_diagonal(rows).T @ self.values @ block_diagonal(columns))
 
     def __call__(self, k0: Array) -> Array:
         weights = lagrange(self.squares, self.permittivity * k0**2) * admittance_rows(k0)[:, 0]

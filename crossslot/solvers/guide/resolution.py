@@ -45,11 +45,9 @@ SERIES_ERROR = Geometric(2.4e-3, 0.4)
 # this share, the general solver is quicker.
 NARROWEST_ROUND_GAP = 2e-4
 
-# A row of sines reaches this many times the waves' kc, and that many times the thinnest layer's
-ROW_OVER_WAVES = Geometric(6.0, 1.35)
-ROW_OVER_LAYERS = 2
-# below this level; from there on that layer holds too little energy to need a margin.
-ROW_MARGIN_ENDS = 4
+# A row of sines reaches this many times the waves' kc, and that many times the thinnest layer's.
+# That layer's rate grows far faster than the factor falls, and it holds ever less energy.
+ROW_OVER_WAVES, ROW_OVER_LAYERS = Geometric(6.0, 1.35), Geometric(2.6, 0.7)
 # A longer row is slower than the sum over images.
 LONGEST_ROW = 2**17
 
@@ -144,10 +142,7 @@ def row_length(rule: GuideRule, bases: list[Basis], side: float, length: float) 
     finest = max(
         ROW_OVER_WAVES(rule.level) * rule.wave_limit,
         rule.kernel.decay / length,
-        *(
-            (ROW_OVER_LAYERS if basis.level < ROW_MARGIN_ENDS else 1) * basis.modes.kc.max()
-            for basis in bases
-        ),
+        *(ROW_OVER_LAYERS(basis.level) * basis.modes.kc.max() for basis in bases),
     )
     return int(2 ** math.ceil(math.log2(finest * side / math.pi + 1)))
 

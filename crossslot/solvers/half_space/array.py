@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from crossslot.constants import Array
 from crossslot.solvers.band import Band
 from crossslot.solvers.half_space.coupling import (
     RadiationForm,
-    function_slices,
     radiation_coupling,
 )
 from crossslot.solvers.half_space.resolution import NOTICED_SHARE
@@ -69,22 +69,15 @@ def leading_functions(basis: MixedBasis, count: int) -> MixedBasis:
 
 
 class MutualCoupling:
-    """An element over all `apertures`, without their self terms and the `skipped` pairs."""
+    """An element over apertures with `sizes` functions each, from the `forms` of pairs of them."""
 
     def __init__(
-        self, band: Band, apertures: Sequence[PlacedBasis], skipped: frozenset[tuple[int, int]]
+        self, sizes: Sequence[int], forms: Mapping[tuple[int, int], RadiationForm]
     ) -> None:
-        self.size, slices = (
-            sum(aperture.basis.size for aperture in apertures),
-            function_slices(apertures),
-        )
+        self.size, self.forms, starts = sum(sizes), forms, np.cumsum([0, *sizes]).tolist()
         corners: dict[RadiationForm, list[tuple[int, int]]] = defaultdict(list)
-        for i, a in enumerate(apertures):
-            for j, b in enumerate(apertures[:i]):
-                if (i, j) not in skipped:
-                    corners[radiation_coupling(band, a, b)].append(
-                        (slices[i].start, slices[j].start)
-                    )
+        for (i, j), form in forms.items():
+            corners[form].append((starts[i], starts[j]))
         alike: dict[tuple[bytes, tuple[int, ...]], list[RadiationForm]] = defaultdict(list)
         for form in corners:
             alike[form.nodes.tobytes(), form.values.shape].append(form)
@@ -92,19 +85,28 @@ class MutualCoupling:
         self.groups = [
             (
                 RadiationForm(
-                    forms[0].nodes, np.stack([form.values for form in forms], axis=1), 0.0
+                    stack[0].nodes, np.stack([form.values for form in stack], axis=1), 0.0
                 ),
-                np.array([form.delay for form in forms]),
+                np.array([form.delay for form in stack]),
                 np.array(
                     [
                         (number, *corner)
-                        for number, form in enumerate(forms)
+                        for number, form in enumerate(stack)
                         for corner in corners[form]
                     ]
                 ),
             )
-            for forms in alike.values()
+            for stack in alike.values()
         ]
+
+    def projected(self, rows: list[Array], columns: list[Array]) -> "MutualCoupling":
+        known: dict[tuple[RadiationForm, int, int], RadiationForm] = {}
+        forms = {}
+        for (i, j), form in self.forms.items():
+            if (key := (form, id(rows[i]), id(rows[j]))) not in known:
+                known[key] = replace(form, values=rows[i].T @ form.values @ rows[j])
+            forms[i, j] = known[key]
+        return MutualCoupling([span.shape[1] for span in rows], forms)
 
     def __call__(self, k0: Array) -> Array:
         matrix = np.zeros((len(k0), self.size, self.size), complex)
@@ -115,3 +117,17 @@ class MutualCoupling:
             columns = (pairs[:, 2, None] + np.arange(blocks.shape[3]))[:, None]
             matrix[:, rows, columns] = matrix[:, columns, rows] = blocks
         return matrix
+
+
+@kept(4)
+def mutual_coupling(
+    band: Band, apertures: tuple[PlacedBasis, ...], skipped: frozenset[tuple[int, int]]
+) -> MutualCoupling:
+    """Without the self terms and the `skipped` pairs."""
+    forms = {
+        (i, j): radiation_coupling(band, a, b)
+        for i, a in enumerate(apertures)
+        for j, b in enumerate(apertures[:i])
+        if (i, j) not in skipped
+    }
+    return MutualCoupling([aperture.basis.size for aperture in apertures], forms)

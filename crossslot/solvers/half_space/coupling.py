@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from crossslot.apertures.kernels import REACH, bounded_spreads, gaussian
 from crossslot.caching import kept, note_size
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
+from crossslot.network.projection import block_diagonal
 from crossslot.quadrature import lagrange
 from crossslot.sections import IDENTITY, Placement
 from crossslot.sections.circle_modes import CircleModes
@@ -55,6 +56,9 @@ class RadiationForm:
 
     def __post_init__(self) -> None:
         note_size(self.values.nbytes)
+
+    def projected(self, rows: list[Array], columns: list[Array]) -> "RadiationForm":
+        return replace(self, values=block_diagonal(rows).T @ self.values @ block_diagonal(columns))
 
     def __call__(self, k0: Array) -> Array:
         factor = admittance_rows(k0)[:, 0] * np.exp(-1j * self.delay * k0[:, None])

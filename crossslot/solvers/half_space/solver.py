@@ -11,7 +11,7 @@ from crossslot.apertures import Basis, MixedBasis, PlacedBasis, Symmetry
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Element, Label
-from crossslot.solvers.half_space.array import MutualCoupling, leading_functions, radiating_order
+from crossslot.solvers.half_space.array import leading_functions, mutual_coupling, radiating_order
 from crossslot.solvers.half_space.coupling import radiation_coupling
 from crossslot.solvers.half_space.periodic import PeriodicCoupling
 from crossslot.solvers.half_space.radiation import GroundRadiation
@@ -28,7 +28,6 @@ from crossslot.structure.regions import HalfSpace, Region
 
 Fields = Mapping[int, ApertureField]
 
-_mutual_coupling = kept(4)(MutualCoupling)
 _periodic_coupling = kept(16)(PeriodicCoupling)
 
 
@@ -72,9 +71,7 @@ class PeriodicSolver(_GroundSolver):
         (bases, labels), lattice = self._radiating(fields), self.region.ground.lattice
         assert lattice is not None
         elements = [Element(_periodic_coupling(rule, lattice, tuple(bases)), tuple(labels))]
-        return RegionModel(
-            elements, radiation=GroundRadiation(self.region, elements, bases, labels)
-        )
+        return RegionModel(elements, radiation=GroundRadiation(self.region, bases, labels))
 
 
 class HalfSpaceSolver(_GroundSolver):
@@ -124,9 +121,7 @@ class HalfSpaceSolver(_GroundSolver):
             for members in groups.values()
             for element in self._couplings(members, fields, bases)
         ]
-        return RegionModel(
-            elements, radiation=GroundRadiation(self.region, elements, bases, labels)
-        )
+        return RegionModel(elements, radiation=GroundRadiation(self.region, bases, labels))
 
     @property
     def _is_array(self) -> bool:
@@ -150,7 +145,7 @@ class HalfSpaceSolver(_GroundSolver):
                 PlacedBasis(leading[i].basis, (origin @ leading[i].placement).rounded())
                 for i in members
             )
-            mutual = _mutual_coupling(self.band, moved, in_full)
+            mutual = mutual_coupling(self.band, moved, in_full)
             yield Element(mutual, tuple(field.labels[0] for field in own))
 
     @cached_property
