@@ -4,16 +4,19 @@ from collections import defaultdict
 
 import numpy as np
 
+from crossslot.analysis.cost import USUAL_SOLVES
+from crossslot.analysis.estimate import ERROR_FLOOR, LARGEST_ERROR
 from crossslot.analysis.ports import deembedding, scattering_matrix
 from crossslot.analysis.sweep import Sweep
 from crossslot.assembly.shares import error_shares
 from crossslot.assembly.symmetry import Node
 from crossslot.constants import Array
+from crossslot.solvers.interface import OPERATIONS_PER_SECOND
 
 # Shares are found for the entries of S that change most, up to this many.
 _MOST_ENTRIES = 16
-# The distance from an S that the coarse model could not find: as far as two can be apart.
-_UNKNOWN = 2.0
+# A change that departs from its neighbours' this many times more than is usual may be a resonance.
+_SPIKE, _MOST_SPIKES = 30, 2
 
 
 class Comparison:
@@ -27,9 +30,8 @@ class Comparison:
 
     def change(self, indices: Array) -> Array:
         """The largest distance in S at these frequencies, whose `shares` may be asked for next."""
-        if self._finds_shares:
-            for sweep in (self.coarse, self.fine):
-                sweep.keep_unknowns(indices)
+        for sweep in (self.coarse, self.fine):
+            sweep.keep_unknowns(indices)
         return np.asarray(self._distances(indices).max(axis=(1, 2)))
 
     def swept_change(self, tolerance: float) -> Array:
@@ -38,6 +40,32 @@ class Comparison:
         self.coarse.complete(tolerance, self.fine.solved)
         distances = self._distances(np.arange(len(self.fine.k0))).max(axis=(1, 2))
         return np.asarray(distances + self.coarse.error * (self.coarse is not self.fine))
+
+    @property
+    def sweep_seconds(self) -> float:
+        """About what `swept_change` would take."""
+        networks = (sweep.model.network for sweep in (self.coarse, self.fine))
+        operations = sum(network.operations + network.overhead for network in networks)
+        return min(len(self.fine.k0), USUAL_SOLVES) * operations / OPERATIONS_PER_SECOND
+
+    def spikes(self) -> list[int]:
+        """Of complete sweeps: frequencies at which the change of S leaves its smooth course."""
+        everything = np.arange(len(self.fine.k0))
+        difference = self.fine.at(everything).waves - self.coarse.at(everything).waves
+        bends = abs(np.diff(difference, 2, axis=0)).max(axis=(1, 2), initial=0)
+        padded = np.pad(bends, 1)
+        is_peak = (bends >= padded[:-2]) & (bends > padded[2:])
+        is_spike = is_peak & (bends > _SPIKE * np.median(padded) + ERROR_FLOOR)
+        return [int(i) + 1 for i in np.argsort(-bends) if is_spike[i]][:_MOST_SPIKES]
+
+    def field_growth(self, indices: Array) -> Array:
+        """The size of the fine model's fields and waves over the coarse one's, for the drive at
+        which that is largest."""
+        coarse, fine = (
+            sum(np.sum(abs(values) ** 2, axis=1) for values in sweep.unknowns(indices).values())
+            for sweep in (self.coarse, self.fine)
+        )
+        return np.asarray(np.sqrt(np.nan_to_num(np.divide(fine, coarse), nan=1).max(axis=1)))
 
     def shares(self, indices: Array) -> Array:
         """`[groups, indices]`: the largest change that each group causes."""
@@ -54,7 +82,9 @@ class Comparison:
                 self._largest[node] = max(self._largest[node], abs(share).max())
             sizes = np.zeros((len(self._plan.groups), len(batch)))
             for group, share in by_group.items():
-                sizes[group] = np.nan_to_num(abs(share).max(axis=1), nan=_UNKNOWN, posinf=_UNKNOWN)
+                sizes[group] = np.nan_to_num(
+                    abs(share).max(axis=1), nan=LARGEST_ERROR, posinf=LARGEST_ERROR
+                )
             self._shares.update(zip(batch.tolist(), sizes.T, strict=True))
         return np.column_stack([self._shares[index] for index in indices.tolist()])
 
@@ -85,5 +115,5 @@ class Comparison:
             for sweep in (self.coarse, self.fine)
         )
         with np.errstate(invalid="ignore"):
-            distances = np.nan_to_num(abs(coarse - fine), nan=_UNKNOWN, posinf=_UNKNOWN)
+            distances = np.nan_to_num(abs(coarse - fine), nan=LARGEST_ERROR, posinf=LARGEST_ERROR)
         return np.where(np.isfinite(fine), distances, 0.0)

@@ -13,7 +13,7 @@ from crossslot.structure.regions import Region
 
 MEMORY_LIMIT = 12e9
 # The level that the default accuracy usually needs, and the frequencies that a sweep then solves.
-_USUAL_LEVEL, _USUAL_SOLVES = 2, 30
+_USUAL_LEVEL, USUAL_SOLVES = 2, 30
 _INTERPRETER_BYTES, _INTERPRETER_SECONDS = 1e8, 0.5
 _BYTES_PER_PAIR_OF_FUNCTIONS = 250
 
@@ -96,4 +96,4 @@ def _region_costs(plan: Plan, levels: Levels) -> dict[Region, RegionCost]:
 
 
 def _seconds(cost: RegionCost, points: int) -> float:
-    return cost.building + min(points, _USUAL_SOLVES) * cost.solving
+    return cost.building + min(points, USUAL_SOLVES) * cost.solving

@@ -24,6 +24,10 @@ NEGLIGIBLE = 100
 ERROR_FLOOR = 2e-7
 # From this level on, a change that does not fall shows that no more is to be had.
 STALLS_FROM = 4
+# A field that grows by this factor from one level to the next is near a sharp resonance.
+RESONANT_GROWTH = 1.3
+# No two passive S-matrices are further apart.
+LARGEST_ERROR = 2.0
 
 # A group's largest share at each of some frequencies, by their numbers.
 Changes = Mapping[int, float]
@@ -83,7 +87,7 @@ def estimated_error(histories: Sequence[History], change: Array, probed: float) 
     """At each frequency, from the `change` of S there. `probed` is its largest at the frequencies
     where the groups' shares are known."""
     if not histories:
-        return change
+        return change.copy()
     shares = np.array([history.change for history in histories])
     errors = shares * [history.factor for history in histories]
     factor = errors.sum() / shares.sum() if shares.any() else FIRST_FACTOR
@@ -91,3 +95,15 @@ def estimated_error(histories: Sequence[History], change: Array, probed: float) 
     cancelled = max(float(np.linalg.norm(errors)) - factor * probed, 0)
     floor = max(history.floor for history in histories)
     return np.asarray(np.maximum(factor * change + cancelled, floor))
+
+
+def near_resonance(error: Array, change: Array, growth: Array) -> Array:
+    """The `error` where the field inside is `growth` times that of the coarser model.
+
+    A resonance moves as it is refined, and the field goes as one over its distance. If one level
+    has brought it that much nearer, the rest of its way may bring it onto this frequency.
+    """
+    rest_of_way = error / np.maximum(change, 1e-300) * (growth - 1)
+    is_near = (growth > RESONANT_GROWTH) & (change > ERROR_FLOOR / 100)
+    magnified = error * growth / np.maximum(1 - rest_of_way, 1e-9)
+    return np.where(is_near, np.maximum(np.minimum(magnified, LARGEST_ERROR), error), error)

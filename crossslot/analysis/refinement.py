@@ -1,7 +1,10 @@
 """Raising the level of each aperture and region until the error of S is small enough."""
 
 import importlib
+import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,10 +13,10 @@ import numpy as np
 from crossslot.analysis.comparison import Comparison
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import MEMORY_LIMIT, cost_at, require_affordable, step_seconds
-from crossslot.analysis.estimate import History, estimated_error
+from crossslot.analysis.estimate import History, estimated_error, near_resonance
 from crossslot.analysis.steering import groups_to_refine
 from crossslot.analysis.sweep import Sweep
-from crossslot.assembly import Levels, Model, Plan
+from crossslot.assembly import Levels, Model, Plan, Response
 from crossslot.constants import Array
 from crossslot.sections import Profile
 
@@ -21,6 +24,7 @@ Progress = Callable[[str, int, int], None]
 
 _PROBES = 4
 _LONGEST_SECONDS = 400
+_SALVAGE_SECONDS = 3
 # Where S changes this many times more than at any probe, other groups may be the cause.
 _UNPROBED = 1.5
 # Interpolating this closely keeps a lossless S unitary to 1e-9.
@@ -29,11 +33,17 @@ _UNITARY_TOLERANCE = 5e-11
 
 @dataclass(frozen=True)
 class Refined:
-    """`limiting_block` has the largest share of the error."""
+    """A complete sweep of a `model`. `limiting_block` has the largest share of the `error`."""
 
-    sweep: Sweep
+    model: Model
+    response: Response
     error: Array
+    solves: int
     limiting_block: str
+
+
+class _AbandonedError(Exception):
+    """Ends work whose result nobody waits for."""
 
 
 class Refinement:
@@ -50,42 +60,94 @@ class Refinement:
         progress: Progress,
     ) -> None:
         self.plan, self.k0, self.accuracy, self.every_point = plan, k0, accuracy, every_point
-        self.is_pinned, self.cores, self.progress = pinned is not None, cores, progress
+        self.is_pinned, self.cores, self._progress = pinned is not None, cores, progress
         self.levels = plan.settled(pinned or tuple(group.levels.first for group in plan.groups))
         self.histories = list(map(History, plan.groups, self.levels))
         # Shares steer, and weigh the groups' factors. With neither to do, their cost is spared.
         self._needs_shares = len(plan.groups) > 1 and (
             not self.is_pinned or len({history.factor for history in self.histories}) > 1
         )
-        self.probes = np.unique(np.linspace(0, len(k0) - 1, _PROBES).round().astype(int))
+        count = len(k0) if len(k0) < 2 * _PROBES else _PROBES
+        self.probes = np.unique(np.linspace(0, len(k0) - 1, count).round().astype(int))
 
-    def run(self) -> Refined:
+        self.best: Refined | None = None
+        self.is_out_of_time = False
+        self._comparison: Comparison | None = None
+        self._reached = ""
+
+    def run(self, time_limit: float | None = None) -> Refined:
+        """After `time_limit` seconds, the last complete sweep; or the first, whenever it comes."""
         require_affordable(self.plan, self.levels, len(self.k0))
         if _is_meshed(self.plan):
             importlib.import_module("scipy.linalg")  # now, so that its threads are limited too
-        comparison = self._compare(None)
+        if time_limit is None:
+            return self._refine(sweeps_every_level=False)
+        pool = ThreadPoolExecutor(1, "time limit")
+        try:
+            work = pool.submit(self._refine, sweeps_every_level=True)
+            wait([work], time_limit)
+            while not (work.done() or self.best):
+                wait([work], 0.05)
+            self.is_out_of_time = not work.done()
+            return self.best if self.best and self.is_out_of_time else work.result()
+        finally:
+            self._progress = _abandon
+            pool.shutdown(wait=False)
+
+    def salvage(self) -> Refined | None:
+        """After an interruption: the last complete sweep, or a finer one that is soon complete."""
+        comparison = self._comparison
+        is_soon = comparison and comparison.sweep_seconds < _SALVAGE_SECONDS
+        if comparison and is_soon and self._progress is not _abandon:
+            self.levels = comparison.fine.model.levels
+            with suppress(KeyboardInterrupt):
+                self._sweep_through(comparison)
+        return self.best
+
+    def _refine(self, sweeps_every_level: bool) -> Refined:
+        started, comparison = time.monotonic(), self._compare(None)
         while True:
             # A few frequencies often show that the levels are not enough, and spare their sweep.
             error = self._estimate(comparison, comparison.change(self.probes))
-            if (finer := self._finer(error)) is None:
-                error = self._swept_error(comparison)
-                if (finer := self._finer(error)) is None:
+            self._comparison, finer = comparison, self._finer(error)
+            # A long run keeps a result in hand, where that costs little beside the time so far.
+            is_due = _SALVAGE_SECONDS < comparison.sweep_seconds < (time.monotonic() - started) / 4
+            if finer is None or sweeps_every_level or is_due:
+                refined = self._sweep_through(comparison)
+                if (finer := self._finer(refined.error)) is None:
                     break
             self.levels = finer
             comparison = self._compare(comparison.fine)
-        if self.plan.is_lossless and not self.every_point:
-            before = comparison.fine.error.copy()
-            comparison.fine.complete(_UNITARY_TOLERANCE, [])
-            error = error - before + comparison.fine.error
-        return Refined(
-            comparison.fine,
-            error + comparison.fine.reduction_error,
-            self._limiting_block(comparison),
+        if not self.plan.is_lossless or self.every_point:
+            return refined
+        error = refined.error - comparison.fine.error
+        comparison.fine.complete(_UNITARY_TOLERANCE, [])
+        return self._complete(comparison, error)
+
+    def _sweep_through(self, comparison: Comparison) -> Refined:
+        """Complete both sweeps, and estimate the error at every frequency."""
+        change = comparison.swept_change(0 if self.every_point else min(self.accuracy / 40, 3e-5))
+        error = self._estimate(comparison, change)
+        is_missed = error.max() > self.accuracy and not self.is_pinned
+        doubtful = comparison.spikes()
+        if is_missed or change.max() > _UNPROBED * change[self.probes].max():
+            doubtful.append(int(np.argmax(change)))
+        self.probes = np.union1d(self.probes, np.array(doubtful, int))
+        return self._complete(
+            comparison, self._estimate(comparison, change) + comparison.fine.reduction_error
         )
+
+    def _complete(self, comparison: Comparison, error: Array) -> Refined:
+        fine = comparison.fine
+        response, block = fine.at(np.arange(len(self.k0))), self._limiting_block(comparison)
+        self.best = Refined(fine.model, response, error + fine.error, len(fine.solved), block)
+        return self.best
+
+    def _report(self, stage: str, done: int, total: int) -> None:
+        self._progress(stage + self._reached, done, total)
 
     def _compare(self, last: Sweep | None) -> Comparison:
         """The present levels with those one below."""
-        self.progress("setting up", 0, 1)
         coarser = tuple(
             level - 1 if level > group.levels.coarsest else level + 1
             for level, group in zip(self.levels, self.plan.groups, strict=True)
@@ -97,23 +159,22 @@ class Refinement:
         return Comparison(sweeps[coarser], sweeps[self.levels], self._needs_shares)
 
     def _sweep(self, levels: Levels) -> Sweep:
-        report = partial(self.progress, f"level {max(levels, default=1)}")
-        return Sweep(Model(self.plan, levels), self.k0, self.cores, report)
+        model = Model(self.plan, levels, partial(self._report, "setting up"))
+        return Sweep(
+            model, self.k0, self.cores, partial(self._report, f"level {max(levels, default=1)}")
+        )
 
     def _estimate(self, comparison: Comparison, change: Array) -> Array:
         shares = comparison.shares(self.probes)
         for history, level, share in zip(self.histories, self.levels, shares, strict=True):
             history.record(level, dict(zip(self.probes.tolist(), share.tolist(), strict=True)))
-        return estimated_error(self.histories, change, comparison.change(self.probes).max())
-
-    def _swept_error(self, comparison: Comparison) -> Array:
-        """Complete the fine sweep, and estimate the error at every frequency."""
-        change = comparison.swept_change(0 if self.every_point else min(self.accuracy / 40, 3e-5))
-        error = self._estimate(comparison, change) + comparison.fine.error
-        is_missed = error.max() > self.accuracy and not self.is_pinned
-        if is_missed or change.max() > _UNPROBED * change[self.probes].max():
-            self.probes = np.union1d(self.probes, [np.argmax(change)])
-            error = self._estimate(comparison, change) + comparison.fine.error
+        probed = comparison.change(self.probes)
+        error = estimated_error(self.histories, change, probed.max())
+        at_probes = slice(None) if len(change) == len(self.probes) else self.probes
+        error[at_probes] = near_resonance(
+            error[at_probes], probed, comparison.field_growth(self.probes)
+        )
+        self._reached = f", error so far {error.max():.1e}"
         return error
 
     def _finer(self, error: Array) -> Levels | None:
@@ -148,6 +209,10 @@ class Refinement:
         errors = np.maximum(self._group_errors(), [history.floor for history in self.histories])
         members = self.plan.groups[int(np.argmax(errors))].members
         return self.plan.owner(max(members, key=comparison.largest_share))
+
+
+def _abandon(stage: str, done: int, total: int) -> None:
+    raise _AbandonedError
 
 
 def _is_meshed(plan: Plan) -> bool:

@@ -22,6 +22,14 @@ from crossslot.solvers.registry import plug_ins
 NodeLevels = tuple[int | None, ...]
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the last `result` that was complete."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
 def simulate(
     netlist: Netlist,
     *,
@@ -30,14 +38,16 @@ def simulate(
     jobs: int | None = None,
     level: int | None = None,
     progress: Progress | None = None,
+    time_limit: float | None = None,
 ) -> Result:
     """Sweep a netlist, refining until the estimated error of S is within `accuracy`.
 
     A missed accuracy is no exception: see `Result.is_accurate`. `every_point` turns the adaptive
     sweep off, `jobs` is the number of cores to use, and `level` (0 or more) pins one for all.
     `progress` is called with a stage's name, and how many of its steps are done, of how many.
+    After `time_limit` seconds, refinement ends with the last complete sweep.
     """
-    return simulate_at(netlist, level, accuracy, every_point, jobs, progress)[0]
+    return simulate_at(netlist, level, accuracy, every_point, jobs, progress, time_limit)[0]
 
 
 def simulate_at(
@@ -47,6 +57,7 @@ def simulate_at(
     every_point: bool = False,
     jobs: int | None = None,
     progress: Progress | None = None,
+    time_limit: float | None = None,
 ) -> tuple[Result, NodeLevels]:
     """As `simulate`, but it also gives the levels that it reached. Those can be `pinned` for the
     same netlist with slightly different sizes, which then skips the climb to them."""
@@ -63,14 +74,23 @@ def simulate_at(
             Cores(jobs),
             progress or (lambda *_: None),
         )
-        refined = refinement.run()
+        refined = _run(netlist, refinement, time_limit)
     except GeometryError as refusal:
         raise InputError(Problem(str(refusal), Place(str(netlist.path or "")))) from refusal
     reached = tuple(
-        refinement.levels[plan.group_of[node]] if node in plan.group_of else None
+        refined.model.levels[plan.group_of[node]] if node in plan.group_of else None
         for node in _nodes(plan)
     )
     return _result(netlist, refinement, refined), reached
+
+
+def _run(netlist: Netlist, refinement: Refinement, time_limit: float | None) -> Refined:
+    try:
+        return refinement.run(time_limit)
+    except KeyboardInterrupt:
+        if refined := refinement.salvage():
+            raise Interrupted(_result(netlist, refinement, refined)) from None
+        raise
 
 
 def _nodes(plan: Plan) -> list[Node]:
@@ -93,8 +113,7 @@ def group_levels(plan: Plan, pinned: int | NodeLevels) -> Levels:
 
 
 def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Result:
-    model, k0 = refined.sweep.model, refinement.k0
-    response = refined.sweep.at(np.arange(len(k0)))
+    model, response, k0 = refined.model, refined.response, refinement.k0
     s = ports.scattering_matrix(model, k0, response)
     _require_finite(netlist, s)
     approximate: dict[str, float] = defaultdict(float)
@@ -113,6 +132,7 @@ def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Resul
         netlist, model, k0, response.fields * shift[:, None], refinement.cores
     )
     unlisted = ports.port_warnings(model, k0, response, refinement.accuracy)
+    cut_short = ["the time limit ended the refinement"] * refinement.is_out_of_time
     return Result(
         frequency=netlist.frequency,
         s=s,
@@ -130,9 +150,9 @@ def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Resul
         apertures=apertures,
         excitation=netlist.excitation,
         limiting_block=limiting_block,
-        warnings=tuple(map(str, (*netlist.warnings, *plug_ins().faults, *unlisted))),
+        warnings=tuple(map(str, (*netlist.warnings, *plug_ins().faults, *unlisted, *cut_short))),
         level=max(model.levels, default=1),
-        solves=len(refined.sweep.solved),
+        solves=refined.solves,
         title=netlist.title,
         netlist=netlist.text,
         overrides=netlist.overrides,

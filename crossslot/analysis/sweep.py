@@ -152,9 +152,6 @@ class Sweep:
 
     def _solve(self, indices: Array) -> None:
         indices = np.unique(indices[self.error[indices] > 0])
-        if self._is_costly and not self._shapes:  # the first few serve to reduce the network
-            self.keep_unknowns(indices)
-            return
         for batch, response in self.each_batch(
             lambda batch: self.model.solve(self.k0[batch], self._reduced), indices, self._network
         ):

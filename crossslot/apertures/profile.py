@@ -1,7 +1,7 @@
 """The basis of any outline: its lowest modes, and boundary layers from a graded mesh."""
 
 import math
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse.linalg import splu
@@ -26,7 +26,7 @@ class ProfileBasis(Basis):
     def __init__(self, outline: Outline, modes: ElementModes, rule: MeshedRule) -> None:
         super().__init__(outline, modes, rule.level)
         self.rule = rule
-        self._samples = lru_cache(maxsize=1)(self._sampled)
+        self._samples: dict[float, tuple[Array, Array]] = {}
 
     @cached_property
     def static_forms(self) -> StaticForms:
@@ -37,11 +37,13 @@ class ProfileBasis(Basis):
         return two_range_static_forms(self.modes, self.rule.grid_step)
 
     def samples(self, density: float) -> tuple[Array, Array]:
-        return self._samples(8 * math.ceil(density * self.outline.size / 8) / self.outline.size)
-
-    def _sampled(self, density: float) -> tuple[Array, Array]:
-        points, weights, samples = self.modes.space.quadrature(density)
-        return points, self.modes.sampled(samples) * weights[:, None]
+        """The last ones are kept, as several projections ask for the same."""
+        rounded = 8 * math.ceil(density * self.outline.size / 8) / self.outline.size
+        if (found := self._samples.get(rounded)) is None:
+            points, weights, samples = self.modes.space.quadrature(rounded)
+            found = points, self.modes.sampled(samples) * weights[:, None]
+            self._samples = {rounded: found}
+        return found
 
 
 def layered_modes(

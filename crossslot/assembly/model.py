@@ -1,5 +1,6 @@
 """A whole circuit at some levels of refinement."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -39,12 +40,17 @@ class Channel(NamedTuple):
 
 
 class Model:
-    """`fields` are the apertures' unknowns, and `regions` the solvers' models."""
+    """`fields` are the apertures' unknowns, and `regions` the solvers' models. While it is built,
+    `report` hears how many apertures and regions are done, of how many."""
 
-    def __init__(self, plan: Plan, levels: Levels) -> None:
+    def __init__(
+        self, plan: Plan, levels: Levels, report: Callable[[int, int], None] = lambda *_: None
+    ) -> None:
         self.plan, self.levels, rules = plan, levels, plan.rules(levels)
+        steps = len(rules.bases) + len(rules.regions)
         self.fields: dict[int, ApertureField] = {}
         for index, rule in rules.bases.items():
+            report(len(self.fields), steps)
             basis = build_basis(*rule)
             self.fields[index] = ApertureField(basis, (Label(index, basis.size),))
         for solver in plan.solvers.values():
@@ -52,6 +58,7 @@ class Model:
         self.regions: dict[Region, RegionModel] = {}
         feeds: dict[Terminal, Feed] = {}
         for region in sorted(plan.solvers, key=lambda region: bool(region.terminals)):
+            report(len(self.fields) + len(self.regions), steps)
             model = plan.solvers[region].build(rules.regions[region], self.fields, feeds)
             self.regions[region] = model
             feeds |= model.feeds

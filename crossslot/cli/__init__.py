@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import threading
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -79,7 +80,12 @@ def main() -> None:
     try:
         cli(prog_name="crossslot")
     except SystemExit as leaving:
-        if leaving.code == INTERRUPTED and threading.active_count() > 1:
+        threads = [each.name for each in threading.enumerate()[1:]]
+        is_cut_short = leaving.code == INTERRUPTED or any("time limit" in name for name in threads)
+        if threads and is_cut_short and isinstance(leaving.code, int):
             # Python would wait for the solver's threads, whose work nobody wants now.
-            os._exit(INTERRUPTED)
+            for stream in (sys.stdout, sys.stderr):
+                with suppress(OSError):
+                    stream.flush()
+            os._exit(leaving.code)
         raise

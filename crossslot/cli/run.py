@@ -9,6 +9,7 @@ import click
 
 from crossslot.cli import options
 from crossslot.cli.console import complain, print_json, progress_report, say, warn
+from crossslot.text import one_line
 
 if TYPE_CHECKING:
     from crossslot.studies.batch import Run
@@ -25,6 +26,13 @@ if TYPE_CHECKING:
 )
 @options.accuracy_option
 @click.option("--strict", is_flag=True, help="Exit with 1 where the accuracy is not reached.")
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    callback=options.finite,
+    metavar="SECONDS",
+    help="End each netlist with the best result within this time.",
+)
 @click.option("--every-point", is_flag=True, help="Solve every frequency; fit no rational model.")
 @click.option(
     "--touchstone",
@@ -60,6 +68,7 @@ def command(
     options.refuse_netlist_name(output)
     options.refuse_netlist_name(junit)
 
+    from crossslot.analysis.simulate import Interrupted
     from crossslot.cli.summary import misses, run_data
     from crossslot.studies import batch
 
@@ -69,9 +78,21 @@ def command(
     for warning in (warning for run in runs for warning in run.warnings):
         warn(warning)
     with progress_report() as progress:
-        for run in batch.execute(runs, plan, progress):
+        try:
+            for run in batch.execute(runs, plan, progress):
+                progress.clear()
+                _tell(
+                    run, run.warnings[told[id(run)] :], strict, quiet=as_json, named=len(runs) > 1
+                )
+        except Interrupted as stop:
             progress.clear()
-            _tell(run, run.warnings[told[id(run)] :], strict, quiet=as_json, named=len(runs) > 1)
+            path, error = batch.keep_interrupted(runs, stop.result), stop.result.error.max()
+            say(
+                f"wrote the last complete result to {one_line(str(path))}; "
+                f"its estimated error is {error:.1e}",
+                err=True,
+            )
+            raise
     errors = sum(bool(run.problems) for run in runs)
     failed = sum(bool(misses(run, strict)) for run in runs)
     if as_json:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 from crossslot.analysis import simulate
@@ -34,6 +35,7 @@ class Settings:
     jobs: int | None = None
     scheduler: str | None = None
     block: str | None = None
+    time_limit: float | None = None
 
 
 @dataclass
@@ -83,9 +85,9 @@ def _claim_outputs(run: Run, settings: Settings, claims: Claims) -> None:
     stem = "-".join(filter(None, [run.source.stem, settings.block]))
     run.outputs = [_inside(settings.output, f"{stem}.h5")]
     if settings.touchstone and run.netlist:
-        count = len(run.netlist.circuit.labels)
-        run.outputs.append(_inside(settings.touchstone, f"{stem}.s{count}p"))
-        choose_version(run.outputs[1], count, settings.touchstone_version)
+        modes = len(run.netlist.circuit.labels)
+        run.outputs.append(_inside(settings.touchstone, f"{stem}.s{modes}p"))
+        choose_version(run.outputs[1], modes, settings.touchstone_version)
     claims.add(run.outputs)
 
 
@@ -97,7 +99,12 @@ def execute(runs: Sequence[Run], settings: Settings, progress: Progress) -> Iter
     """Yield each run as it ends, with its files written."""
     yield from [run for run in runs if run.problems]
     ready = {number: run.netlist for number, run in enumerate(runs) if not run.problems}
-    solve = partial(_solve, accuracy=settings.accuracy, every_point=settings.every_point)
+    solve = partial(
+        _solve,
+        accuracy=settings.accuracy,
+        every_point=settings.every_point,
+        time_limit=settings.time_limit,
+    )
     if len(runs) == 1 and not settings.scheduler:
         solve = partial(solve, progress=progress)
     elif ready:
@@ -112,18 +119,38 @@ def execute(runs: Sequence[Run], settings: Settings, progress: Progress) -> Iter
             progress("netlists", done, len(ready))
 
 
+def keep_interrupted(runs: Sequence[Run], result: Result) -> Path:
+    """Write what an interrupted run had reached, beside its output and over no file."""
+    run = next(run for run in runs if not (run.result or run.problems))
+    output = (
+        run.outputs[0]
+        if run.outputs[0].is_file() or not run.outputs[0].exists()
+        else Path(run.source.name)
+    )
+    names = (f"{output.stem}-interrupted{f'-{n}' * (n > 1)}.h5" for n in count(1))
+    path = next(path for path in map(output.with_name, names) if not os.path.lexists(path))
+    write_result(replace(result, warnings=(*result.warnings, "the run was interrupted")), path)
+    return path
+
+
 def _solve(
     netlist: Netlist,
     cores: int | None,
     accuracy: float | None,
     every_point: bool,
+    time_limit: float | None,
     progress: Progress | None = None,
 ) -> tuple[Result | InputError, float]:
     started = time.perf_counter()
     answer: Result | InputError
     try:
         answer = simulate(
-            netlist, accuracy=accuracy, every_point=every_point, jobs=cores, progress=progress
+            netlist,
+            accuracy=accuracy,
+            every_point=every_point,
+            jobs=cores,
+            progress=progress,
+            time_limit=time_limit,
         )
     except Exception as error:
         answer = failure_of(error)

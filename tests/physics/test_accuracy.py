@@ -6,7 +6,18 @@ import pytest
 from crossslot import InputError, simulate
 from crossslot.analysis import estimate_cost, refinement
 from crossslot.validate.inputs import example_netlist, swept
-from tests.physics.structures import B, chain, distance, iris, line, netlist, rect, step, tee
+from tests.physics.structures import (
+    B,
+    chain,
+    distance,
+    iris,
+    line,
+    netlist,
+    rect,
+    s_of,
+    step,
+    tee,
+)
 from validation.accuracy_study import trial
 
 BAND = {"start": 8.2, "stop": 12.4, "points": 401}
@@ -77,6 +88,26 @@ def test_the_adaptive_sweep_finds_every_resonance_of_a_narrow_filter(conductivit
     turns = np.ptp(np.unwrap(np.angle(full.s[:, 1, 0]))) / np.pi
     assert turns > 2.8
     assert np.all(abs(adaptive.s - full.s).max(axis=(1, 2)) < np.minimum(adaptive.error, 1e-4))
+
+
+@pytest.mark.parametrize("points", [1, 41])
+def test_a_sharp_resonance_that_coarse_levels_both_miss_is_allowed_for(points):
+    """Levels 0 and 1 both put this cavity's line many of its widths away."""
+    hole = iris(rect(2.5, B), 4)
+
+    def cavity(sweep):
+        return chain(hole, line(19), hole, sweep=sweep)
+
+    centre = 10.2
+    for span in (1e-2, 1e-4, 1e-6, 1e-6):  # near the pole, 1/S21 is linear in frequency
+        low, high = 1 / s_of(cavity([centre, centre + span]), level=5)[:, 1, 0]
+        centre -= span * (low / (high - low)).real
+    circuit = cavity(centre + 0.01 * (np.arange(points) - points // 3))
+    true, coarse = (simulate(circuit, level=level, every_point=True) for level in (5, 1))
+    result = simulate(circuit, accuracy=2e-2)
+    assert distance(coarse.s, s_of(circuit, 0)) < 2e-2 < distance(coarse.s, true.s)
+    assert distance(coarse.s, true.s) < coarse.error.max()
+    assert distance(result.s, true.s) < result.error.max()
 
 
 def test_a_mode_that_leaves_unlisted_is_reported():

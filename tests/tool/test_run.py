@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 import skrf
 
-from crossslot import read_result
+from crossslot import parse_netlist, read_result, simulate
 from crossslot.cli import COMMANDS
 from crossslot.studies import batch
 
@@ -207,3 +207,43 @@ def test_the_schema_is_json(crossslot):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_each_help_has_an_example(crossslot, name):
     assert f"crossslot {name}" in crossslot(f"{name} --help").stdout.partition("Example")[2]
+
+
+WINDOW = """
+sweep: {start: 9, stop: 11, points: 21}
+blocks:
+  plate: {type: iris, section: WR-90, opening: {shape: rect, width: 12, height: 4}, thickness: 0.5}
+ports: {1: plate.1, 2: plate.2}
+"""
+
+
+def test_a_time_limit_ends_with_a_complete_result_whose_estimate_holds(crossslot):
+    Path("window.yaml").write_text(WINDOW)
+    outcome = crossslot("run window.yaml --accuracy 1e-7 --time-limit 0.001")
+    assert "the time limit ended" in outcome.stderr and "error so far" in outcome.stderr
+    early, better = read_result("window.h5"), simulate(parse_netlist(WINDOW), level=3)
+    assert early.level < 3 and not early.is_accurate
+    assert 0 < abs(early.s - better.s).max() < early.error.max()
+    assert "time limit" not in crossslot("run window.yaml --time-limit 1000 --strict").stderr
+
+
+def test_ctrl_c_keeps_the_last_complete_result_and_replaces_nothing(crossslot, monkeypatch):
+    def interrupted(netlist, **settings):
+        def press_once(stage, _done, _total):
+            if stage.startswith("level 2") and not pressed:
+                pressed.append(stage)
+                raise KeyboardInterrupt
+
+        pressed = []
+        return simulate(netlist, **settings | {"progress": press_once})
+
+    monkeypatch.setattr(batch, "simulate", interrupted)
+    Path("window.yaml").write_text(WINDOW)
+    for name in ("window.h5", "window-interrupted.h5"):
+        Path(name).write_text("old")
+    message = crossslot("run window.yaml --accuracy 1e-6", code=130).stderr
+    assert "result to window-interrupted-2.h5" in message
+    assert Path("window.h5").read_text() == Path("window-interrupted.h5").read_text() == "old"
+    kept, better = read_result("window-interrupted-2.h5"), simulate(parse_netlist(WINDOW), level=3)
+    assert kept.level == 1
+    assert 0 < abs(kept.s - better.s).max() < kept.error.max()

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crossslot.caching import note_size
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
 from crossslot.network.projection import block_diagonal
@@ -18,9 +17,6 @@ class EvanescentForm:
     squares: Array
     values: Array
     permittivity: complex
-
-    def __post_init__(self) -> None:
-        note_size(self.values.nbytes)
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "EvanescentForm":
         return replace(self, values=block_diagonal(rows).T @ self.values @ block_diagonal(columns))

@@ -13,7 +13,7 @@ from numpy.polynomial import chebyshev
 from crossslot.apertures import Basis, PlacedBasis
 from crossslot.apertures.basis import plane_forms
 from crossslot.apertures.kernels import REACH, bounded_spreads, gaussian
-from crossslot.caching import kept, note_size
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
 from crossslot.network.projection import block_diagonal
@@ -53,9 +53,6 @@ class RadiationForm:
     nodes: Array
     values: Array
     delay: float
-
-    def __post_init__(self) -> None:
-        note_size(self.values.nbytes)
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "RadiationForm":
         return replace(self, values=block_diagonal(rows).T @ self.values @ block_diagonal(columns))
