@@ -45,8 +45,8 @@ class RitzModes(Modes):
 
     @property
     @abstractmethod
-    def has_layers(self) -> bool:
-        """Whether any of them is no true mode."""
+    def is_true(self) -> Array:
+        """`[M]`: which of them are true modes."""
 
     @abstractmethod
     def overlap(self, other: Modes, placement: Placement) -> Array:

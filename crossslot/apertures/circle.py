@@ -32,14 +32,11 @@ class LayeredCircleModes(CircleModes, RitzModes):
     families: tuple[Radial, ...]
 
     @property
-    def has_layers(self) -> bool:
-        return any((self.n[members] > family.count).any() for family, members in self._members)
-
-    @property
-    def highest_true_mode(self) -> float:
-        """Its kc."""
-        found = (family.wavenumbers[: family.count].max(initial=0) for family, _ in self._members)
-        return float(max(found, default=0) / self.radius)
+    def is_true(self) -> Array:
+        is_true = np.zeros(len(self), bool)
+        for family, members in self._members:
+            is_true[members] = self.n[members] <= family.count
+        return is_true
 
     def profiles(self, rho: Array) -> Array:
         profiles = np.zeros((4, len(rho), len(self)))
@@ -150,7 +147,9 @@ class Handover(NamedTuple):
         cls, modes: LayeredCircleModes, order: int, least: float, gap: float, nepers: float
     ) -> "Handover":
         """Beyond `least`, for terms that oscillate no slower than exp(2j k `gap`)."""
-        start = max(least, 1.2 * modes.highest_true_mode, 1.5 * (order + 2) / modes.radius)
+        start = max(
+            least, 1.2 * modes.kc[modes.is_true].max(initial=0), 1.5 * (order + 2) / modes.radius
+        )
         return cls(start, start + 2 * nepers / gap, nepers)
 
     def exact_share(self, k: Array) -> Array:

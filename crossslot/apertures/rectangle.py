@@ -27,8 +27,8 @@ class LayeredModes(RectangleModes, RitzModes):
     sides: tuple[Side, Side]
 
     @property
-    def has_layers(self) -> bool:
-        return bool(np.any(self.m > self.sides[0].waves) or np.any(self.n > self.sides[1].waves))
+    def is_true(self) -> Array:
+        return np.asarray((self.m <= self.sides[0].waves) & (self.n <= self.sides[1].waves))
 
     def wavenumbers(self, axis: int) -> Array:
         return self.sides[axis].wavenumbers / (self.width, self.height)[axis]

@@ -76,7 +76,7 @@ def _carried_waves(target: Waves, origin: Waves, k0: Array, values: Array) -> Ar
     """True modes are known by their names. Between Ritz vectors, the current is projected."""
     if target.modes is origin.modes:
         return values
-    if not (isinstance(origin.modes, RitzModes) and origin.modes.has_layers):
+    if not isinstance(origin.modes, RitzModes) or origin.modes.is_true.all():
         return np.asarray(_same_names(target.modes, origin.modes) @ values)
     new, old = (np.sqrt(waves.admittance(k0))[:, :, None] for waves in (target, origin))
     return np.asarray(origin.modes.overlap(target.modes, IDENTITY) @ (old * values) / new)

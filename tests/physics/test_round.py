@@ -82,6 +82,20 @@ def test_turning_a_round_opening_changes_nothing(reverse):
     assert distance(plate(25), plate(0)) < 1e-9
 
 
+def test_a_round_iris_bolted_on_backwards_is_mirrored_in_x():
+    def plates(way_in):
+        blocks = {"a": iris(circle(8), 1, circle(12)), "gap": line(2, circle(12))}
+        blocks["b"] = iris(circle(9), 0, circle(12))
+        ports = {"1": "a.1", "2": f"b.{3 - way_in}"}
+        listed = {
+            name: {"port": end, "modes": ["TE11", "TE11s", "TM01"]} for name, end in ports.items()
+        }
+        return s_of(netlist(blocks, listed, [["a", "gap", f"b.{way_in}"]], sweep=[11]))
+
+    signs = np.array([1, 1, 1, 1, -1, 1])
+    assert distance(plates(2) * np.outer(signs, signs), plates(1)) < 1e-9
+
+
 def test_an_open_cone_agrees_with_the_general_solvers_in_s_and_gain():
     blocks = {
         "cone": {"type": "taper", "from": circle(10), "to": circle(11), "length": 10},

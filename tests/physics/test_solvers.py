@@ -10,7 +10,9 @@ from crossslot.analysis.cost import plan_of
 from crossslot.sections import Circle, Rectangle, Section
 from crossslot.solvers import registry
 from crossslot.solvers.deformed import DeformedSolver
+from crossslot.solvers.deformed import resolution as deformed_resolution
 from crossslot.solvers.guide import ModalSolver
+from crossslot.solvers.half_space import coupling
 from crossslot.structure import ExternalPort, Face, Guide, Opening, Part, Terminal
 from tests.physics.structures import B, chain, distance, iris, line, netlist, rect, s_of, step, tee
 
@@ -126,3 +128,22 @@ def test_a_bends_own_modes_cross_a_gap_as_the_guides_modes_do(monkeypatch, way_i
     assert (
         distance(by_own_modes, s_of(circuit, level=4)) < distance(by_own_modes, by_the_lowest) / 20
     )
+
+
+def test_a_large_aperture_radiates_alike_by_products_and_by_points(monkeypatch):
+    found = []
+    for size, routes_from in ((44, 0), (44 + 1e-9, 100)):
+        monkeypatch.setattr(coupling, "_SEPARABLE_FROM", routes_from)
+        apertures = {"a": {"section": rect(size, 20)}, "b": {"section": "WR-90", "at": [4, 18]}}
+        blocks = {"air": {"type": "radiator", "apertures": apertures}}
+        found.append(s_of(netlist(blocks, {"a": "air.a", "b": "air.b"})))
+    assert 1e-9 < distance(*found) < 1e-5
+
+
+def test_a_flare_in_segments_is_the_flare_in_one_piece(monkeypatch):
+    found = []
+    for length, pairs in ((60, 0), (60 + 1e-9, 1000)):
+        monkeypatch.setattr(deformed_resolution, "SEGMENTS_FROM", pairs)
+        flare = {"type": "taper", "from": "WR-90", "to": rect(52, 30), "length": length}
+        found.append(s_of(chain(flare, sweep=[10])))
+    assert 1e-9 < distance(*found) < 1e-4

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,13 @@ from crossslot.sections import Circle, Modes, Rectangle
 from crossslot.sections.circle_modes import CircleModes
 from crossslot.sections.quadrature import section_rule
 from crossslot.sections.rectangle_modes import RectangleModes
-from crossslot.solvers.deformed.medium import end_scale
+from crossslot.solvers.deformed.medium import end_scale, size_at
 from crossslot.solvers.deformed.resolution import (
     WHOLE_MODE_SHARE,
+    inner_sines,
     mode_limit,
     radial_functions,
+    segment_ends,
     side_functions,
 )
 from crossslot.solvers.guide.modes import guide_modes
@@ -29,9 +32,11 @@ from crossslot.structure import Bend, Taper
 
 
 class Expansion(NamedTuple):
-    """The `modes` of the start and of the end. At each, the part can take those up to `whole`."""
+    """Each of the `segments` ends at a share of the length, and has modes of the start's section.
+    The `ends` are the two ports' modes, of which the part can take those up to `whole`."""
 
-    modes: tuple[Modes, Modes]
+    segments: list[tuple[float, Modes]]
+    ends: tuple[Modes, Modes]
     whole: tuple[float, float] = (math.inf, math.inf)
 
 
@@ -46,18 +51,9 @@ def expansion(
     """It holds the `waves` of both ports, and what reaches metal walls `to_walls` away."""
     start, end = (part.face(port).section.shape for port in "12")
     if isinstance(start, Rectangle) and isinstance(end, Rectangle):
-        first, last = _layered(part, (start, end), waves, to_walls, symmetry, level)
-        return Expansion((first, first if end == start else last))
+        return _rectangular(part, (start, end), waves, to_walls, k0, symmetry, level)
     if isinstance(start, Circle) and isinstance(end, Circle):
-        from crossslot.apertures.circle import layered_circle_modes  # loads scipy
-
-        to_wall = min(to_walls[0] / start.radius, to_walls[1] / end.radius)
-        round_waves = [each for each in waves if isinstance(each, CircleModes)]
-        rules = radial_functions(part, round_waves, to_wall, symmetry, level)
-        first, last = (
-            symmetry.of(layered_circle_modes(each.radius, rules)) for each in (start, end)
-        )
-        return Expansion((first, first if end == start else last))
+        return _round(part, (start, end), waves, to_walls, symmetry, level)
     least, most = sorted([end_scale(part).real, end_scale(part).imag])
     split = WAVE_SPLIT * k0 * part.face("1").section.refractive_index * max(most, 1)
     highest = max(waves[0].kc.max(initial=0), max(most, 1) * waves[1].kc.max(initial=0))
@@ -66,50 +62,102 @@ def expansion(
     last = first if end == start else guide_modes(end, limit / least, level, symmetry)
     is_similar = math.isclose(least, most)
     return Expansion(
-        (first, last), (math.inf, limit / most * (1 if is_similar else WHOLE_MODE_SHARE))
+        [(1.0, first)],
+        (first, last),
+        (math.inf, limit / most * (1 if is_similar else WHOLE_MODE_SHARE)),
     )
+
+
+def _round(
+    part: Bend | Taper,
+    shapes: tuple[Circle, Circle],
+    waves: Sequence[Modes],
+    to_walls: Sequence[float],
+    symmetry: Symmetry,
+    level: int,
+) -> Expansion:
+    from crossslot.apertures.circle import layered_circle_modes  # loads scipy
+
+    to_wall = min(distance / shape.radius for distance, shape in zip(to_walls, shapes, strict=True))
+    carried = [each for each in waves if isinstance(each, CircleModes)]
+    rules = radial_functions(part, carried, to_wall, symmetry, level)
+    first, last = (symmetry.of(layered_circle_modes(shape.radius, rules)) for shape in shapes)
+    return Expansion([(1.0, first)], (first, first if shapes[0] == shapes[1] else last))
 
 
 def _layered(
     part: Bend | Taper,
     shapes: tuple[Rectangle, Rectangle],
-    waves: Sequence[Modes],
+    carried: Sequence[Array],
     to_walls: Sequence[float],
     symmetry: Symmetry,
     level: int,
 ) -> list[Modes]:
-    """Along an axis in which nothing changes, only a wall excites more than the waves' indices."""
-    sides, allowed, highest = [], [], []
-    for axis in (0, 1):
-        indices = np.concatenate(
-            [(each.m, each.n)[axis] for each in waves if isinstance(each, RectangleModes)]
-        )
-        highest.append(int(indices.max(initial=0)))
+    """Of both `shapes`, for waves with the indices `carried` along x and y. Along an axis in which
+    nothing changes, only a wall excites others."""
+    sides, allowed = [], []
+    for axis, indices in enumerate(carried):
         to_wall = min(
             distance / (shape.width, shape.height)[axis]
             for distance, shape in zip(to_walls, shapes, strict=True)
         )
         is_straight = isinstance(part, Bend) and not (part.towards / 1j**axis).real
+        highest = int(indices.max(initial=0))
         if symmetry.index[axis] is not None or (is_straight and math.isinf(to_wall)):
-            sides.append(side(highest[-1], ()))
+            sides.append(side(highest, ()))
             allowed.append(indices)
         else:
-            sides.append(side(*side_functions(part, highest[-1], to_wall, level)))
+            sides.append(side(*side_functions(part, highest, to_wall, level)))
             allowed.append(np.arange(len(sides[-1].wavenumbers)))
     grids = [layered_modes(shape, (sides[0], sides[1])) for shape in shapes]
     slower = np.minimum.outer(*(grids[0].wavenumbers(axis) for axis in (0, 1)))
     is_kept = slower <= corner_limit(shapes[0], grids[0].kc.max())
     is_kept[: sides[0].waves + 1] = is_kept[:, : sides[1].waves + 1] = True
+    is_kept &= np.outer(
+        *(np.isin(np.arange(n), some) for n, some in zip(is_kept.shape, allowed, strict=True))
+    )
     return [
-        modes.select(
-            np.flatnonzero(
-                np.isin(modes.m, allowed[0])
-                & np.isin(modes.n, allowed[1])
-                & is_kept[modes.m, modes.n]
-            )
-        )
-        for modes in map(symmetry.of, grids)
+        modes.select(np.flatnonzero(is_kept[modes.m, modes.n])) for modes in map(symmetry.of, grids)
     ]
+
+
+def _rectangular(
+    part: Bend | Taper,
+    shapes: tuple[Rectangle, Rectangle],
+    waves: Sequence[Modes],
+    to_walls: Sequence[float],
+    k0: float,
+    symmetry: Symmetry,
+    level: int,
+) -> Expansion:
+    """A taper between very different sizes is cut into segments, each with the modes that it
+    needs; their cost goes as the sixth power of its width."""
+    k = k0 * part.face("1").section.refractive_index
+    sizes = np.array([(shape.width, shape.height) for shape in shapes])
+    carried = []
+    for modes, size, to_wall in zip(waves, sizes, to_walls, strict=True):
+        assert isinstance(modes, RectangleModes)
+        # The part's own layers carry the rest to a wall.
+        most = np.array([np.inf] * 2) if math.isinf(to_wall) else inner_sines(k, size)
+        carried.append(
+            [each[each <= top] for each, top in zip((modes.m, modes.n), most, strict=True)]
+        )
+    shares = segment_ends(part, k, symmetry)
+    if len(shares) == 1:
+        both = [np.concatenate(pair) for pair in zip(*carried, strict=True)]
+        first, last = _layered(part, shapes, both, to_walls, symmetry, level)
+        return Expansion([(1.0, first)], (first, first if shapes[0] == shapes[1] else last))
+    segments = []
+    for start, stop in pairwise([0.0, *shares]):
+        widest = np.maximum(*(size_at(part, share) for share in (start, stop)))
+        indices = [np.array([count]) for count in inner_sines(k, widest)]
+        distances = [math.inf, math.inf]
+        for end in [0] * (start == 0) + [1] * (stop == 1):
+            indices = [np.concatenate(pair) for pair in zip(indices, carried[end], strict=True)]
+            distances[end] = to_walls[end]
+        first, last = _layered(part, shapes, indices, distances, symmetry, level)
+        segments.append((stop, first))
+    return Expansion(segments, (segments[0][1], last))
 
 
 def cross_section_rule(part: Bend | Taper, modes: Modes) -> tuple[Array, Array]:

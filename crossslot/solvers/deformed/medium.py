@@ -20,6 +20,17 @@ def end_scale(part: Bend | Taper) -> complex:
     return complex(new.real / old.real, new.imag / old.imag)
 
 
+def size_at(part: Bend | Taper, share: float) -> Array:
+    """The width and the height, at this share of the length."""
+    if isinstance(part, Taper) and part.profile == "cosine":
+        share = math.sin(math.pi * share / 2) ** 2
+    old, new = (
+        high - low for low, high in (part.face(port).section.shape.outline.bounds for port in "12")
+    )
+    size = old + share * (new - old)
+    return np.array([size.real, size.imag])
+
+
 def metric(part: Bend | Taper, points: Array, z: float) -> Array:
     jacobian = np.tile(np.eye(3), (len(points), 1, 1))
     if isinstance(part, Bend):

@@ -13,7 +13,7 @@ from crossslot.levels import Geometric, Linear
 from crossslot.sections import IDENTITY, Circle, Rectangle
 from crossslot.sections.circle_modes import CircleModes
 from crossslot.sections.resolution import cutoff_of_count
-from crossslot.solvers.deformed.medium import end_scale, path_length
+from crossslot.solvers.deformed.medium import end_scale, path_length, size_at
 from crossslot.solvers.resolution import DECAY
 from crossslot.structure import Bend, Taper
 
@@ -26,6 +26,10 @@ END_RATIO, NEPERS_PER_DEGREE = 4.0, 1.5
 
 # Across a rectangle: sines beyond those of the waves.
 SPARE_SINES = Linear(1, 1)
+# Inside a taper, and towards a wall, those waves count only up to this many k, and two sines more.
+INNER_WAVES, INNER_SPARE_SINES = 1.2, 2
+# A taper with more pairs of sines than this is cut wherever their number changes by this factor.
+SEGMENTS_FROM, SEGMENT_GROWTH = 120, 1.45
 # Around a circle: azimuthal orders beyond theirs, where the part couples orders at all.
 SPARE_ORDERS = Linear(1, 1)
 # Sines cannot follow the field's slope at a curved or slanted wall, so layers join them, each
@@ -51,13 +55,17 @@ class SliceRule(NamedTuple):
     breaks: Array
 
 
-def slice_rule(part: Bend | Taper, k0: float, kc_max: float, level: int) -> SliceRule:
+def slice_rule(part: Bend | Taper, k0: float, kc_max: Sequence[float], level: int) -> SliceRule:
+    """`kc_max` is that of the modes at each end."""
     length, count, degree = path_length(part), slice_count(part, k0), DEGREE(level)
-    nepers = kc_max * length / count
-    layers = max(math.ceil(math.log(nepers / (NEPERS_PER_DEGREE * degree), END_RATIO)), 0)
-    thin = length / count * END_RATIO ** -np.arange(layers, 0, -1)
+    thin = []
+    for kc in kc_max:
+        layers = math.log(kc * length / count / (NEPERS_PER_DEGREE * degree), END_RATIO)
+        thin.append(length / count * END_RATIO ** -np.arange(max(math.ceil(layers), 0), 0, -1))
     inner = length * np.arange(1, count) / count
-    return SliceRule(degree, np.concatenate([[0], thin, inner, length - thin[::-1], [length]]))
+    return SliceRule(
+        degree, np.concatenate([[0], thin[0], inner, length - thin[1][::-1], [length]])
+    )
 
 
 def slice_count(part: Bend | Taper, k0: float) -> int:
@@ -70,6 +78,24 @@ def slice_count(part: Bend | Taper, k0: float) -> int:
         stretch = abs(math.log(scale.real)) + abs(math.log(scale.imag))
         radians = k * length + RADIANS_PER_CHANGE * (stretch + 2 * abs(part.placement.angle))
     return max(math.ceil(radians / SLICE_RADIANS), 2)
+
+
+def inner_sines(k: float, size: Array) -> Array:
+    """The half-waves along x and y of the waves that count; see `INNER_WAVES`."""
+    return np.asarray(INNER_WAVES * k * size / math.pi, int) + INNER_SPARE_SINES
+
+
+def segment_ends(part: Bend | Taper, k: float, symmetry: Symmetry) -> list[float]:
+    """As shares of the length, each at the end of a slice."""
+    count = slice_count(part, k / part.face("1").section.refractive_index)
+    modes = [np.prod(inner_sines(k, size_at(part, i / count)) + 3) for i in range(count + 1)]
+    if symmetry.index != (None, None) or max(modes) < SEGMENTS_FROM:
+        return [1.0]
+    starts = [0]
+    for i in range(1, count):
+        if abs(math.log(modes[i] / modes[starts[-1]])) > math.log(SEGMENT_GROWTH):
+            starts.append(i)
+    return [i / count for i in starts[1:]] + [1.0]
 
 
 def side_functions(

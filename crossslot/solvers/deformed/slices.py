@@ -4,17 +4,24 @@ E is expanded in the straight guide's modes across it and in finite elements alo
 E_t = sum of e_m V_m(z), and E_z = sum over the TM modes of f_m W_m(z); eq. (15).
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from crossslot.apertures.basis import RitzModes
 from crossslot.constants import Array
 from crossslot.network import Element, Label, Network, admittance_rows, matrix_of
+from crossslot.network.projection import block_diagonal
 from crossslot.quadrature import gauss, legendre
-from crossslot.sections import Modes
+from crossslot.sections import IDENTITY, Modes
 from crossslot.solvers.deformed.medium import end_scale, metric, stretched
 from crossslot.solvers.deformed.resolution import SliceRule
 from crossslot.structure import Bend, Taper
+
+# Of curl E and of E: matrices across the section, and their weights along the guide.
+Forms = list[tuple[Array, Array]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +36,19 @@ class _Slice:
     mass_coupling: Array
     permittivity: complex
 
+    def projected(self, rows: list[Array], columns: list[Array]) -> "_Slice":
+        span = block_diagonal(rows)
+        return replace(
+            self,
+            stiffness=span.T @ self.stiffness @ span,
+            mass=span.T @ self.mass @ span,
+            stiffness_coupling=span.T @ self.stiffness_coupling,
+            mass_coupling=span.T @ self.mass_coupling,
+        )
+
     def __call__(self, k0: Array) -> Array:
         squared = (self.permittivity * k0**2)[:, None, None]
+        squared = squared if self.permittivity.imag else squared.real
         coupling = self.stiffness_coupling - squared * self.mass_coupling
         inner = coupling / (self.resonances - squared) @ coupling.mT
         return np.asarray((self.stiffness - squared * self.mass - inner) * admittance_rows(k0))
@@ -53,51 +71,90 @@ class _Port:
         return matrix_of(coupling.mT @ coupling, coupling[:, self.waves], direct)
 
 
+class Segment(NamedTuple):
+    """The slices up to number `stop` are expanded in these `modes` of the start's section, which
+    the points and weights of `rule` integrate."""
+
+    stop: int
+    modes: Modes
+    rule: tuple[Array, Array]
+
+
 class DeformedGuide:
     """An element over the waves at both ports.
 
-    `modes` are those of the start and of the end, `waves` the indices of each that leave the
-    part, and `rule` points and weights over the start's section.
+    `ends` are the modes of the two ports, and `waves` the indices of each that leave the part.
     """
 
     def __init__(
         self,
         part: Bend | Taper,
         along: SliceRule,
-        modes: tuple[Modes, Modes],
+        segments: Sequence[Segment],
+        ends: tuple[Modes, Modes],
         waves: tuple[Array, Array],
-        rule: tuple[Array, Array],
     ) -> None:
-        permittivity = part.face("1").section.permittivity
-        degree, breaks = along
-        nodes = breaks[:-1, None] + np.outer(np.diff(breaks), gauss(degree + 2)[0])
-        curls, fields = _section_forms(part, modes[0], rule, nodes)
-        overlaps = np.eye(len(modes[0])), _end_overlap(part, modes, rule)
+        self._part, self._lengths = part, np.diff(along.breaks)
+        nodes = along.breaks[:-1, None] + np.outer(self._lengths, gauss(along.degree + 2)[0])
+        starts = [0, *(segment.stop for segment in segments)]
+        forms = [
+            _section_forms(part, modes, rule, nodes[start:stop])
+            for start, (stop, modes, rule) in zip(starts, segments, strict=False)
+        ]
+        overlaps = (
+            np.eye(len(ends[0])),
+            _end_overlap(part, (segments[-1].modes, ends[1]), segments[-1].rule),
+        )
+        families = [[np.arange(len(segment.modes)) for segment in segments]]
+        if len(segments) == 1:
+            families = [
+                [each] for each in _coupled_families(forms[0][0][0], forms[0][1][0], overlaps[1])
+            ]
         self.size, self.families = len(waves[0]) + len(waves[1]), []
-        for members in _coupled_families(curls[0], fields[0], overlaps[1]):
-            faces = [Label(i, len(members)) for i in range(len(breaks))]
-            slices: dict[object, _Slice] = {}
-            elements, ports, rows = [], [], []
-            for i, length in enumerate(np.diff(breaks)):
-                key = round(length / breaks[-1], 12) if isinstance(part, Bend) else i
-                if key not in slices:
-                    forms = [(across, weights[:, i]) for across, weights in (curls, fields)]
-                    slices[key] = _slice(modes[0], members, forms, length, permittivity)
-                elements.append(Element(slices[key], (faces[i], faces[i + 1])))
+        for members in families:
+            elements, ports, rows = self._chain(segments, forms, members), [], []
+            faces = elements[0].rows[0], elements[-1].rows[1]
             for end, overlap in enumerate(overlaps):
-                reached = np.flatnonzero(abs(overlap[:, members]).max(axis=1) > 1e-9)
+                overlap = overlap[:, members[-end]]
+                reached = np.flatnonzero(abs(overlap).max(axis=1) > 1e-9)
                 _, local, row = np.intersect1d(reached, waves[end], return_indices=True)
-                port = _Port(
-                    modes[end].select(reached),
-                    overlap[np.ix_(reached, members)],
-                    local,
-                    permittivity,
-                )
+                port = _Port(ends[end].select(reached), overlap[reached], local, self._permittivity)
                 ports.append(Label(f"port {end}", len(local)))
-                elements.append(Element(port, (faces[-end], ports[-1])))
+                elements.append(Element(port, (faces[end], ports[-1])))
                 rows.append(row + end * len(waves[0]))
             if sum(map(len, rows)):
                 self.families.append((np.concatenate(rows), Network(elements, ports)))
+
+    @property
+    def _permittivity(self) -> complex:
+        return self._part.face("1").section.permittivity
+
+    def _chain(
+        self, segments: Sequence[Segment], forms: list[Forms], members: list[Array]
+    ) -> list[Element]:
+        """The slices in order. Where two segments meet, the field is that of the smaller one."""
+        elements: list[Element] = []
+        made: dict[object, _Slice] = {}
+        for number, (stop, modes, _) in enumerate(segments):
+            start = len(elements)
+            for i, length in enumerate(self._lengths[start:stop], start):
+                key = round(length / self._lengths.sum(), 12) if isinstance(self._part, Bend) else i
+                if key not in made:
+                    here = [(across, weights[:, i - start]) for across, weights in forms[number]]
+                    made[key] = _slice(modes, members[number], here, length, self._permittivity)
+                spans = [np.eye(len(members[number]))] * 2
+                for face, is_end in enumerate((i == start, i == stop - 1)):
+                    if is_end and 0 <= (other := number + 2 * face - 1) < len(segments):
+                        neighbour = segments[other].modes
+                        if (len(neighbour), other) < (len(modes), number):
+                            assert isinstance(neighbour, RitzModes)
+                            spans[face] = neighbour.overlap(modes, IDENTITY)
+                labels = tuple(Label(i + face, span.shape[1]) for face, span in enumerate(spans))
+                is_joint = len(segments) > 1 and i in (start, stop - 1)
+                elements.append(
+                    Element(made[key].projected(spans, spans) if is_joint else made[key], labels)
+                )
+        return elements
 
     def __call__(self, k0: Array) -> Array:
         matrix = np.zeros((len(k0), self.size, self.size), complex)
@@ -108,7 +165,7 @@ class DeformedGuide:
 
 def _section_forms(
     part: Bend | Taper, modes: Modes, rule: tuple[Array, Array], nodes: Array
-) -> list[tuple[Array, Array]]:
+) -> Forms:
     """The forms of curl E and of E, each as matrices `[R, 2M, 2M]` and their weights at `nodes`.
 
     curl E is the sum of (z x e_m)(V_m' - kc W_m) and of z curl(e_m) V_m.
@@ -127,16 +184,23 @@ def _section_forms(
             [np.hstack([across[0], zero]), np.hstack([across[1], zero]), np.hstack([zero, axial])],
             axis=1,
         )
-        along, sizes, patterns = np.linalg.svd(media.reshape(nodes.size, -1), full_matrices=False)
-        rank = int(np.sum(sizes > 1e-10 * sizes[0]))
+        along, patterns = _low_rank(media.reshape(nodes.size, -1))
         flat = vectors.reshape(3 * len(points), -1)
         matrices = [
             flat.T
             @ (pattern.reshape(-1, 3, 3) * weights[:, None, None] @ vectors).reshape(flat.shape)
-            for pattern in patterns[:rank]
+            for pattern in patterns
         ]
-        forms.append((np.array(matrices), (along * sizes).T[:rank].reshape(rank, *nodes.shape)))
+        forms.append((np.array(matrices), along.T.reshape(-1, *nodes.shape)))
     return forms
+
+
+def _low_rank(matrix: Array) -> tuple[Array, Array]:
+    """Two thin factors of a wide matrix. Its column space shows in a few random combinations."""
+    sample = matrix @ np.random.default_rng(0).normal(size=(matrix.shape[1], min(len(matrix), 24)))
+    columns, sizes, _ = np.linalg.svd(sample, full_matrices=False)
+    columns = columns[:, sizes > 1e-10 * sizes[0]]
+    return columns, columns.T @ matrix
 
 
 def _end_overlap(
@@ -180,22 +244,19 @@ def _slice(
     dv = np.column_stack([-slopes[:, 0], slopes]) / length
     both = np.r_[members, len(modes) + members]
     tm = np.flatnonzero(~modes.is_te[members])
-    unit, none = np.eye(count), np.zeros((count, count))
-    first, second = np.vstack([unit, none]), np.vstack([none, unit])
-    # Each kind of unknown is a sum of (function of z) times (place in the section's form).
-    curl_terms = [[(dv, first), (v, second)], [(slopes, -(first * modes.kc[members])[:, tm])]]
-    field_terms = [[(v, first)], [(slopes, second[:, tm])]]
+    first, second, ones = np.arange(count), count + np.arange(count), np.ones(count)
+    # Each kind of unknown is a sum of (function of z) times (rows of the section's form, scaled).
+    curl_terms = [[(dv, first, ones), (v, second, ones)], [(slopes, tm, -modes.kc[members][tm])]]
+    field_terms = [[(v, first, ones)], [(slopes, second[tm], ones[tm])]]
     stiffness, mass = (
         _assembled(across[:, both[:, None], both], along * weights * length, terms)
         for (across, along), terms in zip(forms, (curl_terms, field_terms), strict=True)
     )
     faces = 2 * count
-    to_unit_mass = np.linalg.inv(np.linalg.cholesky(mass[faces:, faces:])).T
-    resonances, shapes = np.linalg.eigh(to_unit_mass.T @ stiffness[faces:, faces:] @ to_unit_mass)
-    shapes = to_unit_mass @ shapes
+    resonances, shapes = _eigenpairs(stiffness[faces:, faces:], mass[faces:, faces:])
     return _Slice(
-        stiffness[:faces, :faces],
-        mass[:faces, :faces],
+        stiffness[:faces, :faces].copy(),
+        mass[:faces, :faces].copy(),
         resonances,
         stiffness[:faces, faces:] @ shapes,
         mass[:faces, faces:] @ shapes,
@@ -203,12 +264,33 @@ def _slice(
     )
 
 
-def _assembled(across: Array, along: Array, kinds: list[list[tuple[Array, Array]]]) -> Array:
-    def block(rows: list[tuple[Array, Array]], columns: list[tuple[Array, Array]]) -> Array:
+def _eigenpairs(stiffness: Array, mass: Array) -> tuple[Array, Array]:
+    to_unit_mass = _lower_inverse(np.linalg.cholesky(mass)).T
+    resonances, shapes = np.linalg.eigh(to_unit_mass.T @ stiffness @ to_unit_mass)
+    return resonances, to_unit_mass @ shapes
+
+
+def _lower_inverse(matrix: Array) -> Array:
+    """By halves. NumPy's inverse ignores the triangle, and SciPy's would bring a second BLAS."""
+    if (half := len(matrix) // 2) < 32:
+        return np.linalg.inv(matrix)
+    inverse = np.zeros_like(matrix)
+    top = inverse[:half, :half] = _lower_inverse(matrix[:half, :half])
+    bottom = inverse[half:, half:] = _lower_inverse(matrix[half:, half:])
+    inverse[half:, :half] = -bottom @ matrix[half:, :half] @ top
+    return inverse
+
+
+def _assembled(across: Array, along: Array, kinds: list[list[tuple[Array, Array, Array]]]) -> Array:
+    def block(
+        rows: list[tuple[Array, Array, Array]], columns: list[tuple[Array, Array, Array]]
+    ) -> Array:
         total = sum(
-            np.tensordot(f.T * along[:, None] @ g, left.T @ across @ right, (0, 0))
-            for f, left in rows
-            for g, right in columns
+            np.tensordot(
+                f.T * along[:, None] @ g, across[:, i[:, None], j] * np.outer(a, b), (0, 0)
+            )
+            for f, i, a in rows
+            for g, j, b in columns
         )
         z_rows, z_columns, mode_rows, mode_columns = np.shape(total)
         return np.swapaxes(total, 1, 2).reshape(z_rows * mode_rows, z_columns * mode_columns)

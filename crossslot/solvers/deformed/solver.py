@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crossslot.apertures import Symmetry
+from crossslot.apertures.basis import RitzModes
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Element, Label, Source, Wave, matrix_of
@@ -15,11 +16,11 @@ from crossslot.sections import Circle, Modes, Rectangle
 from crossslot.solvers.deformed.medium import path_length
 from crossslot.solvers.deformed.resolution import (
     ERROR_RATIO_WITHOUT_LAYERS,
+    INNER_WAVES,
     slice_count,
     slice_rule,
     usual_slice_rows,
 )
-from crossslot.solvers.guide.resolution import WAVE_SPLIT
 from crossslot.solvers.interface import (
     OPERATIONS_PER_SECOND,
     ApertureField,
@@ -123,9 +124,9 @@ class DeformedSolver(PartSolver):
         return self.region.part
 
     def _distance(self, wall: FacingWall | None, level: int) -> float:
-        """Infinite where nothing but the guide's waves gets that far."""
+        """Infinite where no mode but those that it shares with the guide gets that far."""
         k = self.band.highest * self._part.face("1").section.refractive_index
-        is_reached = wall and wall.distance * k * math.sqrt(WAVE_SPLIT**2 - 1) < DECAY(level)
+        is_reached = wall and wall.distance * k * math.sqrt(INNER_WAVES**2 - 1) < DECAY(level)
         return wall.distance if wall and is_reached else math.inf
 
 
@@ -141,7 +142,7 @@ def _solve(
     """`waves` are each port's, in its own frame, and `k0` is the band's highest."""
     # Every run loads this module, and most have no use for these two.
     from crossslot.solvers.deformed.expansion import cross_section_rule, expansion
-    from crossslot.solvers.deformed.slices import DeformedGuide
+    from crossslot.solvers.deformed.slices import DeformedGuide, Segment
 
     shape = part.face("1").section.shape
     if isinstance(part, Bend) and all(shape.outline.mirrors) and part.towards in (-1, -1j):
@@ -151,21 +152,45 @@ def _solve(
             each.parity[:, axis] for pair in zip(waves, image.higher, strict=True) for each in pair
         ]
         return _Solution(Signed.of(image.source, signs), image.higher)
-    modes, whole = expansion(part, waves, to_walls, k0, symmetry, level)
-    leaving, higher = [], []
-    for own, wanted, most, distance in zip(modes, waves, whole, to_walls, strict=True):
-        place = {name: i for i, name in enumerate(own.names)}
-        carried = np.array([place[name] for name in wanted.names], int)
+    segments, ends, whole = expansion(part, waves, to_walls, k0, symmetry, level)
+    leaving, higher, rows = [], [], []
+    for own, wanted, most, distance in zip(ends, waves, whole, to_walls, strict=True):
+        is_true = own.is_true if isinstance(own, RitzModes) else np.ones(len(own), bool)
+        place = {name: i for i, name in enumerate(own.names) if is_true[i]}
+        is_held = np.array([name in place for name in wanted.names], bool)
+        carried = np.array([place[name] for name in wanted.names if name in place], int)
         reach = math.hypot(DECAY(level) / max(distance, shape.outline.tolerance), k0)
         is_reaching = (own.kc <= min(most, reach)) & math.isfinite(distance)
         others = np.setdiff1d(np.flatnonzero(is_reaching), carried)
         leaving.append(np.concatenate([carried, others]))
         higher.append(own.select(others))
-    along = slice_rule(part, k0, float(modes[0].kc.max()), level)
-    across = cross_section_rule(part, modes[0])
-    return _Solution(
-        DeformedGuide(part, along, modes, (leaving[0], leaving[1]), across), tuple(higher)
-    )
+        rows += [is_held, np.ones(len(others), bool)]
+    along = slice_rule(part, k0, [modes.kc.max() for modes in ends], level)
+    stops = abs(
+        along.breaks - np.array([share for share, _ in segments])[:, None] * along.breaks[-1]
+    ).argmin(axis=1)
+    inside = [
+        Segment(int(stop), modes, cross_section_rule(part, modes))
+        for stop, (_, modes) in zip(stops, segments, strict=True)
+    ]
+    guide = DeformedGuide(part, along, inside, ends, (leaving[0], leaving[1]))
+    return _Solution(_Padded(guide, np.concatenate(rows)), tuple(higher))
+
+
+@dataclass(frozen=True, eq=False)
+class _Padded:
+    """An S-matrix over the rows that it `holds`. The other waves are matched."""
+
+    source: Source
+    holds: Array
+
+    def __call__(self, k0: Array) -> Array:
+        matrix, rows = (
+            np.zeros((len(k0), *2 * self.holds.shape), complex),
+            np.flatnonzero(self.holds),
+        )
+        matrix[:, rows[:, None], rows] = self.source(k0)
+        return matrix
 
 
 @dataclass(frozen=True, eq=False)

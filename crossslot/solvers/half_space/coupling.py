@@ -12,7 +12,7 @@ from numpy.polynomial import chebyshev
 
 from crossslot.apertures import Basis, PlacedBasis
 from crossslot.apertures.basis import plane_forms
-from crossslot.apertures.kernels import REACH, bounded_spreads, gaussian
+from crossslot.apertures.kernels import REACH, bounded_spreads, gaussian, separable_form
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import admittance_rows
@@ -22,6 +22,9 @@ from crossslot.sections import IDENTITY, Placement
 from crossslot.sections.circle_modes import CircleModes
 from crossslot.solvers.band import Band
 from crossslot.solvers.half_space.resolution import WIDE_KERNEL_WAVES, HalfSpaceRule
+
+# In radians across an aperture; both routes give the same.
+_SEPARABLE_FROM = 12
 
 
 def function_slices(apertures: Sequence[PlacedBasis]) -> list[slice]:
@@ -99,17 +102,50 @@ def _coupling(rule: HalfSpaceRule, a: Basis, b: Basis, placement: Placement) -> 
         )
         return RadiationForm(nodes, point_form(one, two, kernels, nodes), delay)
     spread, pair = 1 / k, (PlacedBasis(a, frame), PlacedBasis(b, frame @ placement))
-    one, two = (
-        smooth_sources(aperture.basis, WIDE_KERNEL_WAVES * k, rule.near_points).placed(
-            aperture.placement
-        )
-        for aperture in pair
-    )
-    values = point_form(
-        one, two, _wide_kernels(abs(one.points[:, None] - two.points), nodes, spread), nodes
-    )
+    values = _wide_form(rule, *pair, nodes)
     values += narrow_form(rule, *pair, gap=gap, spread=spread)(nodes)
     return RadiationForm(nodes, values * np.exp(1j * delay * nodes)[:, None, None], delay)
+
+
+def _wide_form(rule: HalfSpaceRule, a: PlacedBasis, b: PlacedBasis, k0: Array) -> Array:
+    """Of the Gaussians wider than 1/k. Large apertures take it as a sum of products of Chebyshev
+    polynomials in x - x' and y - y', which spares them a matrix of all pairs of points."""
+    k = rule.kernel.band.highest
+    waves, extra = WIDE_KERNEL_WAVES * k, rule.near_points
+    if max(a.basis.outline.size, b.basis.outline.size) * k < _SEPARABLE_FROM:
+        one, two = (smooth_sources(basis, waves, extra).placed(at) for basis, at in (a, b))
+        kernels = _wide_kernels(abs(one.points[:, None] - two.points), k0, 1 / k)
+        return point_form(one, two, kernels, k0)
+    first, second = (
+        basis.projection(at, basis.plain_divisions(at, 0.6 * waves, extra)) for basis, at in (a, b)
+    )
+    distances, to_series, products = [], [], []
+    for ours, theirs in zip(first.spans, second.spans, strict=True):
+        low, high = ours.low - theirs.high, ours.high - theirs.low
+        nodes = chebyshev.chebpts1(2 * extra + math.ceil(0.6 * waves * (high - low)))
+        distances.append(low + (high - low) * (nodes + 1) / 2)
+        to_series.append(np.linalg.inv(chebyshev.chebvander(nodes, len(nodes) - 1)))
+        (x, to_x), (y, to_y) = (
+            span.sampling((span.terms + len(nodes)) // 2) for span in (ours, theirs)
+        )
+        scaled = (2 * (x[:, None] - y) - low - high) / (high - low)
+        products.append(
+            to_x @ chebyshev.chebvander(scaled, len(nodes) - 1).transpose(2, 0, 1) @ to_y.T
+        )
+    series = (
+        to_series[0]
+        @ _wide_kernels(np.hypot(distances[0][:, None], distances[1]), k0, 1 / k)
+        @ to_series[1].T
+    )
+    ones, values = np.ones((1, len(products[0]))), []
+    for wavenumber, coefficients in zip(k0, series, strict=True):
+        kernels_by_axis = [products[0], np.tensordot(coefficients, products[1], 1)]
+        x, y, curls = (
+            separable_form(*pair, kernels_by_axis, ones)[0]
+            for pair in zip(first.parts, second.parts, strict=True)
+        )
+        values.append(curls - wavenumber**2 * (x + y))
+    return np.array(values)
 
 
 def point_form(a: PointSources, b: PointSources, kernels: Array, k0: Array) -> Array:
