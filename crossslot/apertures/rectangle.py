@@ -14,10 +14,12 @@ from crossslot.apertures.spans import Span
 from crossslot.constants import Array
 from crossslot.quadrature import graded
 from crossslot.sections import IDENTITY, Modes, Placement, Rectangle
+from crossslot.sections.circle_modes import CircleModes, bessel_norms
 from crossslot.sections.rectangle_modes import RectangleModes, modes_on_grid
 
 # Sums Gaussians to 2e-8, which is below the least error that is ever stated.
 _EXACT_STEP = 0.28
+_RINGS_AT_ONCE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,10 +143,49 @@ class RectangleBasis(Basis):
         return points, self.modes.fields(points) * np.outer(weights_x, weights_y).reshape(-1, 1)
 
     def overlap(self, modes: Modes, placement: Placement) -> Array:
+        if (
+            isinstance(modes, CircleModes)
+            and not isinstance(modes, RitzModes)
+            and self.has_transforms
+        ):
+            return self._round_overlap(modes, placement)
         is_own = modes is self.modes and placement.rounded() == IDENTITY
         if is_own or not (isinstance(modes, RectangleModes) and placement.is_square_on):
             return super().overlap(modes, placement)
         return self.modes.overlap(modes, placement)
+
+    @property
+    def has_transforms(self) -> bool:
+        """Whether its Fourier transforms have closed forms."""
+        return not any(functions.poles for functions in self.modes.sides)
+
+    def _round_overlap(self, modes: CircleModes, placement: Placement) -> Array:
+        """A round mode is a ring of plane waves, so this is a mean of Fourier transforms."""
+        own, reach = self.modes, abs(placement.centre) + self.outline.size / 2
+        norms = bessel_norms(modes.is_te, modes.m, modes.kc * modes.radius) / modes.radius
+        norms = norms * np.sqrt(np.where(modes.m, 1, 0.5) / math.pi) * 1j ** (1 - modes.m)
+        overlap = np.zeros((len(modes), self.size))
+        for chunk in np.array_split(np.arange(len(modes)), 1 + len(modes) // _RINGS_AT_ONCE):
+            k, m = modes.kc[chunk, None], modes.m[chunk, None]
+            # The other half of the ring gives the complex conjugate.
+            count = 10 + int(0.55 * (m.max(initial=0) + k.max(initial=0) * reach))
+            outwards = np.exp(1j * math.pi * (np.arange(count) + 0.3) / count)
+            weights = norms[chunk, None] * (modes.phase[chunk, None] * outwards**m).real / count
+            weights = weights * np.exp(1j * k * (outwards * placement.centre.conjugate()).real)
+            back = placement.inverse()
+            direction = back.turn(outwards * np.where(modes.is_te[chunk, None], 1j, 1))
+            wave = k * back.turn(outwards)
+            (cx, sx), (cy, sy) = (
+                _centred_transforms(functions, length, part)
+                for functions, length, part in zip(
+                    own.sides, (own.width, own.height), (wave.real, wave.imag), strict=True
+                )
+            )
+            along_x = (cx * (weights * direction.real)[..., None]).mT @ sy
+            along_y = (sx * (weights * direction.imag)[..., None]).mT @ cy
+            a, b, _ = own.amplitudes
+            overlap[chunk] = (a * along_x[:, own.m, own.n] + b * along_y[:, own.m, own.n]).real
+        return overlap
 
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
         if not turn.is_square_on:
@@ -180,3 +221,10 @@ class RectangleBasis(Basis):
         cores = np.zeros((3, len(used_m), len(used_n), self.size))
         cores[:, m, n, np.arange(self.size)] = self.modes.amplitudes
         return [Tensor(*pair) for pair in zip(((cx, sy), (sx, cy), (cx, cy)), cores, strict=True)]
+
+
+def _centred_transforms(functions: Side, length: float, k: Array) -> list[Array]:
+    """`[..., M]` each: of c and of s times exp(j k x), along a side with its middle at 0."""
+    theta = (k * length).ravel()
+    scale = math.sqrt(length) * np.exp(-0.5j * theta)[:, None]
+    return [(scale * part).reshape(*k.shape, part.shape[1]) for part in functions.transforms(theta)]

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from crossslot.apertures import BasisNeeds, Symmetry, build_basis
+from crossslot.apertures import Basis, BasisNeeds, Symmetry, build_basis
 from crossslot.apertures.rectilinear import grid_static_forms
 from crossslot.apertures.two_range import two_range_static_forms
-from crossslot.sections import Circle, Profile, Rectangle, cross
+from crossslot.sections import Circle, Placement, Profile, Rectangle, cross
 
 ALONG_Y = Symmetry(parity=(1, -1))
 
@@ -46,3 +46,12 @@ def test_both_ways_to_the_static_forms_agree_on_a_cross():
         for steps in (7.5, 30)
     )
     assert fine < min(coarse / 3, 2e-3 * exact.max())
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_a_ring_of_plane_waves_gives_the_overlap_that_quadrature_does(mirrored):
+    basis, modes = build_basis(Rectangle(3, 1), BasisNeeds(0.5), 1), Circle(2.5).modes(4)
+    placement = Placement(0.4 - 0.3j, 0.5, mirrored)
+    by_quadrature = Basis.overlap(basis, modes, placement)
+    assert abs(basis.overlap(modes, placement) - by_quadrature).max() < 1e-4
+    assert abs(by_quadrature).max() > 0.1

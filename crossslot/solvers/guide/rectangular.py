@@ -127,8 +127,7 @@ class UniformSolver(RectangularSolver):
         side = self.shape.width if index[0] is None else self.shape.height
         count = row_length(rule, bases, side, self.closed_length)
         has_closed_overlaps = all(
-            isinstance(basis, RectangleBasis) and not any(each.poles for each in basis.modes.sides)
-            for basis in bases
+            isinstance(basis, RectangleBasis) and basis.has_transforms for basis in bases
         )
         if count > LONGEST_ROW or not has_closed_overlaps:
             return super().interior(rule, fields)
