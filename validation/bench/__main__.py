@@ -1,45 +1,26 @@
-"""The parts are `targets`, `peer`, `cascade`, `accuracy` and `arrays`; by default all run."""
+"""Name the tables to make, as docs/speed.md lists them; by default all are made."""
 
-import json
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-import yaml
 
 from crossslot import read_result
 from crossslot.validate.reference import Reference
-from validation.bench.processes import ROOT, Usage, measure, print_table
+from validation.bench.parts import grooves, neighbours, parts
+from validation.bench.processes import (
+    band,
+    finite_element_point,
+    measure,
+    peer_point,
+    print_table,
+    run,
+)
 
 # The peer's settings, as order and graded layers, from the cheapest up.
 SETTINGS = [(1, 1), (2, 1), (2, 2), (2, 3), (3, 2), (3, 3), (3, 4), (4, 4)]
 FAST_SWEEP_POINTS = 5
-
-
-def run(
-    scratch: Path, source: str | dict, *options: object, runs: int = 5, **changes: object
-) -> Usage:
-    """`crossslot run` on a netlist, with some of its top-level keys changed."""
-    netlist = source if isinstance(source, dict) else yaml.safe_load((ROOT / source).read_text())
-    path = scratch / "bench.yaml"
-    path.write_text(yaml.safe_dump(netlist | changes, sort_keys=False))
-    return measure("-m", "crossslot", "run", path, "-o", scratch / "bench.h5", *options, runs=runs)
-
-
-def peer_point(
-    name: str, order: int, layers: int, gigahertz: float, *mirrored: str
-) -> tuple[Usage, list]:
-    """Its time leaves out the peer's start-up."""
-    usage = measure(
-        "-m", "validation.bench.peer", name, order, layers, gigahertz, *mirrored, runs=1
-    )
-    answer = json.loads(usage.output.splitlines()[-1])
-    return usage._replace(seconds=answer["seconds"]), answer["entries"]
-
-
-def band(start: float, stop: float, points: int) -> dict:
-    return {"start": start, "stop": stop, "points": points}
 
 
 def iris_chain(cells: int) -> dict:
@@ -68,7 +49,7 @@ def iris_chain(cells: int) -> dict:
 
 def targets(scratch: Path) -> None:
     pair = "netlists/crossed-slot-pair.yaml"
-    point = sorted(peer_point("crossed-slot-pair", 2, 2, 10.6)[0] for _ in range(3))[1]
+    point = finite_element_point()
     imports = measure("-c", "import numpy, scipy.linalg, h5py")
     short, few = run(scratch, pair), run(scratch, iris_chain(20))
     rows = [
@@ -103,7 +84,7 @@ def targets(scratch: Path) -> None:
             run(scratch, "netlists/meander.yaml", runs=1),
             point,
             "of the point",
-            3,
+            2,
         ),
     ]
     print_table(
@@ -236,7 +217,8 @@ def arrays(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (targets, peer, cascade, accuracy, arrays)}
+    makers = targets, parts, grooves, neighbours, peer, cascade, accuracy, arrays
+    tables = {make.__name__: make for make in makers}
     with TemporaryDirectory() as folder:
-        for name in sys.argv[1:] or parts:
-            parts[name](Path(folder))
+        for name in sys.argv[1:] or tables:
+            tables[name](Path(folder))

@@ -1,0 +1,106 @@
+"""Everyday parts against their targets, and what one hard block does to its neighbour."""
+
+import json
+import time
+from pathlib import Path
+
+from crossslot import read_result
+from validation import round_chain
+from validation.bench.processes import ROOT, band, finite_element_point, measure, print_table, run
+
+# In finite-element points.
+TARGETS = {
+    "round-step": 0.15,
+    "five-grooves": 0.2,
+    "stair-filter": 0.3,
+    "corrugated-horn": 0.5,
+    "potter-horn": 0.5,
+    "ceramic-window": 0.5,
+    "septum-polariser": 1,
+    "ridge-filter": 1,
+    "multi-hole-coupler": 1,
+    "pyramidal-horn": 1.5,
+    "waffle-iron": 2,
+    "dual-mode-filter": 2,
+}
+LONGEST_SECONDS = 60
+
+
+def _source(name: str) -> Path:
+    shipped = ROOT / "netlists" / f"{name}.yaml"
+    return shipped if shipped.exists() else ROOT / "validation" / "parts" / f"{name}.yaml"
+
+
+def parts(scratch: Path) -> None:
+    point, rows = finite_element_point().seconds, []
+    for name, target in TARGETS.items():
+        checked = measure("-m", "crossslot", "check", _source(name), "--json", runs=1).output
+        cost = json.loads(checked[checked.index("{") :])["netlists"][0]["cost"]
+        usage = run(scratch, _source(name), runs=3 if target < 0.5 else 1, timeout=LONGEST_SECONDS)
+        is_done = usage.seconds < LONGEST_SECONDS
+        rows.append(
+            [
+                name,
+                usage.seconds if is_done else f"over {LONGEST_SECONDS}",
+                round(usage.megabytes),
+                usage.seconds / point if is_done else "",
+                target,
+                float(read_result(scratch / "bench.h5").error.max()) if is_done else "",
+                f"{cost['seconds']:.3g} s, {cost['memory_bytes'] / 1e6:.0f} MB",
+            ]
+        )
+    header = ["part", "s", "MB", "points", "target", "estimate", "`check` expects"]
+    print_table(f"Everyday parts; one finite-element point is {point:.3g} s", header, rows)
+
+
+def grooves(scratch: Path) -> None:
+    """The plain matcher takes the fewest modes with which it meets the default accuracy."""
+    ours = run(scratch, _source("five-grooves"), runs=3)
+    result = read_result(scratch / "bench.h5")
+    gigahertz, pieces = result.frequency / 1e9, round_chain.FIVE_GROOVES
+    worst = [int(result.error.argmax())]
+    coarse, fine = (round_chain.chain(pieces, gigahertz[worst], density) for density in (16, 32))
+    true = fine + (fine - coarse) / (2 ** (4 / 3) - 1)  # the error falls as the modes' count^(-4/3)
+    our_error = float(abs(result.s[worst, :, 0] - true).max())
+    for density in (2, 3, 4, 6, 8, 12, 16):
+        if (error := abs(round_chain.chain(pieces, gigahertz[worst], density) - true).max()) < 1e-3:
+            break
+    start = time.perf_counter()
+    round_chain.chain(pieces, gigahertz, density)
+    seconds = time.perf_counter() - start
+    rows = [
+        ["crossslot, whole command", ours.seconds, our_error, 1.0],
+        [f"plain matching, {density} modes per mm", seconds, float(error), seconds / ours.seconds],
+    ]
+    print_table("Five grooves", ["", "s", "error at the resonance", "ratio"], rows)
+
+
+def _in_a_row(*blocks: dict) -> dict:
+    named = {f"b{i}": block for i, block in enumerate(blocks)}
+    return {
+        "sweep": band(10.2, 10.6, 201),
+        "blocks": named,
+        "connections": [list(named)] * (len(blocks) > 1),
+        "ports": {"in": "b0.1", "out": f"b{len(blocks) - 1}.2"},
+    }
+
+
+def neighbours(scratch: Path) -> None:
+    def iris(thickness: float, **opening: object) -> dict:
+        return {"type": "iris", "section": "WR-90", "opening": opening, "thickness": thickness}
+
+    def line(length: float) -> dict:
+        return {"type": "line", "section": "WR-90", "length": length}
+
+    outer, inner = (iris(2, shape="rect", width=width, height=10.16) for width in (7.1, 3.55))
+    cavities = outer, line(17.4), inner, line(18.03), inner, line(17.4), outer
+    slot, rows = iris(1, shape="slot", length=15, width=3), []
+    for name, blocks in (
+        ("narrow filter", cavities),
+        ("iris with a round-ended slot", [slot]),
+        ("both, 30 mm apart", [*cavities, line(30), slot]),
+    ):
+        usage = run(scratch, _in_a_row(*blocks))
+        rows.append([name, usage.seconds, read_result(scratch / "bench.h5").level])
+    rows.append(["both over the sum", rows[2][1] / (rows[0][1] + rows[1][1]), ""])
+    print_table("A hard block beside a costly one", ["", "s", "highest level"], rows)
