@@ -2,11 +2,12 @@
 
 import importlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,8 @@ Progress = Callable[[str, int, int], None]
 _PROBES = 4
 _LONGEST_SECONDS = 400
 _SALVAGE_SECONDS = 3
+# A model this large has matrices that keep all cores busy in BLAS.
+_LARGE_BYTES = 4e8
 # Where S changes this many times more than at any probe, other groups may be the cause.
 _UNPROBED = 1.5
 # Interpolating this closely keeps a lossless S unitary to 1e-9.
@@ -152,14 +155,21 @@ class Refinement:
             level - 1 if level > group.levels.coarsest else level + 1
             for level, group in zip(self.levels, self.plan.groups, strict=True)
         )
-        sweeps = {last.model.levels: last} if last else {}
-        missing = [each for each in dict.fromkeys((coarser, self.levels)) if each not in sweeps]
-        is_large = last is not None and max(self.levels) > 2
-        sweeps.update(zip(missing, self.cores.map(self._sweep, missing, is_large), strict=True))
+        wanted = list(dict.fromkeys((coarser, self.levels)))
+        if last is None:
+            sweeps = dict(zip(wanted, self.cores.map(self._sweep, wanted), strict=True))
+        else:  # most of the coarser model is built already, so the cores share each one's regions
+            is_large = cost_at(self.plan, self.levels, 1).memory > _LARGE_BYTES
+            share = partial(self.cores.map, is_large=is_large)
+            with self.cores.blas(is_large):
+                sweeps = {
+                    each: last if each == last.model.levels else self._sweep(each, share)
+                    for each in wanted
+                }
         return Comparison(sweeps[coarser], sweeps[self.levels], self._needs_shares)
 
-    def _sweep(self, levels: Levels) -> Sweep:
-        model = Model(self.plan, levels, partial(self._report, "setting up"))
+    def _sweep(self, levels: Levels, share: Callable[..., Iterable[Any]] = map) -> Sweep:
+        model = Model(self.plan, levels, partial(self._report, "setting up"), share)
         return Sweep(
             model, self.k0, self.cores, partial(self._report, f"level {max(levels, default=1)}")
         )

@@ -129,7 +129,11 @@ class Basis(ABC):
 
     def transfer_from(self, other: "Basis") -> Array:
         """From a field's coefficients in another basis of this aperture, to those nearest here."""
-        return np.linalg.solve(self.mixture, other.overlap(self.modes, IDENTITY))
+        return np.linalg.solve(self.mixture, other.products(self.modes))
+
+    def products(self, modes: Modes) -> Array:
+        """The `overlap` with the modes of another basis of this aperture."""
+        return self.overlap(modes, IDENTITY)
 
     def has_layers(self, placement: Placement, axis: int) -> bool:
         """Whether the functions have fine detail at the ends of this axis of the plane."""
@@ -225,6 +229,9 @@ class MixedBasis(Basis):
 
     def overlap(self, modes: Modes, placement: Placement) -> Array:
         return np.asarray(self.parent.overlap(modes, placement) @ self.combinations)
+
+    def products(self, modes: Modes) -> Array:
+        return np.asarray(self.parent.products(modes) @ self.combinations)
 
     def has_layers(self, placement: Placement, axis: int) -> bool:
         return self.parent.has_layers(placement, axis)

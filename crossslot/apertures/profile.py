@@ -12,7 +12,7 @@ from crossslot.apertures.rectilinear import grid_lines, grid_static_forms
 from crossslot.apertures.resolution import MeshedRule
 from crossslot.apertures.two_range import two_range_static_forms
 from crossslot.constants import Array
-from crossslot.sections import Outline
+from crossslot.sections import Modes, Outline
 from crossslot.sections.elements.families import Family, Problem, families
 from crossslot.sections.elements.modes import ElementModes
 
@@ -35,6 +35,15 @@ class ProfileBasis(Basis):
             if cells * (self.modes.space.degree + 1) ** 2 <= _LARGEST_GRID:
                 return grid_static_forms(self.modes, self.rule.gaussian_step)
         return two_range_static_forms(self.modes, self.rule.grid_step)
+
+    def products(self, modes: Modes) -> Array:
+        """Over the symmetry sector alone, and on this mesh's own points."""
+        points, weights, samples = self.modes.space.quadrature(0)
+        ours, theirs = self.modes.sampled(samples)[:2] * weights[:, None], modes.fields(points)[:2]
+        is_alike = (modes.parity[:, None] == self.modes.parity).all(axis=2)
+        return np.asarray(
+            (theirs.mT @ ours).sum(axis=0) * is_alike * 2 ** sum(self.outline.mirrors)
+        )
 
     def samples(self, density: float) -> tuple[Array, Array]:
         """The last ones are kept, as several projections ask for the same."""

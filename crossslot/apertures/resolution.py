@@ -62,9 +62,9 @@ HIGHEST_MODE_SLACK, FREQUENCY_SLACK = 10, 1 / 30
 MESH_STEPS = ((2, 6), (2, 5), (3, 5), (4, 5), (4, 4), (5, 4), (5, 3.3), (6, 3.3), (7, 3.3))
 # The first layer's rate, over the highest true mode's kc. A draft has thicker layers.
 FIRST_RATE, FIRST_RATE_OF_DRAFT = 0.6, 0.25
-# That kc counts as at least this over the width. Where the shape is so many widths long, its modes
-# vary along it alone; layers must then begin by the last of these, or what varies across is missed.
-SLOWEST_WIDTH_RATE, NARROW, FASTEST_WIDTH_RATE = 1.5, 4, 3.0
+# That kc counts as at least the first of these over the width. Beyond the second, the slow layers
+# stay behind: a narrow shape's modes vary along it alone, and would miss what varies across it.
+SLOWEST_WIDTH_RATE, FASTEST_WIDTH_RATE = 1.5, 3.0
 # A smooth layer, with this share of that kc, bridges the way to the true modes.
 BRIDGING_RATE = 0.4
 # The degree of the polynomials along an edge, for each factor e in its length over the width.
@@ -195,15 +195,17 @@ def meshed_rule(outline: Outline, needs: BasisNeeds, level: int) -> MeshedRule:
         TRUE_MODE_MARGIN(level) * needs.true_modes, FREQUENCY_MARGIN(level) * needs.wavenumber
     )
     by_count = min(cutoff_of_count(outline, count), count * math.pi / outline.perimeter)
-    kc_max = covered = max(by_waves, by_count)
-    if outline.size > NARROW * width:
-        covered = max(by_waves, min(by_count, FASTEST_WIDTH_RATE / width))
+    kc_max = max(by_waves, by_count)
     # The layers are one level behind a rectangle's, since each costs far more.
-    rates = layer_rates(
+    layers = layer_rates(
         (FIRST_RATE if level >= 0 else FIRST_RATE_OF_DRAFT)
-        * max(covered, SLOWEST_WIDTH_RATE / width),
+        * max(kc_max, SLOWEST_WIDTH_RATE / width),
         _layers(needs, max(level - 1, -1)),
         LAYER_SPACING[needs.is_sharp],
+    )
+    slowing = max(by_waves, min(by_count, FASTEST_WIDTH_RATE / width)) / kc_max
+    rates = np.array([BRIDGING_RATE * kc_max, *layers]) * slowing ** np.linspace(
+        1, 0, 1 + len(layers)
     )
     tolerance = MESH_TOLERANCE(level)
     degree, ratio = MESH_STEPS[min(level + 1, len(MESH_STEPS) - 1)]
@@ -216,7 +218,7 @@ def meshed_rule(outline: Outline, needs: BasisNeeds, level: int) -> MeshedRule:
     return MeshedRule(
         level,
         kc_max,
-        (BRIDGING_RATE * covered, *rates),
+        tuple(rates.tolist()),
         max(EDGE_DEGREE(level), 0) + _crowding(needs, outline.size, level) / 6,
         level >= 0,
         Grading(degree, step, tolerance, degree / max(rates), ratio),

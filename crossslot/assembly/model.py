@@ -1,7 +1,8 @@
 """A whole circuit at some levels of refinement."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+import itertools
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,28 +41,46 @@ class Channel(NamedTuple):
 
 
 class Model:
-    """`fields` are the apertures' unknowns, and `regions` the solvers' models. While it is built,
-    `report` hears how many apertures and regions are done, of how many."""
+    """`fields` are the apertures' unknowns, and `regions` the solvers' models.
+
+    While it is built, `report` hears how many of its steps are done, of how many. `share` is like
+    `map`, and may spread them over threads.
+    """
 
     def __init__(
-        self, plan: Plan, levels: Levels, report: Callable[[int, int], None] = lambda *_: None
+        self,
+        plan: Plan,
+        levels: Levels,
+        report: Callable[[int, int], None] = lambda *_: None,
+        share: Callable[..., Iterable[Any]] = map,
     ) -> None:
         self.plan, self.levels, rules = plan, levels, plan.rules(levels)
-        steps = len(rules.bases) + len(rules.regions)
-        self.fields: dict[int, ApertureField] = {}
-        for index, rule in rules.bases.items():
-            report(len(self.fields), steps)
-            basis = build_basis(*rule)
-            self.fields[index] = ApertureField(basis, (Label(index, basis.size),))
+        distinct, done = list(dict.fromkeys(rules.bases.values())), itertools.count()
+        feeds: dict[Terminal, Feed] = {}
+
+        def each_built(build: Callable[[Any], Any], items: list[Any]) -> dict[Any, Any]:
+            built = {}
+            for result, item in zip(share(build, items), items, strict=True):
+                built[item] = result
+                report(next(done) + 1, len(distinct) + len(rules.regions))
+            return built
+
+        def build(region: Region) -> RegionModel:
+            return plan.solvers[region].build(rules.regions[region], self.fields, feeds)
+
+        report(0, len(distinct) + len(rules.regions))
+        bases = each_built(lambda rule: build_basis(*rule), distinct)
+        self.fields = {
+            index: ApertureField(bases[rule], (Label(index, bases[rule].size),))
+            for index, rule in rules.bases.items()
+        }
         for solver in plan.solvers.values():
             self.fields |= solver.rearrange(self.fields)
-        self.regions: dict[Region, RegionModel] = {}
-        feeds: dict[Terminal, Feed] = {}
-        for region in sorted(plan.solvers, key=lambda region: bool(region.terminals)):
-            report(len(self.fields) + len(self.regions), steps)
-            model = plan.solvers[region].build(rules.regions[region], self.fields, feeds)
-            self.regions[region] = model
-            feeds |= model.feeds
+        self.regions: dict[Region, RegionModel] = each_built(
+            build, [each for each in plan.solvers if not each.terminals]
+        )
+        feeds.update(feed for model in self.regions.values() for feed in model.feeds.items())
+        self.regions |= each_built(build, [each for each in plan.solvers if each.terminals])
         self.radiators = [model.radiation for model in self.regions.values() if model.radiation]
         self._radiating = [
             element

@@ -75,32 +75,37 @@ def grooves(scratch: Path) -> None:
     print_table("Five grooves", ["", "s", "error at the resonance", "ratio"], rows)
 
 
-def _in_a_row(*blocks: dict) -> dict:
-    named = {f"b{i}": block for i, block in enumerate(blocks)}
-    return {
-        "sweep": band(10.2, 10.6, 201),
-        "blocks": named,
-        "connections": [list(named)] * (len(blocks) > 1),
-        "ports": {"in": "b0.1", "out": f"b{len(blocks) - 1}.2"},
-    }
+def _iris(thickness: float, **opening: object) -> dict:
+    return {"type": "iris", "section": "WR-90", "opening": opening, "thickness": thickness}
+
+
+def _line(length: float) -> dict:
+    return {"type": "line", "section": "WR-90", "length": length}
+
+
+def _filter(widths: list[float], lengths: list[float]) -> list[dict]:
+    blocks = []
+    for width, length in zip(widths, [*lengths, 0], strict=True):
+        blocks += [_iris(2, shape="rect", width=width, height=10.16), _line(length)]
+    return blocks[:-1]
 
 
 def neighbours(scratch: Path) -> None:
-    def iris(thickness: float, **opening: object) -> dict:
-        return {"type": "iris", "section": "WR-90", "opening": opening, "thickness": thickness}
-
-    def line(length: float) -> dict:
-        return {"type": "line", "section": "WR-90", "length": length}
-
-    outer, inner = (iris(2, shape="rect", width=width, height=10.16) for width in (7.1, 3.55))
-    cavities = outer, line(17.4), inner, line(18.03), inner, line(17.4), outer
-    slot, rows = iris(1, shape="slot", length=15, width=3), []
-    for name, blocks in (
-        ("narrow filter", cavities),
-        ("iris with a round-ended slot", [slot]),
-        ("both, 30 mm apart", [*cavities, line(30), slot]),
+    """An iris filter, and an iris with a round-ended slot: each alone, and 30 mm apart."""
+    four_poles = _filter([10.27, 6.65, 6.18, 6.65, 10.27], [14.29, 15.73, 15.73, 14.29])
+    three_poles = _filter([7.1, 3.55, 3.55, 7.1], [17.4, 18.03, 17.4])
+    rows = []
+    for name, cavities, (length, width), sweep in (
+        ("four poles, 3 % wide", four_poles, (14, 2), band(10.5, 11.5, 201)),
+        ("three poles, 0.2 % wide", three_poles, (15, 3), band(10.2, 10.6, 201)),
     ):
-        usage = run(scratch, _in_a_row(*blocks))
-        rows.append([name, usage.seconds, read_result(scratch / "bench.h5").level])
-    rows.append(["both over the sum", rows[2][1] / (rows[0][1] + rows[1][1]), ""])
-    print_table("A hard block beside a costly one", ["", "s", "highest level"], rows)
+        slot, seconds = _iris(1, shape="slot", length=length, width=width), []
+        for blocks in (cavities, [slot], [*cavities, _line(30), slot]):
+            named = {f"b{i}": block for i, block in enumerate(blocks)}
+            ports = {"in": "b0.1", "out": f"b{len(blocks) - 1}.2"}
+            chains = [list(named)] * (len(blocks) > 1)
+            netlist = {"sweep": sweep, "blocks": named, "connections": chains, "ports": ports}
+            seconds.append(run(scratch, netlist).seconds)
+        rows.append([name, f"{length} x {width}", *seconds, seconds[2] / sum(seconds[:2])])
+    header = ["filter", "slot", "filter alone", "slot alone", "both", "over the sum"]
+    print_table("A hard block beside a costly one, in seconds", header, rows)
