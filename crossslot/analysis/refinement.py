@@ -2,9 +2,7 @@
 
 import importlib
 import time
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -45,10 +43,6 @@ class Refined:
     limiting_block: str
 
 
-class _AbandonedError(Exception):
-    """Ends work whose result nobody waits for."""
-
-
 class Refinement:
     """With `pinned` levels, those are the finest, whatever the estimate."""
 
@@ -63,7 +57,7 @@ class Refinement:
         progress: Progress,
     ) -> None:
         self.plan, self.k0, self.accuracy, self.every_point = plan, k0, accuracy, every_point
-        self.is_pinned, self.cores, self._progress = pinned is not None, cores, progress
+        self.is_pinned, self.cores, self.progress = pinned is not None, cores, progress
         self.levels = plan.settled(pinned or tuple(group.levels.first for group in plan.groups))
         self.histories = list(map(History, plan.groups, self.levels))
         # Shares steer, and weigh the groups' factors. With neither to do, their cost is spared.
@@ -72,42 +66,15 @@ class Refinement:
         )
         count = len(k0) if len(k0) < 2 * _PROBES else _PROBES
         self.probes = np.unique(np.linspace(0, len(k0) - 1, count).round().astype(int))
-
         self.best: Refined | None = None
-        self.is_out_of_time = False
         self._comparison: Comparison | None = None
         self._reached = ""
 
-    def run(self, time_limit: float | None = None) -> Refined:
-        """After `time_limit` seconds, the last complete sweep; or the first, whenever it comes."""
+    def run(self, sweeps_every_level: bool = False) -> Refined:
+        """Meanwhile, `best` is the last sweep that was complete."""
         require_affordable(self.plan, self.levels, len(self.k0))
         if _is_meshed(self.plan):
             importlib.import_module("scipy.linalg")  # now, so that its threads are limited too
-        if time_limit is None:
-            return self._refine(sweeps_every_level=False)
-        pool = ThreadPoolExecutor(1, "time limit")
-        try:
-            work = pool.submit(self._refine, sweeps_every_level=True)
-            wait([work], time_limit)
-            while not (work.done() or self.best):
-                wait([work], 0.05)
-            self.is_out_of_time = not work.done()
-            return self.best if self.best and self.is_out_of_time else work.result()
-        finally:
-            self._progress = _abandon
-            pool.shutdown(wait=False)
-
-    def salvage(self) -> Refined | None:
-        """After an interruption: the last complete sweep, or a finer one that is soon complete."""
-        comparison = self._comparison
-        is_soon = comparison and comparison.sweep_seconds < _SALVAGE_SECONDS
-        if comparison and is_soon and self._progress is not _abandon:
-            self.levels = comparison.fine.model.levels
-            with suppress(KeyboardInterrupt):
-                self._sweep_through(comparison)
-        return self.best
-
-    def _refine(self, sweeps_every_level: bool) -> Refined:
         started, comparison = time.monotonic(), self._compare(None)
         while True:
             # A few frequencies often show that the levels are not enough, and spare their sweep.
@@ -126,6 +93,12 @@ class Refinement:
         error = refined.error - comparison.fine.error
         comparison.fine.complete(_UNITARY_TOLERANCE, [])
         return self._complete(comparison, error)
+
+    def salvage(self) -> None:
+        """After an interruption: sweep the last levels that were compared, if that is soon done."""
+        if self._comparison and self._comparison.sweep_seconds < _SALVAGE_SECONDS:
+            self.levels = self._comparison.fine.model.levels
+            self._sweep_through(self._comparison)
 
     def _sweep_through(self, comparison: Comparison) -> Refined:
         """Complete both sweeps, and estimate the error at every frequency."""
@@ -147,7 +120,7 @@ class Refinement:
         return self.best
 
     def _report(self, stage: str, done: int, total: int) -> None:
-        self._progress(stage + self._reached, done, total)
+        self.progress(stage + self._reached, done, total)
 
     def _compare(self, last: Sweep | None) -> Comparison:
         """The present levels with those one below."""
@@ -156,20 +129,24 @@ class Refinement:
             for level, group in zip(self.levels, self.plan.groups, strict=True)
         )
         wanted = list(dict.fromkeys((coarser, self.levels)))
+        self._report("setting up", 0, 1)
         if last is None:
             sweeps = dict(zip(wanted, self.cores.map(self._sweep, wanted), strict=True))
         else:  # most of the coarser model is built already, so the cores share each one's regions
             is_large = cost_at(self.plan, self.levels, 1).memory > _LARGE_BYTES
-            share = partial(self.cores.map, is_large=is_large)
+            report, share = (
+                partial(self._report, "setting up"),
+                partial(self.cores.map, is_large=is_large),
+            )
             with self.cores.blas(is_large):
                 sweeps = {
-                    each: last if each == last.model.levels else self._sweep(each, share)
+                    each: last if each == last.model.levels else self._sweep(each, report, share)
                     for each in wanted
                 }
         return Comparison(sweeps[coarser], sweeps[self.levels], self._needs_shares)
 
-    def _sweep(self, levels: Levels, share: Callable[..., Iterable[Any]] = map) -> Sweep:
-        model = Model(self.plan, levels, partial(self._report, "setting up"), share)
+    def _sweep(self, levels: Levels, *building: Any) -> Sweep:
+        model = Model(self.plan, levels, *building)
         return Sweep(
             model, self.k0, self.cores, partial(self._report, f"level {max(levels, default=1)}")
         )
@@ -219,10 +196,6 @@ class Refinement:
         errors = np.maximum(self._group_errors(), [history.floor for history in self.histories])
         members = self.plan.groups[int(np.argmax(errors))].members
         return self.plan.owner(max(members, key=comparison.largest_share))
-
-
-def _abandon(stage: str, done: int, total: int) -> None:
-    raise _AbandonedError
 
 
 def _is_meshed(plan: Plan) -> bool:

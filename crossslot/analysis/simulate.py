@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from crossslot.analysis import ports
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import plan_of
 from crossslot.analysis.refinement import Progress, Refined, Refinement
+from crossslot.analysis.waiting import finish
 from crossslot.assembly import Levels, Model, Plan
 from crossslot.assembly.symmetry import Node
 from crossslot.constants import FREE_SPACE_IMPEDANCE, LIGHT_SPEED, Array
@@ -45,7 +47,8 @@ def simulate(
     A missed accuracy is no exception: see `Result.is_accurate`. `every_point` turns the adaptive
     sweep off, `jobs` is the number of cores to use, and `level` (0 or more) pins one for all.
     `progress` is called with a stage's name, and how many of its steps are done, of how many.
-    After `time_limit` seconds, refinement ends with the last complete sweep.
+    After `time_limit` seconds, refinement ends with the last complete sweep; with a limit,
+    `progress` is called from another thread.
     """
     return simulate_at(netlist, level, accuracy, every_point, jobs, progress, time_limit)[0]
 
@@ -74,23 +77,21 @@ def simulate_at(
             Cores(jobs),
             progress or (lambda *_: None),
         )
-        refined = _run(netlist, refinement, time_limit)
+        refined, early_end = finish(refinement, time_limit)
     except GeometryError as refusal:
         raise InputError(Problem(str(refusal), Place(str(netlist.path or "")))) from refusal
     reached = tuple(
         refined.model.levels[plan.group_of[node]] if node in plan.group_of else None
         for node in _nodes(plan)
     )
-    return _result(netlist, refinement, refined), reached
-
-
-def _run(netlist: Netlist, refinement: Refinement, time_limit: float | None) -> Refined:
-    try:
-        return refinement.run(time_limit)
-    except KeyboardInterrupt:
-        if refined := refinement.salvage():
-            raise Interrupted(_result(netlist, refinement, refined)) from None
-        raise
+    result = _result(netlist, refinement, refined)
+    if early_end:
+        result = replace(
+            result, warnings=(*result.warnings, f"the {early_end} ended the refinement")
+        )
+    if early_end == "interruption":
+        raise Interrupted(result)
+    return result, reached
 
 
 def _nodes(plan: Plan) -> list[Node]:
@@ -132,7 +133,6 @@ def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Resul
         netlist, model, k0, response.fields * shift[:, None], refinement.cores
     )
     unlisted = ports.port_warnings(model, k0, response, refinement.accuracy)
-    cut_short = ["the time limit ended the refinement"] * refinement.is_out_of_time
     return Result(
         frequency=netlist.frequency,
         s=s,
@@ -150,7 +150,7 @@ def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Resul
         apertures=apertures,
         excitation=netlist.excitation,
         limiting_block=limiting_block,
-        warnings=tuple(map(str, (*netlist.warnings, *plug_ins().faults, *unlisted, *cut_short))),
+        warnings=tuple(map(str, (*netlist.warnings, *plug_ins().faults, *unlisted))),
         level=max(model.levels, default=1),
         solves=refined.solves,
         title=netlist.title,

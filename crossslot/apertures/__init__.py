@@ -1,7 +1,8 @@
 """Functions for the field in an aperture, with the right behaviour at its edges."""
 
-from crossslot.apertures.basis import Basis, MixedBasis, PlacedBasis, Projection, StaticForms
+from crossslot.apertures.basis import Basis, PlacedBasis, Projection, StaticForms
 from crossslot.apertures.building import build_basis
+from crossslot.apertures.mixed import MixedBasis
 from crossslot.apertures.needs import BasisNeeds
 from crossslot.apertures.symmetry import Symmetry
 

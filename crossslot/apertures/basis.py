@@ -202,52 +202,6 @@ class PlacedBasis(NamedTuple):
     placement: Placement
 
 
-class MixedBasis(Basis):
-    """Combinations of another basis's functions."""
-
-    def __init__(self, parent: Basis, combinations: Array) -> None:
-        super().__init__(parent.outline, parent.modes, parent.level)
-        self.parent, self.combinations = parent, combinations
-        self.mixture = parent.mixture @ combinations
-
-    @property
-    def size(self) -> int:
-        return int(self.combinations.shape[1])
-
-    @cached_property
-    def static_forms(self) -> StaticForms:
-        return StaticForms(
-            *(self.combinations.T @ form @ self.combinations for form in self.parent.static_forms)
-        )
-
-    def samples(self, density: float) -> tuple[Array, Array]:
-        points, weighted = self.parent.samples(density)
-        return points, weighted @ self.combinations
-
-    def unmixed(self, overlap: Array) -> Array:
-        return np.asarray(np.linalg.lstsq(self.mixture.T, overlap.T)[0].T)
-
-    def overlap(self, modes: Modes, placement: Placement) -> Array:
-        return np.asarray(self.parent.overlap(modes, placement) @ self.combinations)
-
-    def products(self, modes: Modes) -> Array:
-        return np.asarray(self.parent.products(modes) @ self.combinations)
-
-    def has_layers(self, placement: Placement, axis: int) -> bool:
-        return self.parent.has_layers(placement, axis)
-
-    def most_terms(self, placement: Placement) -> int:
-        return self.parent.most_terms(placement)
-
-    def integrals(self, tests: Callable[[Array], Array], count: int, density: float) -> Array:
-        return np.asarray(self.parent.integrals(tests, count, density) @ self.combinations)
-
-    def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
-        parts = self.parent.projection(turn, (spans[0].division, spans[1].division)).parts
-        x, y, z = (Tensor(part.factors, part.core @ self.combinations) for part in parts)
-        return x, y, z
-
-
 def component_classes(modes: Modes, outline: Outline) -> list[tuple[tuple[int, int], Array]]:
     """Each way to be even (+1) or odd in x and y, with the `[3, M]` mask of what is so."""
     parity = modes.parity * _COMPONENT_PARITY[:, None]

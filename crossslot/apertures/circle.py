@@ -58,7 +58,7 @@ class LayeredCircleModes(CircleModes, RitzModes):
 
     def summed(self, order: int, k: Array, weights: Array, is_mean: bool = False) -> Array:
         """`[K, M, M]`: the sum over k of its spectra's products, times `weights` `[2, K, X]`."""
-        spectra = self.spectra(order, k, is_mean).reshape(2 * len(k), -1)
+        spectra = np.concatenate(self.spectra(order, k, is_mean))
         weights = np.concatenate(weights, axis=1)
         if is_mean:
             spectra, weights = np.vstack([spectra.real, spectra.imag]), np.tile(weights, 2)

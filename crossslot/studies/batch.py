@@ -129,7 +129,7 @@ def keep_interrupted(runs: Sequence[Run], result: Result) -> Path:
     )
     names = (f"{output.stem}-interrupted{f'-{n}' * (n > 1)}.h5" for n in count(1))
     path = next(path for path in map(output.with_name, names) if not os.path.lexists(path))
-    write_result(replace(result, warnings=(*result.warnings, "the run was interrupted")), path)
+    write_result(result, path)
     return path
 
 

@@ -1,8 +1,12 @@
 """Short ways to write small netlists."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from crossslot import build_netlist, simulate
+from crossslot.sections import Section
+from crossslot.structure import Face, Part
 
 A, B = 22.86, 10.16
 LIGHT = 299.792458  # mm GHz
@@ -10,6 +14,10 @@ LIGHT = 299.792458  # mm GHz
 
 def rect(width, height, **materials):
     return {"shape": "rect", "width": width, "height": height, **materials}
+
+
+def circle(radius, **materials):
+    return {"shape": "circle", "radius": radius, **materials}
 
 
 def cross(span, arm):
@@ -38,6 +46,21 @@ def tee(section="WR-90", length=None, **branches):
     return {"type": "tee", "section": section, "branches": branches} | (
         {"length": length} if length else {}
     )
+
+
+@dataclass(frozen=True)
+class TwoPort(Part):
+    """A part of no kind that crossslot knows."""
+
+    section: Section
+
+    @property
+    def fronts(self):
+        return (Face("1", self.section),)
+
+    @property
+    def backs(self):
+        return (Face("2", self.section),)
 
 
 def netlist(blocks, ports, connections=(), sweep=(9, 11), **more):

@@ -6,27 +6,17 @@ import numpy as np
 import pytest
 
 from crossslot import simulate
-from crossslot.sections import Section
-from crossslot.structure import Face, Scatterer
-from tests.physics.structures import chain, distance, line
+from crossslot.structure import Scatterer
+from tests.physics.structures import TwoPort, chain, distance, line
 
 THROUGH = np.array([[0, 1], [1, 0]])
 
 
 @dataclass(frozen=True)
-class Scripted(Scatterer):
+class Scripted(TwoPort, Scatterer):
     """A joint of no length, whose transmission is wrong by `errors[level]`."""
 
-    section: Section
     errors: tuple[complex, ...]
-
-    @property
-    def fronts(self):
-        return (Face("1", self.section),)
-
-    @property
-    def backs(self):
-        return (Face("2", self.section),)
 
     def solver(self, modes, k0_max, level):
         error = self.errors[level] if level < len(self.errors) else 0

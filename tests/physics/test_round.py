@@ -7,12 +7,8 @@ import pytest
 
 from crossslot import simulate
 from crossslot.sections import Circle, Profile
-from tests.physics.structures import chain, distance, iris, line, netlist, s_of, step
+from tests.physics.structures import chain, circle, distance, iris, line, netlist, s_of, step
 from validation import round_chain
-
-
-def circle(radius, **materials):
-    return {"shape": "circle", "radius": radius, **materials}
 
 
 def meshed(thing):
@@ -112,3 +108,9 @@ def test_a_round_bend_agrees_with_the_general_solver():
     bend = chain({"type": "bend", "section": circle(11), "plane": "E", "radius": 25, "angle": 40})
     special, general = simulate(bend), by_the_general_solvers(bend)
     assert 0 < distance(special.s, general.s) < general.error.max() + special.error.max()
+
+
+def test_a_long_groove_in_which_no_mode_of_the_order_crosses():
+    result = simulate(chain(iris(circle(14.39), 13.65, circle(11.49)), sweep=[9.5, 12]))
+    pieces = [round_chain.Piece(*size) for size in ((11.49, 0), (14.39, 13.65), (11.49, 0))]
+    assert distance(result.s[:, :, 0], round_chain.chain(pieces, [9.5, 12], 8)) < 1e-3

@@ -1,6 +1,6 @@
 """The registry: who gets a region, what nobody takes, and special solvers against general ones."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from importlib.metadata import EntryPoint
 
 import pytest
@@ -13,21 +13,20 @@ from crossslot.solvers.deformed import DeformedSolver
 from crossslot.solvers.deformed import resolution as deformed_resolution
 from crossslot.solvers.guide import ModalSolver
 from crossslot.solvers.half_space import coupling
-from crossslot.structure import ExternalPort, Face, Guide, Opening, Part, Terminal
-from tests.physics.structures import B, chain, distance, iris, line, netlist, rect, s_of, step, tee
-
-
-@dataclass(frozen=True)
-class Unknown(Part):
-    section: Section
-
-    @property
-    def fronts(self):
-        return (Face("1", self.section),)
-
-    @property
-    def backs(self):
-        return (Face("2", self.section),)
+from crossslot.structure import ExternalPort, Guide, Opening, Terminal
+from tests.physics.structures import (
+    B,
+    TwoPort,
+    chain,
+    distance,
+    iris,
+    line,
+    netlist,
+    rect,
+    s_of,
+    step,
+    tee,
+)
 
 
 class ModesFirst(ModalSolver):
@@ -75,8 +74,8 @@ def test_each_block_gets_the_most_special_solver():
 
 def test_a_part_that_no_solver_takes_is_refused_by_name():
     circuit = chain(line(5))
-    with pytest.raises(InputError, match=r"blocks\.b0: no solver takes .* class Unknown"):
-        simulate(with_part(circuit, Unknown(circuit.circuit.parts["b0"].section)))
+    with pytest.raises(InputError, match=r"blocks\.b0: no solver takes .* class TwoPort"):
+        simulate(with_part(circuit, TwoPort(circuit.circuit.parts["b0"].section)))
 
 
 def test_a_round_guide_with_a_side_opening_is_refused():
@@ -100,7 +99,7 @@ def test_a_plug_in_may_take_a_guide_and_the_general_solver_agrees_with_the_speci
     ("target", "fault"),
     [
         ("no_such_module:Solver", "cannot be loaded"),
-        (f"{__name__}:Unknown", "is no subclass"),
+        (f"{__name__}:TwoPort", "is no subclass"),
         ("crossslot.solvers:PartSolver", "does not define accepts, name, scattering"),
     ],
 )
@@ -109,7 +108,7 @@ def test_a_broken_plug_in_is_reported_and_stops_nothing_else(install, target, fa
     circuit = chain(line(5))
     assert fault in simulate(circuit).warnings[0]
     with pytest.raises(InputError, match=fault):
-        simulate(with_part(circuit, Unknown(circuit.circuit.parts["b0"].section)))
+        simulate(with_part(circuit, TwoPort(circuit.circuit.parts["b0"].section)))
 
 
 @pytest.mark.parametrize("way_in", ["1", "2"])

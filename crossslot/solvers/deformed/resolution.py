@@ -30,6 +30,8 @@ SPARE_SINES = Linear(1, 1)
 INNER_WAVES, INNER_SPARE_SINES = 1.2, 2
 # A taper with more pairs of sines than this is cut wherever their number changes by this factor.
 SEGMENTS_FROM, SEGMENT_GROWTH = 120, 1.45
+# In a cone modes are cheap. They grow by a factor, as a step at its end converges only by a power.
+SPARE_RADIAL_MODES = Geometric(2, 1.9)
 # Around a circle: azimuthal orders beyond theirs, where the part couples orders at all.
 SPARE_ORDERS = Linear(1, 1)
 # Sines cannot follow the field's slope at a curved or slanted wall, so layers join them, each
@@ -117,7 +119,9 @@ def radial_functions(
             carried = (each.n[(each.m == order) & (each.is_te == is_te)] for each in waves)
             count = int(max(each.max(initial=0) for each in carried))
             first = math.pi * (1 + count / 3) + order / 3
-            count += SPARE_SINES(level) if symmetry.orders else SPARE_SINES(level) // 2
+            count += (
+                round(SPARE_RADIAL_MODES(level)) if symmetry.orders else SPARE_SINES(level) // 2
+            )
             rules.append(RadialRule(is_te, order, count, _layer_rates(part, first, to_wall, level)))
     return rules
 
@@ -148,7 +152,7 @@ def usual_slice_rows(part: Bend | Taper, k0: float, symmetry: Symmetry, level: i
         (part.face(port).section.shape for port in "12"), key=lambda each: each.outline.area
     )
     if isinstance(shape, Circle):
-        radial = 2 * k0 * shape.radius / math.pi + SPARE_SINES(level) + TAPER_LAYERS(level)
+        radial = 2 * k0 * shape.radius / math.pi + SPARE_RADIAL_MODES(level) + TAPER_LAYERS(level)
         return 16 * radial * (1 if symmetry.orders else k0 * shape.radius + SPARE_ORDERS(level))
     if not isinstance(shape, Rectangle):
         return 8 * MODE_COUNT * MODE_REACH(level) ** 2

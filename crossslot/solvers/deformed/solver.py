@@ -141,8 +141,8 @@ def _solve(
 ) -> _Solution:
     """`waves` are each port's, in its own frame, and `k0` is the band's highest."""
     # Every run loads this module, and most have no use for these two.
+    from crossslot.solvers.deformed.chain import DeformedGuide, Segment
     from crossslot.solvers.deformed.expansion import cross_section_rule, expansion
-    from crossslot.solvers.deformed.slices import DeformedGuide, Segment
 
     shape = part.face("1").section.shape
     if isinstance(part, Bend) and all(shape.outline.mirrors) and part.towards in (-1, -1j):

@@ -64,7 +64,7 @@ def coupling(
         )
         if is_self:
             return first.summed(order, kc, weights)
-        left, right = (each.spectra(order, kc).reshape(2 * len(kc), -1) for each in (first, second))
+        left, right = (np.concatenate(each.spectra(order, kc)) for each in (first, second))
         return np.asarray(left.T * np.concatenate(weights, axis=1)[:, None] @ right)
 
     values = _semi_infinite(replace(series, length=math.inf), first, is_filled) if is_self else None

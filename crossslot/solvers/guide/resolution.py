@@ -43,7 +43,7 @@ SERIES_ERROR = Geometric(2.4e-3, 0.4)
 
 # A round guide's series needs a mode for each time that its narrowest gap fits in the radius; below
 # this share, the general solver is quicker.
-NARROWEST_ROUND_GAP = 2e-4
+NARROWEST_ROUND_GAP = 2e-5
 
 # A row of sines reaches this many times the waves' kc, and that many times the thinnest layer's.
 # That layer's rate grows far faster than the factor falls, and it holds ever less energy.
