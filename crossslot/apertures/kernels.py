@@ -64,7 +64,7 @@ def correlation(a: Span, b: Span) -> tuple[Array, Array]:
         )
         for span in (a, b)
     )
-    distances, table = _unit_correlation(*scaled)
+    distances, table = (_large_tables if a.terms * b.terms > _LARGE_TABLE else _tables)(*scaled)
     return distances * unit, table * (unit if a.length and b.length else math.sqrt(unit))
 
 
@@ -80,7 +80,6 @@ def _cell_by_cell(a: Span, b: Span) -> tuple[Array, Array]:
     return np.concatenate(distances), np.concatenate(tables)
 
 
-@kept(96)
 def _unit_correlation(a: Span, b: Span) -> tuple[Array, Array]:
     first, last = a.low - b.high, a.high - b.low
     kinks = {first, last, a.low - b.low, a.high - b.high, min(max(first, 0), last)}
@@ -102,6 +101,11 @@ def _unit_correlation(a: Span, b: Span) -> tuple[Array, Array]:
     return u, weights[:, None, None] * a.values(b.low + u)[:, :, None] * b.values(a.low - u)[
         :, None
     ]
+
+
+# A table with more pairs of terms than this takes tens of megabytes, so few of them are kept.
+_LARGE_TABLE = 1500
+_tables, _large_tables = kept(96)(_unit_correlation), kept(4)(_unit_correlation)
 
 
 def gaussian_matrices(a: Span, b: Span, spreads: Array) -> Array:

@@ -107,7 +107,7 @@ def _layered(
             sides.append(side(highest, ()))
             allowed.append(indices)
         else:
-            sides.append(side(*side_functions(part, highest, to_wall, level)))
+            sides.append(side(*side_functions(part, is_straight, highest, to_wall, level)))
             allowed.append(np.arange(len(sides[-1].wavenumbers)))
     grids = [layered_modes(shape, (sides[0], sides[1])) for shape in shapes]
     slower = np.minimum.outer(*(grids[0].wavenumbers(axis) for axis in (0, 1)))

@@ -30,13 +30,16 @@ SPARE_SINES = Linear(1, 1)
 INNER_WAVES, INNER_SPARE_SINES = 1.2, 2
 # A taper with more pairs of sines than this is cut wherever their number changes by this factor.
 SEGMENTS_FROM, SEGMENT_GROWTH = 120, 1.45
-# In a cone modes are cheap. They grow by a factor, as a step at its end converges only by a power.
-SPARE_RADIAL_MODES = Geometric(2, 1.9)
+# Where the modes couple along one line only, in a cone or a bend, they are cheap. They then grow by
+# a factor, since an edge in a wall that faces the part converges only as a power of their number.
+CHEAP_SPARE_MODES = Geometric(2, 1.9)
 # Around a circle: azimuthal orders beyond theirs, where the part couples orders at all.
 SPARE_ORDERS = Linear(1, 1)
 # Sines cannot follow the field's slope at a curved or slanted wall, so layers join them, each
 # twice as thin as the last. A bend has layers along one axis only, and can afford more.
 BEND_LAYERS, TAPER_LAYERS, LAYER_RATIO = Linear(3, 1), Linear(1, 1), 2.0
+# A layer this many times slower than the last mode adds nothing to the modes, and is left out.
+REDUNDANT_LAYER = 4
 # An edge in a wall that faces the part has a singular field, which needs thinner ones.
 FACING_LAYERS, FACING_LAYER_RATIO = Linear(2, 1), 4.0
 
@@ -101,11 +104,14 @@ def segment_ends(part: Bend | Taper, k: float, symmetry: Symmetry) -> list[float
 
 
 def side_functions(
-    part: Bend | Taper, highest_wave: int, to_wall: float, level: int
+    part: Bend | Taper, is_straight: bool, highest_wave: int, to_wall: float, level: int
 ) -> tuple[int, tuple[float, ...]]:
-    """The sines, and the layers' rates, along a side of length 1 with a wall `to_wall` away."""
-    sines = highest_wave + SPARE_SINES(level)
-    return sines, _layer_rates(part, math.pi * (1 + (highest_wave + 2) / 3), to_wall, level)
+    """The sines, and the layers' rates, along a side of length 1 with a wall `to_wall` away. One
+    that `is_straight` lies along a bend's axis."""
+    is_cheap = isinstance(part, Bend) and math.isfinite(to_wall) and not is_straight
+    sines = highest_wave + (round(CHEAP_SPARE_MODES(level)) if is_cheap else SPARE_SINES(level))
+    first = math.pi * (1 + (highest_wave + 2) / 3)
+    return sines, () if is_straight else _layer_rates(part, first, math.pi * sines, to_wall, level)
 
 
 def radial_functions(
@@ -119,15 +125,25 @@ def radial_functions(
             carried = (each.n[(each.m == order) & (each.is_te == is_te)] for each in waves)
             count = int(max(each.max(initial=0) for each in carried))
             first = math.pi * (1 + count / 3) + order / 3
-            count += (
-                round(SPARE_RADIAL_MODES(level)) if symmetry.orders else SPARE_SINES(level) // 2
+            count += round(CHEAP_SPARE_MODES(level)) if symmetry.orders else SPARE_SINES(level) // 2
+            rules.append(
+                RadialRule(
+                    is_te,
+                    order,
+                    count,
+                    _layer_rates(part, first, math.pi * count + order + 1, to_wall, level),
+                )
             )
-            rules.append(RadialRule(is_te, order, count, _layer_rates(part, first, to_wall, level)))
     return rules
 
 
-def _layer_rates(part: Bend | Taper, first: float, to_wall: float, level: int) -> tuple[float, ...]:
+def _layer_rates(
+    part: Bend | Taper, first: float, last_mode: float, to_wall: float, level: int
+) -> tuple[float, ...]:
     """`first` is the same at all levels, so that each level's functions hold the last one's."""
+    first *= LAYER_RATIO ** max(
+        math.ceil(math.log(last_mode / REDUNDANT_LAYER / first, LAYER_RATIO)), 0
+    )
     is_flat_bend = isinstance(part, Bend) and isinstance(part.section.shape, Rectangle)
     layers = BEND_LAYERS(level) if is_flat_bend else TAPER_LAYERS(level)
     gentle = first * LAYER_RATIO ** np.arange(layers)
@@ -152,7 +168,7 @@ def usual_slice_rows(part: Bend | Taper, k0: float, symmetry: Symmetry, level: i
         (part.face(port).section.shape for port in "12"), key=lambda each: each.outline.area
     )
     if isinstance(shape, Circle):
-        radial = 2 * k0 * shape.radius / math.pi + SPARE_RADIAL_MODES(level) + TAPER_LAYERS(level)
+        radial = 2 * k0 * shape.radius / math.pi + CHEAP_SPARE_MODES(level) + TAPER_LAYERS(level)
         return 16 * radial * (1 if symmetry.orders else k0 * shape.radius + SPARE_ORDERS(level))
     if not isinstance(shape, Rectangle):
         return 8 * MODE_COUNT * MODE_REACH(level) ** 2
