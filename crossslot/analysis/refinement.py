@@ -3,7 +3,7 @@
 import importlib
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -67,7 +67,7 @@ class Refinement:
         count = len(k0) if len(k0) < 2 * _PROBES else _PROBES
         self.probes = np.unique(np.linspace(0, len(k0) - 1, count).round().astype(int))
         self.best: Refined | None = None
-        self._comparison: Comparison | None = None
+        self._quick_to_sweep: tuple[Comparison, list[History]] | None = None
         self._reached = ""
 
     def run(self, sweeps_every_level: bool = False) -> Refined:
@@ -79,7 +79,9 @@ class Refinement:
         while True:
             # A few frequencies often show that the levels are not enough, and spare their sweep.
             error = self._estimate(comparison, comparison.change(self.probes))
-            self._comparison, finer = comparison, self._finer(error)
+            if comparison.sweep_seconds < _SALVAGE_SECONDS:
+                self._quick_to_sweep = comparison, list(map(replace, self.histories))
+            finer = self._finer(error)
             # A long run keeps a result in hand, where that costs little beside the time so far.
             is_due = _SALVAGE_SECONDS < comparison.sweep_seconds < (time.monotonic() - started) / 4
             if finer is None or sweeps_every_level or is_due:
@@ -95,10 +97,11 @@ class Refinement:
         return self._complete(comparison, error)
 
     def salvage(self) -> None:
-        """After an interruption: sweep the last levels that were compared, if that is soon done."""
-        if self._comparison and self._comparison.sweep_seconds < _SALVAGE_SECONDS:
-            self.levels = self._comparison.fine.model.levels
-            self._sweep_through(self._comparison)
+        """After an interruption: sweep the last levels for which that is soon done."""
+        if self._quick_to_sweep:
+            comparison, self.histories = self._quick_to_sweep
+            self.levels = comparison.fine.model.levels
+            self._sweep_through(comparison)
 
     def _sweep_through(self, comparison: Comparison) -> Refined:
         """Complete both sweeps, and estimate the error at every frequency."""
@@ -117,6 +120,7 @@ class Refinement:
         fine = comparison.fine
         response, block = fine.at(np.arange(len(self.k0))), self._limiting_block(comparison)
         self.best = Refined(fine.model, response, error + fine.error, len(fine.solved), block)
+        self._quick_to_sweep = None
         return self.best
 
     def _report(self, stage: str, done: int, total: int) -> None:

@@ -15,6 +15,8 @@ import pytest
 import skrf
 
 from crossslot import parse_netlist, read_result, simulate
+from crossslot.analysis.comparison import Comparison
+from crossslot.analysis.simulate import Interrupted
 from crossslot.cli import COMMANDS
 from crossslot.studies import batch
 
@@ -247,3 +249,19 @@ def test_ctrl_c_keeps_the_last_complete_result_and_replaces_nothing(crossslot, m
     kept, better = read_result("window-interrupted-2.h5"), simulate(parse_netlist(WINDOW), level=3)
     assert kept.level == 1
     assert 0 < abs(kept.s - better.s).max() < kept.error.max()
+
+
+def test_ctrl_c_goes_back_to_a_level_that_is_quick_to_sweep(monkeypatch):
+    def press_once(stage, _done, _total):
+        if stage.startswith("level 3") and not pressed:
+            pressed.append(stage)
+            raise KeyboardInterrupt
+
+    pressed, netlist = [], parse_netlist(WINDOW)
+    slow_from_two = property(lambda comparison: 1e3 * (max(comparison.fine.model.levels) > 1))
+    monkeypatch.setattr(Comparison, "sweep_seconds", slow_from_two)
+    with pytest.raises(Interrupted) as caught:
+        simulate(netlist, accuracy=1e-7, progress=press_once)
+    kept = caught.value.result
+    assert kept.level == 1
+    assert 0 < abs(kept.s - simulate(netlist, level=3).s).max() < kept.error.max()
