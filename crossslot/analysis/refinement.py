@@ -25,7 +25,7 @@ _PROBES = 4
 _LONGEST_SECONDS = 400
 _SALVAGE_SECONDS = 3
 # A model this large has matrices that keep all cores busy in BLAS.
-_LARGE_BYTES = 4e8
+_LARGE_BYTES = 2.4e8
 # Where S changes this many times more than at any probe, other groups may be the cause.
 _UNPROBED = 1.5
 # Interpolating this closely keeps a lossless S unitary to 1e-9.

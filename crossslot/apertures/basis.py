@@ -94,20 +94,32 @@ class Basis(ABC):
         """The longest series along one axis that a projection can afford."""
         return round(MOST_TERMS(self.level))
 
-    def integrals(self, tests: Callable[[Array], Array], count: int, density: float) -> Array:
-        """`[3, T, N]`: of e_x, e_y and curl e times `count` functions, points -> `[P, T]`."""
+    def integrals(
+        self, tests: Callable[[Array], Array], count: int, density: float, evens: int | None = None
+    ) -> Array:
+        """`[3, T, N]`: of e_x, e_y and curl e times `count` functions, points -> `[P, T]`.
+
+        An outline with both mirrors needs half of the work if, under a half turn, the first
+        `evens` functions are even and the others odd.
+        """
         points, weighted = self.samples(density)
         classes = component_classes(self.modes, self.outline)
-        images = [signs for signs, _ in classes]
-        total = np.zeros((3, self.size, count))
+        images = [(x, y) for (x, y), _ in classes if evens is None or x > 0]
+        signs = np.array([[max(x, u) * max(y, v) for x, y in images] for (u, v), _ in classes])
+        met = [
+            slice(evens) if evens is None or u == v else slice(evens, None) for (u, v), _ in classes
+        ]
+        sums = [np.zeros((1, 1))] * len(classes)
         for chunk in np.array_split(np.arange(len(points)), 1 + len(points) * count // _CHUNK):
             values = np.array(
                 [tests(x * points[chunk].real + 1j * y * points[chunk].imag) for x, y in images]
             )
             fields = weighted[:, chunk].mT
-            for (even_x, even_y), members in classes:
-                signs = [max(x, even_x) * max(y, even_y) for x, y in images]
-                total[members] += fields[members] @ np.tensordot(signs, values, 1)
+            for i, (_, members) in enumerate(classes):
+                sums[i] = sums[i] + fields[members] @ np.tensordot(signs[i], values[..., met[i]], 1)
+        total = np.zeros((3, self.size, count))
+        for found, (_, members), columns in zip(sums, classes, met, strict=True):
+            total[..., columns][members] = len(classes) / len(images) * found
         return total.mT
 
     def overlap(self, modes: Modes, placement: Placement) -> Array:
@@ -174,18 +186,23 @@ class Basis(ABC):
         return self._corrections[key]
 
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
+        shape = spans[0].terms, spans[1].terms, self.size
+        has_parity = all(self.outline.mirrors) and not any(span.division.cuts for span in spans)
+        is_odd = np.indices(shape[:2]).sum(axis=0).ravel() % 2 * has_parity
+        order = np.argsort(is_odd, kind="stable")
+        i, j = np.unravel_index(order, shape[:2])
+
         def tests(points: Array) -> Array:
             turned = turn(points)
-            products = (
-                spans[0].values(turned.real)[:, :, None] * spans[1].values(turned.imag)[:, None]
-            )
-            return products.reshape(len(points), -1)
+            along_x, along_y = spans[0].values(turned.real), spans[1].values(turned.imag)
+            return np.asarray(along_x.take(i, axis=1) * along_y.take(j, axis=1))
 
-        shape = spans[0].terms, spans[1].terms, self.size
         density = min(
             max(span.terms / span.length for span in spans), 2 * max(shape[:2]) / self.outline.size
         )
-        along_u, along_v, curl = self.integrals(tests, shape[0] * shape[1], density)
+        evens = int(np.sum(is_odd == 0)) if has_parity else None
+        found = self.integrals(tests, len(order), density, evens)
+        along_u, along_v, curl = found[:, np.argsort(order)]
         field = turn.turn(along_u + 1j * along_v)
         factors = np.eye(shape[0]), np.eye(shape[1])
         x, y, z = (

@@ -18,6 +18,10 @@ from crossslot.quadrature import gauss, graded
 
 # A Gaussian of spread s is negligible beyond this many s.
 REACH = 9.0
+# The Gaussians and the functions that are taken at once, so that their products stay in the cache.
+_TERMS, _FUNCTIONS = 24, 24
+# A core with more entries than this is searched for blocks of zeros.
+_LARGE_CORE = 500_000
 
 
 def gaussian(distances: Array, spreads: Array) -> Array:
@@ -162,9 +166,27 @@ def _rows_picker(core: Array) -> Callable[[Array], Array]:
     """The product with the transposed core, which only picks rows if each function is one term."""
     flat = core.reshape(-1, core.shape[-1])
     if np.count_nonzero(flat, axis=0).max() > 1:
-        return lambda matrix: flat.T @ matrix
+        return _by_halves(flat) if flat.size > _LARGE_CORE else lambda matrix: flat.T @ matrix
     picked = abs(flat).argmax(axis=0)
     return lambda matrix: flat.sum(axis=0)[:, None] * matrix[picked]
+
+
+def _by_halves(flat: Array) -> Callable[[Array], Array]:
+    """`flat.T @ matrix`. Functions that are even under a half turn, and those that are odd, each
+    have half of the terms."""
+    is_alike = ~flat[flat[:, 0] == 0].any(axis=0)
+    halves = []
+    for functions in (is_alike, ~is_alike):
+        terms = flat[:, functions].any(axis=1)
+        halves.append((functions, terms, flat[np.ix_(terms, functions)].T))
+
+    def multiply(matrix: Array) -> Array:
+        result = np.empty((flat.shape[1], matrix.shape[1]), np.result_type(flat, matrix))
+        for functions, terms, half in halves:
+            result[functions] = half @ matrix[terms]
+        return result
+
+    return multiply
 
 
 def _whole_kernels(kernels: list[Array], weights: Array) -> Iterator[Array]:
@@ -184,11 +206,19 @@ def _whole_kernels(kernels: list[Array], weights: Array) -> Iterator[Array]:
 
 def _axis_by_axis(kernels: list[Array], weights: Array, core: Array) -> Array:
     """`[W, a, N]`: the kernels applied to `core`, one axis after the other."""
-    total = np.zeros((1, 1))
-    for chunk in np.array_split(np.arange(weights.shape[1]), math.ceil(weights.shape[1] / 8)):
-        applied, done = core[None], 1
-        for matrices in kernels:
-            applied = applied.reshape(len(applied), done, matrices.shape[2], -1)
-            applied, done = matrices[chunk, None] @ applied, done * matrices.shape[1]
-        total = total + weights[:, chunk] @ applied.reshape(len(chunk), -1)
-    return np.reshape(total, (len(weights), -1, core.shape[-1]))
+    weights = weights * math.prod(each[:, 0, 0] for each in kernels if each[0].size == 1)
+    kernels = [each for each in kernels if each[0].size > 1]
+    rows, count = math.prod(each.shape[1] for each in kernels), core.shape[-1]
+    chunks = np.array_split(np.arange(weights.shape[1]), math.ceil(weights.shape[1] / _TERMS))
+    blocks = []
+    for block in np.array_split(core, math.ceil(count / _FUNCTIONS), axis=-1):
+        block, total = np.ascontiguousarray(block), np.zeros((1, 1))
+        for chunk in chunks:
+            applied, done = block[None], 1
+            for matrices in kernels:
+                applied = applied.reshape(len(applied), done, matrices.shape[2], -1)
+                applied, done = matrices[chunk, None] @ applied, done * matrices.shape[1]
+            applied = np.broadcast_to(applied, (len(chunk), *applied.shape[1:]))
+            total = total + weights[:, chunk] @ applied.reshape(len(chunk), -1)
+        blocks.append(total.reshape(len(weights), rows, -1))
+    return np.concatenate(blocks, axis=-1)

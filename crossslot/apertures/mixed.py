@@ -47,8 +47,10 @@ class MixedBasis(Basis):
     def most_terms(self, placement: Placement) -> int:
         return self.parent.most_terms(placement)
 
-    def integrals(self, tests: Callable[[Array], Array], count: int, density: float) -> Array:
-        return np.asarray(self.parent.integrals(tests, count, density) @ self.combinations)
+    def integrals(
+        self, tests: Callable[[Array], Array], count: int, density: float, evens: int | None = None
+    ) -> Array:
+        return np.asarray(self.parent.integrals(tests, count, density, evens) @ self.combinations)
 
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
         parts = self.parent.projection(turn, (spans[0].division, spans[1].division)).parts

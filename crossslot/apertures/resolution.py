@@ -24,7 +24,7 @@ CROWDING = Geometric(0.2, 1.45)
 # beyond the first of these counts, and up to the second.
 CROWDED_RANGE = 2.5, 10.0
 # The polynomials along one axis that a projection can afford: of any basis, and of products.
-MOST_TERMS = Geometric(56, 1.05)
+MOST_TERMS = Geometric(53, 1.04)
 MOST_SEPARABLE_TERMS = Geometric(100, 1.05)
 # The polynomials at an edge that touches another. The error falls as a power of their number.
 TOUCHING_TERMS = Geometric(13, 1.55)
