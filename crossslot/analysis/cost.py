@@ -20,7 +20,7 @@ _BYTES_PER_PAIR_OF_FUNCTIONS = 250
 
 @dataclass(frozen=True)
 class Cost:
-    """Bytes and seconds are rough: good to a factor of about three."""
+    """Bytes and seconds are rough, and far too low for ridged and meshed guides."""
 
     unknowns: int
     memory: float
