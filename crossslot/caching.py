@@ -1,5 +1,6 @@
 """Work that does not depend on frequency is kept between runs, within a budget of bytes."""
 
+import gc
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -84,7 +85,7 @@ def _array_bytes(pending: list[Any], seen: set[int]) -> int:
         elif isinstance(thing, tuple | list | set | frozenset):
             pending += thing
         elif isinstance(thing, FunctionType):
-            pending += [cell.cell_contents for cell in thing.__closure__ or ()]
+            pending += gc.get_referents(*thing.__closure__ or ())  # a cell may be empty
         else:
             pending += getattr(thing, "__dict__", {}).values()
     return total
