@@ -12,11 +12,15 @@ def path_length(part: Bend | Taper) -> float:
     return part.radius * part.angle if isinstance(part, Bend) else part.length
 
 
+def _end_sizes(part: Bend | Taper) -> list[complex]:
+    """Width + j height, at the start and at the end."""
+    bounds = (part.face(port).section.shape.outline.bounds for port in "12")
+    return [high - low for low, high in bounds]
+
+
 def end_scale(part: Bend | Taper) -> complex:
     """The stretch from start to end, along x and, as its imaginary part, along y."""
-    old, new = (
-        high - low for low, high in (part.face(port).section.shape.outline.bounds for port in "12")
-    )
+    old, new = _end_sizes(part)
     return complex(new.real / old.real, new.imag / old.imag)
 
 
@@ -24,9 +28,7 @@ def size_at(part: Bend | Taper, share: float) -> Array:
     """The width and the height, at this share of the length."""
     if isinstance(part, Taper) and part.profile == "cosine":
         share = math.sin(math.pi * share / 2) ** 2
-    old, new = (
-        high - low for low, high in (part.face(port).section.shape.outline.bounds for port in "12")
-    )
+    old, new = _end_sizes(part)
     size = old + share * (new - old)
     return np.array([size.real, size.imag])
 
