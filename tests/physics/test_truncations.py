@@ -7,13 +7,14 @@ from itertools import pairwise
 import pytest
 
 from crossslot.analysis.cost import plan_of
+from crossslot.apertures import Symmetry
 from crossslot.apertures.resolution import MESH_STEPS, meshed_rule, side_rules
 from crossslot.levels import Geometric, Linear
 from crossslot.sections import Circle, Rectangle
 from crossslot.shipped import PACKAGE
-from crossslot.solvers.deformed.resolution import mode_limit
+from crossslot.solvers.deformed.resolution import mode_limit, radial_functions
 from crossslot.solvers.guide.resolution import series_limit
-from tests.physics.structures import chain, rect, step
+from tests.physics.structures import chain, circle, rect, step
 
 LEVELS = range(8)
 
@@ -71,3 +72,13 @@ def test_the_frequency_masks_no_rule_in_a_large_guide(size):
             assert rises([meshed_rule(shape.outline, *rest).kc_max for shape, *rest in bases])
         for region in (region for region, placed in aperture.sides if not placed.is_whole):
             assert rises([series_limit(region, each.regions[region], 1.0) for each in rules])
+
+
+@pytest.mark.parametrize("orders", [None, (1,)], ids=["bend", "cone"])
+def test_every_count_of_a_round_part_rises(orders):
+    cone = {"type": "taper", "from": circle(11), "to": circle(14), "length": 20}
+    part, waves = chain(cone).circuit.parts["b0"], [Circle(0.011).modes(400)]
+    rules = [radial_functions(part, waves, 1e9, Symmetry(orders=orders), n) for n in LEVELS]
+    assert rises([each[0].modes for each in rules])
+    assert rises([len(each[0].rates) for each in rules])
+    assert orders or rises([each[-1].order for each in rules])

@@ -33,8 +33,8 @@ SEGMENTS_FROM, SEGMENT_GROWTH = 120, 1.45
 # Where the modes couple along one line only, in a cone or a bend, they are cheap. They then grow by
 # a factor, since an edge in a wall that faces the part converges only as a power of their number.
 CHEAP_SPARE_MODES = Geometric(2, 1.9)
-# Around a circle: azimuthal orders beyond theirs, where the part couples orders at all.
-SPARE_ORDERS = Linear(1, 1)
+# In a circle whose azimuthal orders couple: the orders, and the radial modes of each, beyond theirs.
+SPARE_ORDERS, SPARE_RADIAL_MODES = Linear(1, 1), Linear(0, 1)
 # Sines cannot follow the field's slope at a curved or slanted wall, so layers join them, each
 # twice as thin as the last. A bend has layers along one axis only, and can afford more.
 BEND_LAYERS, TAPER_LAYERS, LAYER_RATIO = Linear(3, 1), Linear(1, 1), 2.0
@@ -125,7 +125,7 @@ def radial_functions(
             carried = (each.n[(each.m == order) & (each.is_te == is_te)] for each in waves)
             count = int(max(each.max(initial=0) for each in carried))
             first = math.pi * (1 + count / 3) + order / 3
-            count += round(CHEAP_SPARE_MODES(level)) if symmetry.orders else SPARE_SINES(level) // 2
+            count += round((CHEAP_SPARE_MODES if symmetry.orders else SPARE_RADIAL_MODES)(level))
             rules.append(
                 RadialRule(
                     is_te,
@@ -140,7 +140,8 @@ def radial_functions(
 def _layer_rates(
     part: Bend | Taper, first: float, last_mode: float, to_wall: float, level: int
 ) -> tuple[float, ...]:
-    """`first` is the same at all levels, so that each level's functions hold the last one's."""
+    """They are `first` times powers of a ratio at all levels, so that each level keeps the last
+    one's layers, but for the slow ones that its modes have made redundant."""
     first *= LAYER_RATIO ** max(
         math.ceil(math.log(last_mode / REDUNDANT_LAYER / first, LAYER_RATIO)), 0
     )
