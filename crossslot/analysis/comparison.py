@@ -30,8 +30,8 @@ class Comparison:
 
     def change(self, indices: Array) -> Array:
         """The largest distance in S at these frequencies, whose `shares` may be asked for next."""
-        for sweep in (self.coarse, self.fine):
-            sweep.keep_unknowns(indices)
+        self.coarse.keep_unknowns(indices)
+        self.fine.keep_unknowns(indices, self.coarse)
         return np.asarray(self._distances(indices).max(axis=(1, 2)))
 
     def swept_change(self, tolerance: float) -> Array:
@@ -62,8 +62,8 @@ class Comparison:
         """The size of the fine model's fields and waves over the coarse one's, for the drive at
         which that is largest."""
         coarse, fine = (
-            sum(np.sum(abs(values) ** 2, axis=1) for values in sweep.unknowns(indices).values())
-            for sweep in (self.coarse, self.fine)
+            sum(np.sum(abs(values) ** 2, axis=1) for values in each.unknowns(indices).values())
+            for each in (self.coarse.solutions, self.fine.solutions)
         )
         return np.asarray(np.sqrt(np.nan_to_num(np.divide(fine, coarse), nan=1).max(axis=1)))
 
@@ -73,9 +73,7 @@ class Comparison:
         if not self._finds_shares:
             return np.tile(change / max(len(self._plan.groups), 1), (len(self._plan.groups), 1))
         missing = np.array([index for index in indices.tolist() if index not in self._shares], int)
-        for batch, by_node in self.fine.each_batch(
-            self._node_shares, missing, self.fine.model.network
-        ):
+        for batch, by_node in self.fine.solutions.each_batch(self._node_shares, missing):
             by_group: dict[int, Array] = defaultdict(lambda: np.zeros((1, 1)))
             for node, share in by_node.items():
                 by_group[self._plan.group_of[node]] = by_group[self._plan.group_of[node]] + share
@@ -96,14 +94,11 @@ class Comparison:
         distances = self._distances(indices).max(axis=0)
         largest = np.argsort(-distances, axis=None)[:_MOST_ENTRIES]
         entries = np.array(np.unravel_index(largest, distances.shape))
-        adjoint = (
-            self.fine.unknowns(indices)
-            if self._plan.is_reciprocal
-            else model.solve_inside(k0, transposed=True)[1]
+        adjoint, solution = (
+            self.fine.solutions.adjoint(indices),
+            self.coarse.solutions.unknowns(indices),
         )
-        shares = error_shares(
-            self.coarse.model, model, k0, adjoint, self.coarse.unknowns(indices), entries
-        )
+        shares = error_shares(self.coarse.model, model, k0, adjoint, solution, entries)
         with np.errstate(over="ignore", invalid="ignore"):
             shift = deembedding(model, k0)[:, entries].prod(axis=1)
             return {node: share * shift for node, share in shares.items()}

@@ -3,15 +3,12 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
-from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
+from crossslot.parallel import Item, Outcome, in_threads
 
 
 @cache
@@ -39,11 +36,4 @@ class Cores:
     ) -> Iterator[Outcome]:
         """In order. Large items go one at a time, with every core in BLAS."""
         with self.blas(is_large):
-            if is_large or self.count == 1 or len(items) < 2:
-                yield from map(work, items)
-                return
-            pool = ThreadPoolExecutor(self.count)
-            try:
-                yield from pool.map(work, items)
-            finally:
-                pool.shutdown(wait=False, cancel_futures=True)
+            yield from in_threads(work, items, 1 if is_large else self.count)

@@ -45,7 +45,9 @@ def cost_at(plan: Plan, levels: Levels, points: int) -> Cost:
     """Equal bases and equal regions count once, since they are built once."""
     bases, regions = plan.rules(levels).bases.values(), _region_costs(plan, levels)
     largest = max(regions, key=lambda region: regions[region].memory)
-    stored = sum(_BYTES_PER_PAIR_OF_FUNCTIONS * estimated_size(*rule) ** 2 for rule in set(bases))
+    stored = sum(
+        (8 if rule.needs.lines else 250) * estimated_size(*rule) ** 2 for rule in set(bases)
+    )
     seconds = sum(estimated_seconds(rule.shape, rule.level) for rule in set(bases))
     seconds += sum(_seconds(cost, points) for cost in set(regions.values()))
     return Cost(

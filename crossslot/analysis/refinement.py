@@ -13,6 +13,7 @@ from crossslot.analysis.comparison import Comparison
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import MEMORY_LIMIT, cost_at, require_affordable, step_seconds
 from crossslot.analysis.estimate import History, estimated_error, near_resonance
+from crossslot.analysis.solutions import Solutions
 from crossslot.analysis.steering import groups_to_refine
 from crossslot.analysis.sweep import Sweep
 from crossslot.assembly import Levels, Model, Plan, Response
@@ -22,7 +23,7 @@ from crossslot.sections import Profile
 Progress = Callable[[str, int, int], None]
 
 _PROBES = 4
-_LONGEST_SECONDS = 400
+_LONGEST_SECONDS = 4000
 _SALVAGE_SECONDS = 3
 # A model this large has matrices that keep all cores busy in BLAS.
 _LARGE_BYTES = 2.4e8
@@ -66,6 +67,7 @@ class Refinement:
         )
         count = len(k0) if len(k0) < 2 * _PROBES else _PROBES
         self.probes = np.unique(np.linspace(0, len(k0) - 1, count).round().astype(int))
+        self._tolerance = min(accuracy / 40, 3e-5)  # of interpolation and reduction
         self.best: Refined | None = None
         self._quick_to_sweep: tuple[Comparison, list[History]] | None = None
         self._reached = ""
@@ -105,16 +107,15 @@ class Refinement:
 
     def _sweep_through(self, comparison: Comparison) -> Refined:
         """Complete both sweeps, and estimate the error at every frequency."""
-        change = comparison.swept_change(0 if self.every_point else min(self.accuracy / 40, 3e-5))
+        change = comparison.swept_change(0 if self.every_point else self._tolerance)
         error = self._estimate(comparison, change)
         is_missed = error.max() > self.accuracy and not self.is_pinned
         doubtful = comparison.spikes()
         if is_missed or change.max() > _UNPROBED * change[self.probes].max():
             doubtful.append(int(np.argmax(change)))
         self.probes = np.union1d(self.probes, np.array(doubtful, int))
-        return self._complete(
-            comparison, self._estimate(comparison, change) + comparison.fine.reduction_error
-        )
+        unsolved = comparison.fine.reduction_error + comparison.fine.solutions.error
+        return self._complete(comparison, self._estimate(comparison, change) + unsolved)
 
     def _complete(self, comparison: Comparison, error: Array) -> Refined:
         fine = comparison.fine
@@ -151,9 +152,8 @@ class Refinement:
 
     def _sweep(self, levels: Levels, *building: Any) -> Sweep:
         model = Model(self.plan, levels, *building)
-        return Sweep(
-            model, self.k0, self.cores, partial(self._report, f"level {max(levels, default=1)}")
-        )
+        solutions = Solutions(model, self.k0, self.cores, self._tolerance / 4)
+        return Sweep(solutions, partial(self._report, f"level {max(levels, default=1)}"))
 
     def _estimate(self, comparison: Comparison, change: Array) -> Array:
         shares = comparison.shares(self.probes)

@@ -1,23 +1,19 @@
 """One model over all frequencies: solved at each, or at a few and interpolated."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
-from crossslot.analysis.cores import Cores, Outcome
 from crossslot.analysis.ports import cutoff_wavenumbers
 from crossslot.analysis.rational import Rational, fit, principal_columns
-from crossslot.assembly import Model, Response
-from crossslot.assembly.model import Unknowns
+from crossslot.analysis.solutions import Solutions
+from crossslot.assembly import Response
 from crossslot.assembly.reduction import reduced_spans
 from crossslot.constants import Array
 from crossslot.network import Network, ProjectedNetwork
 
-_BATCH_BYTES = 24e6
-# Above this, one frequency's matrices keep all cores busy, and only one is held at a time.
-_SHARED_BYTES = 7e8
 # Sweeps shorter than this, or cheaper than so many rounds of sampling, are solved at every point.
 _SHORT_SWEEP = 16
 _USUAL_ROUNDS = 10
@@ -31,18 +27,15 @@ class Sweep:
     """`error` `[F]` is that of the interpolation, and `solved` lists the points that need none.
     `reduction_error` comes on top at every point."""
 
-    def __init__(
-        self, model: Model, k0: Array, cores: Cores, report: Callable[[int, int], None]
-    ) -> None:
-        self.model, self.k0, self._cores, self._report = model, k0, cores, report
-        self.error = np.full(len(k0), np.inf)
+    def __init__(self, solutions: Solutions, report: Callable[[int, int], None]) -> None:
+        self.solutions, self.model, self.k0 = solutions, solutions.model, solutions.k0
+        self.error, self._report = np.full(len(self.k0), np.inf), report
         self.solved: list[int] = []
         self._shapes: list[tuple[int, ...]] = []
-        self._values = np.zeros((len(k0), 0), complex)
+        self._values = np.zeros((len(self.k0), 0), complex)
         self._scales: list[float] = []
         self._reduced: ProjectedNetwork | None = None
         self.reduction_error = 0.0
-        self._unknowns: dict[int, tuple[Unknowns, int]] = {}
 
     def at(self, indices: Array) -> Response:
         """At these frequencies, which are solved now unless the sweep already has them."""
@@ -58,8 +51,9 @@ class Sweep:
 
     def complete(self, tolerance: float, hints: list[int]) -> None:
         """Reach `tolerance` everywhere; 0 solves every point. `hints` are points to start from."""
-        is_fresh = np.isinf(self.error).sum() > len(self._unknowns) + _CHECKS_IN_A_ROW
-        if tolerance and is_fresh and self._is_costly and self._unknowns:
+        kept = len(self.solutions.indices)
+        is_fresh = np.isinf(self.error).sum() > kept + _CHECKS_IN_A_ROW
+        if tolerance and is_fresh and self._is_costly and kept:
             for share in _REDUCTION_LOSSES:
                 if not self._reduce(share * tolerance):
                     break
@@ -81,7 +75,7 @@ class Sweep:
 
     def _reduce(self, loss: float) -> bool:
         """Confine the apertures to the fields of the solved frequencies, if that saves enough."""
-        spans = reduced_spans(self.model, self.unknowns(np.array(list(self._unknowns))), loss)
+        spans = reduced_spans(self.model, self.solutions.unknowns(self.solutions.indices), loss)
         reduced = ProjectedNetwork(self.model.network, spans)
         if is_worth_it := reduced.network.operations < 0.6 * self.model.network.operations:
             self._start_afresh(reduced)
@@ -97,11 +91,11 @@ class Sweep:
         waves = self.at(np.arange(len(self.k0))).waves
         steps = abs(np.diff(waves, axis=0)).max(axis=(1, 2)) / np.diff(self.k0)
         speed = np.maximum(np.append(steps, 0), np.append(0, steps))
-        distance = abs(np.arange(len(self.k0))[:, None] - list(self._unknowns)).min(axis=1)
-        point = int(np.argmax((speed + 1e-300) * np.minimum(distance, len(self.k0) / 8)))
-        with self._cores.blas(is_large=True):
-            exact, unknowns = self.model.solve_inside(self.k0[[point]])
-        self._unknowns[point] = unknowns, 0
+        distance = abs(np.arange(len(self.k0))[:, None] - self.solutions.indices).min(axis=1)
+        point = int(
+            np.argmax((np.nan_to_num(speed) + 1e-300) * np.minimum(distance, len(self.k0) / 8))
+        )
+        ((_, exact),) = self.solutions.keep(np.array([point]))
         return float(abs(exact.waves[0] - waves[point]).max())
 
     def _fill(self, tolerance: float, hints: list[int]) -> None:
@@ -119,40 +113,19 @@ class Sweep:
             if len(segment) and self.error[segment].max() > tolerance:
                 self._interpolate(segment, tolerance)
 
-    def keep_unknowns(self, indices: Array) -> None:
-        """Solve at these frequencies in full, and keep every unknown."""
-        missing = np.array([i for i in indices.tolist() if i not in self._unknowns], int)
-        for batch, (response, unknowns) in self.each_batch(
-            lambda batch: self.model.solve_inside(self.k0[batch]), missing, self.model.network
-        ):
-            self._unknowns.update({index: (unknowns, i) for i, index in enumerate(batch.tolist())})
+    def keep_unknowns(self, indices: Array, like: "Sweep | None" = None) -> None:
+        """Solve at these frequencies in full, and keep every unknown in `solutions`."""
+        for batch, response in self.solutions.keep(indices, like.solutions if like else None):
             if not self._reduced:
                 self._store(batch, response)
 
-    def unknowns(self, indices: Array) -> Unknowns:
-        """Those that were kept."""
-        kept = [self._unknowns[index] for index in indices.tolist()]
-        return {label: np.array([each[label][i] for each, i in kept]) for label in kept[0][0]}
-
-    def each_batch(
-        self, work: Callable[[Array], Outcome], indices: Array, network: Network
-    ) -> Iterator[tuple[Array, Outcome]]:
-        """`work` on some frequencies' numbers: in as few batches as the `network`'s memory allows,
-        but in one for each core where that pays."""
-        if not len(indices):
-            return
-        is_worth_sharing = network.operations * len(indices) > network.overhead
-        memory = max(network.memory, self.model.network.memory / 4)  # the sources stay whole
-        count = max(
-            math.ceil(len(indices) * memory / _BATCH_BYTES), self._cores.count * is_worth_sharing, 1
-        )
-        batches = np.array_split(indices, min(count, len(indices)))
-        outcomes = self._cores.map(work, batches, network.memory > _SHARED_BYTES)
-        yield from ((batch, found) for found, batch in zip(outcomes, batches, strict=True))
-
     def _solve(self, indices: Array) -> None:
         indices = np.unique(indices[self.error[indices] > 0])
-        for batch, response in self.each_batch(
+        if self.solutions.is_iterated and not self._reduced:
+            for batch, (response, _) in self.solutions.solve(indices):
+                self._store(batch, response)
+            return
+        for batch, response in self.solutions.each_batch(
             lambda batch: self.model.solve(self.k0[batch], self._reduced), indices, self._network
         ):
             self._store(batch, response)

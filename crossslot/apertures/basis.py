@@ -11,7 +11,9 @@ import numpy as np
 from crossslot.apertures.kernels import Tensor, gaussian_matrices, separable_form, spread_rule
 from crossslot.apertures.resolution import MOST_TERMS
 from crossslot.apertures.spans import Division, Divisions, Span
+from crossslot.caching import kept
 from crossslot.constants import Array
+from crossslot.linear_algebra import real_product
 from crossslot.sections import IDENTITY, Modes, Outline, Placement
 
 # How e_x, e_y and curl e change under the mirrors in x and y, for a mode of parity +1.
@@ -61,6 +63,8 @@ class Basis(ABC):
     stand for all the rest. The functions are `modes` times `mixture`, eq. (4).
     """
 
+    is_mixed = False
+
     def __init__(self, outline: Outline, modes: Modes, level: int) -> None:
         self.outline, self.modes, self.level = outline, modes, level
         self._projections: dict[tuple[Placement, Divisions], Projection] = {}
@@ -79,21 +83,19 @@ class Basis(ABC):
     def static_forms(self) -> StaticForms:
         """With the kernel 1/(2 pi R) of a half-space at zero frequency."""
 
-    @abstractmethod
-    def samples(self, density: float) -> tuple[Array, Array]:
-        """Points of the symmetry sector, and the fields times the weights, `[3, P, N]`.
-
-        The rule also resolves a factor that needs `density` points per unit length.
-        """
-
     def unmixed(self, overlap: Array) -> Array:
         """From `[M, N]` products with the functions, those with their orthonormal `modes`."""
         return overlap
+
+    def means(self, values: Array) -> Array:
+        """For each function, the mean of `values` `[..., M]` over the modes that it is made of."""
+        return values
 
     def most_terms(self, placement: Placement) -> int:
         """The longest series along one axis that a projection can afford."""
         return round(MOST_TERMS(self.level))
 
+    @abstractmethod
     def integrals(
         self, tests: Callable[[Array], Array], count: int, density: float, evens: int | None = None
     ) -> Array:
@@ -102,25 +104,6 @@ class Basis(ABC):
         An outline with both mirrors needs half of the work if, under a half turn, the first
         `evens` functions are even and the others odd.
         """
-        points, weighted = self.samples(density)
-        classes = component_classes(self.modes, self.outline)
-        images = [(x, y) for (x, y), _ in classes if evens is None or x > 0]
-        signs = np.array([[max(x, u) * max(y, v) for x, y in images] for (u, v), _ in classes])
-        met = [
-            slice(evens) if evens is None or u == v else slice(evens, None) for (u, v), _ in classes
-        ]
-        sums = [np.zeros((1, 1))] * len(classes)
-        for chunk in np.array_split(np.arange(len(points)), 1 + len(points) * count // _CHUNK):
-            values = np.array(
-                [tests(x * points[chunk].real + 1j * y * points[chunk].imag) for x, y in images]
-            )
-            fields = weighted[:, chunk].mT
-            for i, (_, members) in enumerate(classes):
-                sums[i] = sums[i] + fields[members] @ np.tensordot(signs[i], values[..., met[i]], 1)
-        total = np.zeros((3, self.size, count))
-        for found, (_, members), columns in zip(sums, classes, met, strict=True):
-            total[..., columns][members] = len(classes) / len(images) * found
-        return total.mT
 
     def overlap(self, modes: Modes, placement: Placement) -> Array:
         """`[M, N]`: the products with the `modes` of a guide in whose plane this is placed."""
@@ -139,9 +122,9 @@ class Basis(ABC):
         found = self.integrals(tests, 2 * len(modes), density)
         return np.asarray(found[0, : len(modes)] + found[1, len(modes) :])
 
-    def transfer_from(self, other: "Basis") -> Array:
-        """From a field's coefficients in another basis of this aperture, to those nearest here."""
-        return np.linalg.solve(self.mixture, other.products(self.modes))
+    def carried(self, other: "Basis", values: Array) -> Array:
+        """The coefficients that come nearest to `values` `[F, N, D]` of another basis."""
+        return real_product(_transfer(self, other), values)
 
     def products(self, modes: Modes) -> Array:
         """The `overlap` with the modes of another basis of this aperture."""
@@ -212,6 +195,40 @@ class Basis(ABC):
         return x, y, z
 
 
+class SampledBasis(Basis):
+    """One that integrates by a rule over its symmetry sector."""
+
+    @abstractmethod
+    def samples(self, density: float) -> tuple[Array, Array]:
+        """Points of the symmetry sector, and the fields times the weights, `[3, P, N]`.
+
+        The rule also resolves a factor that needs `density` points per unit length.
+        """
+
+    def integrals(
+        self, tests: Callable[[Array], Array], count: int, density: float, evens: int | None = None
+    ) -> Array:
+        points, weighted = self.samples(density)
+        classes = component_classes(self.modes, self.outline)
+        images = [(x, y) for (x, y), _ in classes if evens is None or x > 0]
+        signs = np.array([[max(x, u) * max(y, v) for x, y in images] for (u, v), _ in classes])
+        met = [
+            slice(evens) if evens is None or u == v else slice(evens, None) for (u, v), _ in classes
+        ]
+        sums = [np.zeros((1, 1))] * len(classes)
+        for chunk in np.array_split(np.arange(len(points)), 1 + len(points) * count // _CHUNK):
+            values = np.array(
+                [tests(x * points[chunk].real + 1j * y * points[chunk].imag) for x, y in images]
+            )
+            fields = weighted[:, chunk].mT
+            for i, (_, members) in enumerate(classes):
+                sums[i] = sums[i] + fields[members] @ np.tensordot(signs[i], values[..., met[i]], 1)
+        total = np.zeros((3, self.size, count))
+        for found, (_, members), columns in zip(sums, classes, met, strict=True):
+            total[..., columns][members] = len(classes) / len(images) * found
+        return total.mT
+
+
 class PlacedBasis(NamedTuple):
     """A basis in a plane of a region."""
 
@@ -252,6 +269,12 @@ def plane_forms(a: Projection, b: Projection, spreads: Array, weights: Array) ->
         for pair in zip(a.parts, b.parts, strict=True)
     )
     return StaticForms(curls, x + y)
+
+
+@kept(256)
+def _transfer(target: Basis, origin: Basis) -> Array:
+    products = origin.products(target.modes)
+    return np.linalg.solve(target.mixture, products) if target.is_mixed else products
 
 
 def _turn_only(placement: Placement) -> Placement:

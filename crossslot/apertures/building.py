@@ -5,6 +5,10 @@ import math
 import numpy as np
 
 from crossslot.apertures.basis import Basis
+from crossslot.apertures.grid.basis import GridBasis
+from crossslot.apertures.grid.families import Partitions, outline_grid, parities
+from crossslot.apertures.grid.modes import grid_modes
+from crossslot.apertures.grid.resolution import family_size, grid_partitions
 from crossslot.apertures.needs import BasisNeeds
 from crossslot.apertures.rectangle import RectangleBasis, layered_modes
 from crossslot.apertures.resolution import corner_limit, meshed_rule, radial_rules, side_rules
@@ -15,6 +19,9 @@ from crossslot.sections import Circle, Outline, Rectangle, Shape
 
 @kept(256)
 def build_basis(shape: Shape, needs: BasisNeeds, level: int) -> Basis:
+    if needs.lines:
+        grid = outline_grid(shape.outline, _partitions(shape, needs, level), needs.symmetry.parity)
+        return GridBasis(shape.outline, grid_modes(grid), needs.lines, needs.is_sharp, level)
     if isinstance(shape, Rectangle):
         return _rectangle_basis(shape, needs, level)
     if isinstance(shape, Circle):
@@ -29,6 +36,10 @@ def build_basis(shape: Shape, needs: BasisNeeds, level: int) -> Basis:
 def estimated_size(shape: Shape, needs: BasisNeeds, level: int) -> int:
     """About the size of `build_basis`, without building it."""
     share = 2 ** sum(map(abs, needs.symmetry.parity))
+    if needs.lines:
+        partitions = _partitions(shape, needs, level)
+        count = len(parities(partitions, needs.symmetry.parity))
+        return 2 * count * family_size(shape.outline, partitions)
     if isinstance(shape, Rectangle):
         counts = [
             1 + rule.sines + 2 * len(rule.rates) + 4 * len(rule.poles) if index is None else 2
@@ -52,6 +63,12 @@ def estimated_seconds(shape: Shape, level: int) -> float:
     if isinstance(shape, Circle):
         return 0.005 * 1.5**level
     return (0.02 if isinstance(shape, Rectangle) else 0.05) * 3.0**level
+
+
+def _partitions(shape: Shape, needs: BasisNeeds, level: int) -> Partitions:
+    assert needs.lines
+    kc_max = max(2 * needs.wavenumber, needs.true_modes)
+    return grid_partitions(shape.outline, needs.lines, kc_max, needs.is_sharp, level)
 
 
 def _rectangle_basis(shape: Rectangle, needs: BasisNeeds, level: int) -> Basis:

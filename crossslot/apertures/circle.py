@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import erfc, hankel1e, jv
 
-from crossslot.apertures.basis import Basis, RitzModes, StaticForms
+from crossslot.apertures.basis import RitzModes, SampledBasis, StaticForms
 from crossslot.apertures.radial import Radial, radial, radial_rule
 from crossslot.apertures.resolution import STATIC_NEPERS, RadialRule
 from crossslot.caching import kept
@@ -179,7 +179,7 @@ def beyond(
     )
 
 
-class CircleBasis(Basis):
+class CircleBasis(SampledBasis):
     modes: LayeredCircleModes
 
     @cached_property

@@ -14,7 +14,7 @@ import numpy as np
 from crossslot.apertures.spans import Span
 from crossslot.caching import kept
 from crossslot.constants import Array
-from crossslot.quadrature import gauss, graded
+from crossslot.quadrature import gauss, graded, legendre
 
 # A Gaussian of spread s is negligible beyond this many s.
 REACH = 9.0
@@ -128,6 +128,44 @@ def image_matrices(a: Span, b: Span, spreads: Array, wall: float) -> Array:
     """`[S, a, b]` between `a` and the mirror image of `b` in a wall."""
     image, to_mirrored = b.mirrored(wall)
     return np.asarray(gaussian_matrices(a, image, spreads) @ to_mirrored)
+
+
+def cell_matrices(breaks: Array, sense: int, count: int, spreads: Array) -> Array:
+    """`[S, C count, C count]`: Gaussians of x - sense x' between the cells' Lagrange polynomials.
+
+    These are orthonormal, on `count` Gauss nodes in each cell.
+    """
+    i, j = np.triu_indices(len(breaks) - 1)
+    a0, a1 = breaks[i], breaks[i + 1]
+    b0, b1 = np.sort([sense * breaks[j], sense * breaks[j + 1]], axis=0)
+    kinks = np.sort([a0 - b1, a0 - b0, a1 - b1, a1 - b0], axis=0)
+    lengths = np.diff(kinks, axis=0)
+    nearest = np.maximum(np.minimum(abs(kinks[1:]), abs(kinks[:-1])), 2 * spreads[0])
+    depths = np.ceil(np.log(np.maximum(lengths / nearest, 1)) / math.log(4)).astype(int)
+    nodes, weights = gauss(count)
+    to_lagrange = legendre(nodes, 0, 1, count).T * np.sqrt(weights)
+    blocks = np.zeros((len(i), len(spreads), count**2))
+    for depth in np.unique(depths):
+        piece, pair = np.nonzero(depths == depth)
+        shares, share_weights = graded(int(depth), 6, 2 * count)
+        u = kinks[piece, pair, None] + np.outer(lengths[piece, pair], shares)
+        pa0, pa1, pb0, pb1 = (ends[pair, None] for ends in (a0, a1, b0, b1))
+        low, high = np.maximum(pa0, pb0 + u), np.minimum(pa1, pb1 + u)
+        x = low[..., None] + (high - low)[..., None] * nodes
+        first = legendre((x - pa0[..., None]) / (pa1 - pa0)[..., None], 0, 1, count)
+        second = legendre((x - (u + pb0)[..., None]) / (pb1 - pb0)[..., None], 0, 1, count)
+        table = (first * weights[:, None]).mT @ second
+        scale = (
+            (high - low)
+            * np.outer(lengths[piece, pair], share_weights)
+            / np.sqrt((pa1 - pa0) * (pb1 - pb0))
+        )
+        kernel = gaussian(u.ravel(), spreads).reshape(-1, *u.shape).swapaxes(0, 1) * scale[:, None]
+        np.add.at(blocks, pair, kernel @ table.reshape(*u.shape, -1))
+    blocks = to_lagrange.T @ blocks.reshape(len(i), -1, count, count) @ to_lagrange[:, ::sense]
+    matrices = np.zeros((len(breaks) - 1, len(breaks) - 1, len(spreads), count, count))
+    matrices[i, j], matrices[j, i] = blocks, blocks.mT
+    return matrices.transpose(2, 0, 3, 1, 4).reshape(len(spreads), (len(breaks) - 1) * count, -1)
 
 
 class Tensor(NamedTuple):

@@ -13,6 +13,8 @@ from crossslot.sections import Modes, Placement
 
 
 class MixedBasis(Basis):
+    is_mixed = True
+
     def __init__(self, parent: Basis, combinations: Array) -> None:
         super().__init__(parent.outline, parent.modes, parent.level)
         self.parent, self.combinations = parent, combinations
@@ -28,12 +30,11 @@ class MixedBasis(Basis):
             *(self.combinations.T @ form @ self.combinations for form in self.parent.static_forms)
         )
 
-    def samples(self, density: float) -> tuple[Array, Array]:
-        points, weighted = self.parent.samples(density)
-        return points, weighted @ self.combinations
-
     def unmixed(self, overlap: Array) -> Array:
         return np.asarray(np.linalg.lstsq(self.mixture.T, overlap.T)[0].T)
+
+    def means(self, values: Array) -> Array:
+        return np.asarray(values @ self.mixture**2)
 
     def overlap(self, modes: Modes, placement: Placement) -> Array:
         return np.asarray(self.parent.overlap(modes, placement) @ self.combinations)

@@ -15,13 +15,35 @@ class NearbyEdge(NamedTuple):
     distance: float
 
 
+class GridLine(NamedTuple):
+    """The field is singular along a line at this `position`, or `distance` away from it."""
+
+    position: float
+    distance: float
+
+
+class GridLines(NamedTuple):
+    """Those at which x is constant, and those at which y is."""
+
+    x: tuple[GridLine, ...]
+    y: tuple[GridLine, ...]
+
+
+class GridRequest(NamedTuple):
+    """A region can take a basis on a grid with these `lines`, and tells if one `is_wanted`."""
+
+    lines: GridLines
+    is_wanted: bool
+
+
 @dataclass(frozen=True)
 class BasisNeeds:
     """`wavenumber` is the largest in the media, and modes up to `true_modes` must be true ones.
 
     `has_edge` tells, for the sides across x and across y, whether the field can be singular
     there, and `is_sharp` whether the metal is so thin that it grows as d^(-1/2). `gap` is that to
-    the nearest other aperture, and `nearby_edges` lie along x and along y.
+    the nearest other aperture, and `nearby_edges` lie along x and along y. With `lines`, the
+    functions are those of a grid.
     """
 
     wavenumber: float
@@ -31,3 +53,4 @@ class BasisNeeds:
     symmetry: Symmetry = field(default_factory=Symmetry)
     gap: float = math.inf
     nearby_edges: tuple[tuple[NearbyEdge, ...], ...] = ((), ())
+    lines: GridLines | None = None

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from crossslot.apertures.basis import Basis, StaticForms
+from crossslot.apertures.basis import SampledBasis, StaticForms
 from crossslot.apertures.layers import MetalEdges
 from crossslot.apertures.rectilinear import grid_lines, grid_static_forms
 from crossslot.apertures.resolution import MeshedRule
@@ -20,7 +20,7 @@ from crossslot.sections.elements.modes import ElementModes
 _LARGEST_GRID = 40_000
 
 
-class ProfileBasis(Basis):
+class ProfileBasis(SampledBasis):
     modes: ElementModes
 
     def __init__(self, outline: Outline, modes: ElementModes, rule: MeshedRule) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from crossslot.apertures.basis import Basis, RitzModes, StaticForms, free_spreads
+from crossslot.apertures.basis import RitzModes, SampledBasis, StaticForms, free_spreads
 from crossslot.apertures.kernels import Tensor, gaussian, separable_form
 from crossslot.apertures.resolution import MOST_SEPARABLE_TERMS
 from crossslot.apertures.sides import CORRELATION_DEPTH, Side
@@ -95,7 +95,7 @@ def layered_modes(shape: Rectangle, sides: tuple[Side, Side]) -> LayeredModes:
     return LayeredModes(**vars(modes_on_grid(shape.width, shape.height, kx, ky)), sides=sides)
 
 
-class RectangleBasis(Basis):
+class RectangleBasis(SampledBasis):
     """Each function is a product, so its integrals are products of integrals along the sides."""
 
     modes: LayeredModes

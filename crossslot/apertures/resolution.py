@@ -115,10 +115,12 @@ class MeshedRule:
     grid_step: float
 
 
-def level_range(shape: Shape, apertures_in_circuit: int) -> LevelRange:
+def level_range(shape: Shape, needs: BasisNeeds, apertures_in_circuit: int) -> LevelRange:
     """A cross is costly, and often good enough at level 0; a draft shows that."""
     if isinstance(shape, Rectangle | Circle):
         return LevelRange()
+    if needs.lines:
+        return LevelRange(finest=6)
     has_draft = shape.outline.is_rectilinear and apertures_in_circuit <= MOST_DRAFTS
     return LevelRange(-1, 0 if has_draft else 1, 6)
 
@@ -222,9 +224,14 @@ def meshed_rule(outline: Outline, needs: BasisNeeds, level: int) -> MeshedRule:
         max(EDGE_DEGREE(level), 0) + _crowding(needs, outline.size, level) / 6,
         level >= 0,
         Grading(degree, step, tolerance, degree / max(rates), ratio),
-        math.pi**2 / (2 * STATIC_NEPERS(level)),
+        gaussian_step(level),
         max(width / GRID_STEPS(level), math.sqrt(box_area / GRID_POINTS(level))),
     )
+
+
+def gaussian_step(level: int) -> float:
+    """Of the static forms' rule in log s."""
+    return math.pi**2 / (2 * STATIC_NEPERS(level))
 
 
 def layer_rates(base: float, count: int, spacing: float) -> tuple[float, ...]:

@@ -1,7 +1,7 @@
 """A whole circuit at some levels of refinement."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from crossslot.apertures import build_basis
 from crossslot.assembly.plan import Levels, Plan
 from crossslot.constants import Array
-from crossslot.network import Label, Network, ProjectedNetwork
+from crossslot.network import Label, Network, ProjectedNetwork, Source
 from crossslot.network.elements import power_taken
 from crossslot.solvers import ApertureField, Feed, RegionModel
 from crossslot.solvers.waves import Waves
@@ -98,20 +98,35 @@ class Model:
 
     def solve(self, k0: Array, reduced: ProjectedNetwork | None = None) -> Response:
         """By the model's own network, or by a `reduced` one."""
-        return self._answer(k0, reduced)[0]
+        return self._answer(k0, reduced, {})[0]
 
-    def solve_inside(self, k0: Array, transposed: bool = False) -> tuple[Response, Unknowns]:
+    def solve_inside(
+        self,
+        k0: Array,
+        transposed: bool = False,
+        reduced: ProjectedNetwork | None = None,
+        known: Mapping[Source, Array] | None = None,
+    ) -> tuple[Response, Unknowns]:
         """Also every unknown. Those of the `transposed` network are the adjoint solution; its
-        response means nothing."""
-        return self._answer(k0, None, everywhere=True, transposed=transposed)
+        response means nothing. `known` are sources that the caller has already evaluated."""
+        known = reduced.known(known or {}) if reduced else dict(known or {})
+        response, unknowns = self._answer(
+            k0, reduced, known, everywhere=True, transposed=transposed
+        )
+        return response, reduced.all_lifted(unknowns) if reduced else unknowns
 
     def _answer(
-        self, k0: Array, reduced: ProjectedNetwork | None, **wanted: bool
+        self,
+        k0: Array,
+        reduced: ProjectedNetwork | None,
+        known: dict[Source, Array],
+        **wanted: bool,
     ) -> tuple[Response, Unknowns]:
         count, network = len(self.plan.circuit.labels), (reduced or self).network
         drives = self._selector[:count].T
         radiating = [reduced.elements[each] if reduced else each for each in self._radiating]
-        known = {source: source(k0) for source in {each.source for each in radiating}}
+        for source in {each.source for each in radiating} - known.keys():
+            known[source] = source(k0)
         try:
             matrix, unknowns = network.solve(k0, drives, known, **wanted)
         except np.linalg.LinAlgError:  # a mode that no port can reach resonates exactly here

@@ -1,12 +1,14 @@
 """What the geometry around an aperture asks of its functions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from crossslot.apertures import BasisNeeds, Symmetry
-from crossslot.apertures.needs import NearbyEdge
+from crossslot.apertures.grid.resolution import merged_lines, suits_a_grid
+from crossslot.apertures.needs import GridLines, GridRequest, NearbyEdge
+from crossslot.sections import Outline
 from crossslot.structure.clearance import box_gaps, clearances
 from crossslot.structure.layout import Aperture
 from crossslot.structure.regions import PlacedAperture, Region
@@ -16,17 +18,30 @@ from crossslot.structure.regions import PlacedAperture, Region
 _NEARBY, _MOST_NEARBY_EDGES = 1 / 6, 3
 
 
-def geometric_needs(twins: Sequence[Aperture], symmetry: Symmetry) -> BasisNeeds:
+def geometric_needs(
+    twins: Sequence[Aperture], symmetry: Symmetry, requests: Iterable[GridRequest | None]
+) -> BasisNeeds:
     """Of apertures that share one basis. The wavenumbers are left for their regions to fill in."""
     edges = [_edges(aperture) for aperture in twins]
+    is_sharp = any(is_sharp for _, is_sharp in edges)
+    if lines := _grid_lines(twins[0].shape.outline, list(requests)):
+        return BasisNeeds(wavenumber=0.0, is_sharp=is_sharp, symmetry=symmetry, lines=lines)
     return BasisNeeds(
         wavenumber=0.0,
         has_edge=(any(has[0] for has, _ in edges), any(has[1] for has, _ in edges)),
-        is_sharp=any(is_sharp for _, is_sharp in edges),
+        is_sharp=is_sharp,
         symmetry=symmetry,
         gap=_gap(twins),
         nearby_edges=_sharpest_edges(twins),
     )
+
+
+def _grid_lines(outline: Outline, requests: list[GridRequest | None]) -> GridLines | None:
+    made = [request for request in requests if request]
+    if len(made) < len(requests) or not any(request.is_wanted for request in made):
+        return None
+    lines = merged_lines(outline, *(request.lines for request in made))
+    return lines if suits_a_grid(outline, lines) else None
 
 
 def _edges(aperture: Aperture) -> tuple[list[bool], bool]:

@@ -68,15 +68,7 @@ class Plan:
         if use_symmetry:  # which may let a more special solver take over
             self._symmetries = symmetries(self.layout, self.solvers, self.port_modes)
             self.solvers = self._choose_solvers()
-        self._twins = [
-            (
-                twins,
-                geometric_needs(
-                    [self.layout.apertures[i] for i in twins], self._symmetry(twins[0])
-                ),
-            )
-            for twins in self._twin_sets()
-        ]
+        self._twins = [(twins, self._geometric_needs(twins)) for twins in self._twin_sets()]
         self._rules: dict[Levels, Rules] = {}
 
     @property
@@ -98,7 +90,8 @@ class Plan:
         apertures = defaultdict(list)
         for index, (shape, needs, _) in bases.items():
             sides = self.layout.apertures[index].sides
-            errors = [usual_error(shape), *(self.solvers[at].usual_error(it) for at, it in sides)]
+            errors = [self.solvers[at].usual_error(it) for at, it in sides if not needs.lines]
+            errors.append(usual_error(shape))
             apertures[shape, replace(needs, true_modes=0.0)].append((index, errors))
         regions: dict[Solver[Any, Any], list[Region]] = defaultdict(list)
         for region, solver in self.solvers.items():
@@ -106,12 +99,12 @@ class Plan:
         groups = [
             Group(
                 tuple(index for index, _ in members),
-                level_range(shape, len(bases)),
+                level_range(shape, needs, len(bases)),
                 ERROR_RATIO,
                 shape,
                 frozenset(error for _, errors in members for error in errors if error),
             )
-            for (shape, _), members in apertures.items()
+            for (shape, needs), members in apertures.items()
         ]
         return groups + [
             Group(tuple(alike), solver.levels, solver.error_ratio)
@@ -186,6 +179,13 @@ class Plan:
             rule = BasisRule(self.layout.apertures[twins[0]].shape, needs, own[twins[0]])
             rules.bases.update(dict.fromkeys(twins, rule))
         return rules
+
+    def _geometric_needs(self, twins: list[int]) -> BasisNeeds:
+        apertures = [self.layout.apertures[index] for index in twins]
+        requests = (
+            self.solvers[at].grid_request(it) for each in apertures for at, it in each.sides
+        )
+        return geometric_needs(apertures, self._symmetry(twins[0]), requests)
 
     def _symmetry(self, node: Node) -> Symmetry:
         return self._symmetries.get(node, Symmetry())

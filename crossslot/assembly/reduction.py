@@ -1,6 +1,7 @@
 """The few combinations of an aperture's functions that a sweep needs, from solved frequencies."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,42 +18,78 @@ _RESONANT = 2.0
 _WEAK_FIELD = 1e-4
 
 
-def reduced_spans(model: Model, solutions: Unknowns, loss: float) -> dict[Label, Array]:
-    """For `ProjectedNetwork`. Apertures with one basis share their spans.
+@dataclass(frozen=True)
+class SharedFunctions:
+    """Functions of one basis, which stand under each of the `labels`. Times `scale`, their
+    coefficients have squares that sum to about the stored energy."""
 
-    About the share `loss` of a field's energy is lost, and S is wrong by about as much.
-    """
+    labels: list[Label]
+    scale: Array
+    is_te: Array
+    is_low: Array
+
+    @classmethod
+    def of(cls, labels: list[Label], basis: Basis, start: int, k: float) -> "SharedFunctions":
+        modes = basis.modes
+        kc = np.maximum(modes.kc, k)
+        by_mode = np.array([np.where(modes.is_te, kc / k, k / kc), modes.is_te, kc < _RESONANT * k])
+        admittance, te, low = basis.means(by_mode)[:, start : start + labels[0].size]
+        return cls(labels, np.sqrt(admittance)[:, None], te > 0.999, low > 0.999)
+
+    def columns(self, unknowns: Unknowns) -> Array:
+        """One for each label, frequency and drive."""
+        return np.hstack([frequency for label in self.labels for frequency in unknowns[label]])
+
+    def sizes(self, fields: Array) -> Array:
+        """Of scaled `fields`, to measure each one's error against."""
+        energies = np.sum(abs(fields) ** 2, axis=0)
+        return np.asarray(np.sqrt(energies + _WEAK_FIELD * energies.max() + 1e-300))
+
+    def span(self, *fields_and_losses: tuple[Array, float]) -> Array:
+        """Of the low modes, and of each set of scaled fields but for a mean energy `loss`.
+        Inductive and capacitive functions stay apart, since mixtures have false resonances."""
+        columns = [np.equal.outer(np.arange(len(self.scale)), np.flatnonzero(self.is_low)) * 1.0]
+        for kind in (self.is_te & ~self.is_low, ~self.is_te & ~self.is_low):
+            found = np.zeros((kind.sum(), 0))
+            for fields, loss in fields_and_losses:
+                rest = np.hstack([fields[kind].real, fields[kind].imag])
+                rest -= found @ (found.T @ rest)
+                found = np.hstack([found, _principal(rest, loss * fields.shape[1])])
+            columns.append(np.zeros((len(kind), found.shape[1])))
+            columns[-1][kind] = found / self.scale[kind]
+        return np.hstack(columns)
+
+
+def shared_functions(model: Model, fewest: int) -> list[SharedFunctions]:
+    """Under all labels with at least the `fewest` functions."""
     alike: dict[tuple[Basis, int, float], list[Label]] = defaultdict(list)
     bases = model.plan.rules(model.levels).bases
     for index, field in model.fields.items():
         start = 0
         for label in field.labels:
-            if label.size >= _FEWEST_FUNCTIONS:
+            if label.size >= fewest:
                 alike[field.basis, start, bases[index].needs.wavenumber].append(label)
             start += label.size
+    return [SharedFunctions.of(labels, *key) for key, labels in alike.items()]
+
+
+def reduced_spans(model: Model, solutions: Unknowns, loss: float) -> dict[Label, Array]:
+    """For `ProjectedNetwork`. Apertures with one basis share their spans.
+
+    About the share `loss` of a field's energy is lost, and S is wrong by about as much.
+    """
     spans = {}
-    for (basis, start, k), labels in alike.items():
-        fields = np.hstack([frequency for label in labels for frequency in solutions[label]])
-        span = _span(basis, slice(start, start + len(fields)), fields, k, loss)
+    for functions in shared_functions(model, _FEWEST_FUNCTIONS):
+        fields = functions.scale * functions.columns(solutions)
+        span = functions.span((fields / functions.sizes(fields), loss))
         if span.shape[1] < 0.8 * len(span):
-            spans.update(dict.fromkeys(labels, span))
+            spans.update(dict.fromkeys(functions.labels, span))
     return spans
 
 
-def _span(basis: Basis, chosen: slice, fields: Array, k: float, loss: float) -> Array:
-    """Of the `chosen` functions. Inductive and capacitive ones stay apart, since their mixtures
-    would have false resonances."""
-    modes, shares = basis.modes, basis.mixture[:, chosen] ** 2
-    kc = np.maximum(modes.kc, k)
-    scale = np.sqrt(np.where(modes.is_te, kc / k, k / kc) @ shares)[:, None]
-    weighted = scale * fields
-    energies = np.sum(abs(weighted) ** 2, axis=0)
-    weighted /= np.sqrt(energies + _WEAK_FIELD * energies.max() + 1e-300)
-    is_te, is_low = (mask @ shares > 0.999 for mask in (modes.is_te, modes.kc < _RESONANT * k))
-    columns = [np.eye(len(fields))[:, is_low]]
-    for kind in (is_te & ~is_low, ~is_te & ~is_low):
-        strengths, patterns = np.linalg.eigh((weighted[kind] @ weighted[kind].conj().T).real)
-        is_needed = strengths > loss * fields.shape[1]
-        columns.append(np.zeros((len(fields), int(is_needed.sum()))))
-        columns[-1][kind] = patterns[:, is_needed] / scale[kind]
-    return np.hstack(columns)
+def _principal(columns: Array, least: float) -> Array:
+    """The orthonormal directions that hold more than this of the columns' summed squares."""
+    if columns.shape[1] > len(columns):
+        columns = np.transpose(np.linalg.qr(columns.T, mode="r"))
+    directions, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+    return np.asarray(directions[:, sizes**2 > least])

@@ -5,7 +5,6 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from crossslot.apertures import Basis
 from crossslot.apertures.basis import RitzModes
 from crossslot.assembly.model import Model, Unknowns
 from crossslot.assembly.symmetry import Node
@@ -50,16 +49,22 @@ def _owners(model: Model) -> Iterator[tuple[Label, list[Node]]]:
         yield from owners.items()
 
 
-def _carried_over(target: Model, origin: Model, k0: Array, solution: Unknowns) -> Unknowns:
-    """The `origin`'s solution in the `target`'s unknowns. Those that have no counterpart stay 0."""
+def carried_fields(target: Model, origin: Model, solution: Unknowns) -> Unknowns:
+    """The aperture fields of the `origin`'s solution, in the `target`'s functions."""
     carried: Unknowns = {}
     for index, field in target.fields.items():
         theirs = origin.fields[index]
         values = np.concatenate([solution[label] for label in theirs.labels], axis=1)
         if field.basis is not theirs.basis:
-            values = _field_transfer(field.basis, theirs.basis) @ values
+            values = field.basis.carried(theirs.basis, values)
         ends = np.cumsum([label.size for label in field.labels[:-1]], dtype=int)
         carried.update(zip(field.labels, np.split(values, ends, axis=1), strict=True))
+    return carried
+
+
+def _carried_over(target: Model, origin: Model, k0: Array, solution: Unknowns) -> Unknowns:
+    """The `origin`'s solution in the `target`'s unknowns. Those that have no counterpart stay 0."""
+    carried = carried_fields(target, origin, solution)
     new, old = (_waves_by_link(model) for model in (target, origin))
     for (name, _), values in solution.items():
         if isinstance(name, Wave) and name.link in new:
@@ -79,12 +84,12 @@ def _carried_waves(target: Waves, origin: Waves, k0: Array, values: Array) -> Ar
     if not isinstance(origin.modes, RitzModes) or origin.modes.is_true.all():
         return np.asarray(_same_names(target.modes, origin.modes) @ values)
     new, old = (np.sqrt(waves.admittance(k0))[:, :, None] for waves in (target, origin))
-    return np.asarray(origin.modes.overlap(target.modes, IDENTITY) @ (old * values) / new)
+    return np.asarray(_products(target.modes, origin.modes) @ (old * values) / new)
 
 
 @kept(256)
-def _field_transfer(target: Basis, origin: Basis) -> Array:
-    return target.transfer_from(origin)
+def _products(target: Modes, origin: RitzModes) -> Array:
+    return origin.overlap(target, IDENTITY)
 
 
 @kept(256)

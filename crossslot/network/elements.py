@@ -60,6 +60,14 @@ class Element:
         return self.rows + self.columns
 
 
+def applied(source: Source, k0: Array, values: Array, transposed: bool = False) -> Array:
+    """A source's matrices times `values` `[F, columns, D]`. It may offer `applied` with these
+    arguments itself, where that is quicker than forming them."""
+    if own_way := getattr(source, "applied", None):
+        return np.asarray(own_way(k0, values, transposed))
+    return np.asarray((source(k0).mT if transposed else source(k0)) @ values)
+
+
 def power_taken(
     elements: Iterable[Element], matrices: Mapping[Source, Array], unknowns: Mapping[Label, Array]
 ) -> Array:

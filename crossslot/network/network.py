@@ -10,11 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from crossslot.constants import Array
-from crossslot.network.elements import Element, Label, Source, Wave
+from crossslot.network.elements import Element, Label, Source, Wave, applied
 from crossslot.network.ordering import Front, elimination_order
 
 # A range of a part's rows or columns, and where it goes in a front: start, stop, destination.
 _Ranges = tuple[tuple[int, int, int], ...]
+_Labels = tuple[Label, ...]
+
+# A source may tell the `operations` of its first call, which serve at least so many frequencies.
+_USES_OF_A_SUM = 4
 
 
 class Solution(NamedTuple):
@@ -57,10 +61,19 @@ class Network:
     @cached_property
     def operations(self) -> float:
         """Real floating-point operations for one frequency, with what small matrices waste."""
-        return sum(
-            8 / 3 * (step.size**3 - (step.size - step.pivots) ** 3) + 20 * step.size**2 + 5e4
-            for step in self._steps
-        )
+        summing = sum(getattr(task, "operations", 0.0) for task in self._tasks) / _USES_OF_A_SUM
+        return summing + sum(_operations(step.size, step.pivots) for step in self._steps)
+
+    def operations_with(self, sizes: Mapping[Label, int]) -> float:
+        """The same, if some labels had other `sizes`."""
+        total = 0.0
+        for front in {self._numbers[front]: front for front in self._fronts}.values():
+            pivots, rows = (
+                sum(sizes.get(label, label.size) for label in labels)
+                for labels in (front.eliminated, front.rows)
+            )
+            total += _operations(pivots + rows, pivots)
+        return total
 
     @cached_property
     def overhead(self) -> float:
@@ -107,7 +120,13 @@ class Network:
         matrix = matrices[self._order[-1]]
         return Solution(matrix.mT if transposed else matrix, probes)
 
-    def residuals(self, k0: Array, values: Mapping[Label, Array]) -> dict[Label, Array]:
+    def residuals(
+        self,
+        k0: Array,
+        values: Mapping[Label, Array],
+        known: Mapping[Source, Array] | None = None,
+        transposed: bool = False,
+    ) -> dict[Label, Array]:
         """What each label's equations leave over for these `values` `[F, size, D]`: the current
         in an aperture, or the waves that leave less those that arrive. Missing values are 0."""
         count = next(iter(values.values())).shape[-1]
@@ -115,23 +134,30 @@ class Network:
         def value(label: Label) -> Array:
             return values[label] if label in values else np.zeros((len(k0), label.size, count))
 
-        users: dict[Source, list[Element]] = defaultdict(list)
+        blocks: dict[tuple[Source, bool], list[tuple[_Labels, _Labels]]] = defaultdict(list)
         left: dict[Label, Array] = {}
         for element in self.elements:
-            users[element.source].append(element)
+            if element.columns:
+                blocks[element.source, False].append((element.rows, element.columns))
+                blocks[element.source, True].append((element.columns, element.rows))
+            else:
+                blocks[element.source, transposed].append((element.rows, element.rows))
             for label in (label for label in element.labels if label not in left):
                 left[label] = (
                     -value(label.opposite) if isinstance(label.name, Wave) else np.zeros(1)
                 )
-        for source, elements in users.items():
-            matrix = source(k0)
-            for element in elements:
-                blocks = [(matrix, element.rows, element.columns or element.rows)]
-                blocks += [(matrix.mT, element.columns, element.rows)] if element.columns else []
-                for block, rows, columns in blocks:
-                    product = block @ np.concatenate([value(label) for label in columns], axis=1)
-                    for label, start in _offsets(rows).items():
-                        left[label] = left[label] + product[:, start : start + label.size]
+        for (source, is_turned), places in blocks.items():
+            stacked = np.concatenate(
+                [np.concatenate(list(map(value, columns)), axis=1) for _, columns in places], axis=2
+            )
+            if known and source in known:
+                products = (known[source].mT if is_turned else known[source]) @ stacked
+            else:
+                products = applied(source, k0, stacked, is_turned)
+            for i, (rows, _) in enumerate(places):
+                product = products[..., i * count : (i + 1) * count]
+                for label, start in _offsets(rows).items():
+                    left[label] = left[label] + product[:, start : start + label.size]
         return left
 
     @cached_property
@@ -190,6 +216,10 @@ class Network:
                 }
             )
         return values
+
+
+def _operations(size: int, pivots: int) -> float:
+    return 8 / 3 * (size**3 - (size - pivots) ** 3) + 20 * size**2 + 5e4
 
 
 def _offsets(labels: Sequence[Label]) -> dict[Label, int]:

@@ -1,12 +1,12 @@
 """A network whose large groups of unknowns are confined to a few combinations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
 from crossslot.constants import Array
+from crossslot.linear_algebra import block_diagonal, real_product
 from crossslot.network.elements import Element, Label, Source
 from crossslot.network.network import Network
 
@@ -18,7 +18,10 @@ class _Projected:
     columns: Array
 
     def __call__(self, k0: Array) -> Array:
-        return np.asarray(self.rows.T @ (self.source(k0) @ self.columns))
+        return self.of(self.source(k0))
+
+    def of(self, matrices: Array) -> Array:
+        return np.asarray(self.rows.T @ (matrices @ self.columns))
 
 
 class ProjectedNetwork:
@@ -47,7 +50,25 @@ class ProjectedNetwork:
     def lifted(self, label: Label, unknowns: Mapping[Label, Array]) -> Array:
         """The values under one of the whole network's labels."""
         values = unknowns[self._label(label)]
-        return self._spans[label] @ values if label in self._spans else values
+        return real_product(self._spans[label], values) if label in self._spans else values
+
+    def all_lifted(self, unknowns: Mapping[Label, Array]) -> dict[Label, Array]:
+        """Under the whole network's labels, of which these are all the unknowns."""
+        confined = set(map(self._label, self._spans))
+        lifted = {label: self.lifted(label, unknowns) for label in self._spans}
+        return {
+            label: values for label, values in unknowns.items() if label not in confined
+        } | lifted
+
+    def known(self, whole: Mapping[Source, Array]) -> dict[Source, Array]:
+        """From the values of some of the `whole` network's sources, those of their counterparts."""
+        known = {}
+        for source in {element.source for element in self.elements.values()}:
+            if source in whole:
+                known[source] = whole[source]
+            elif isinstance(source, _Projected) and source.source in whole:
+                known[source] = source.of(whole[source.source])
+        return known
 
     def _label(self, label: Label) -> Label:
         return Label(label.name, self._spans[label].shape[1]) if label in self._spans else label
@@ -62,14 +83,3 @@ class ProjectedNetwork:
         if own_way := getattr(element.source, "projected", None):
             return own_way(rows, columns)
         return _Projected(element.source, block_diagonal(rows), block_diagonal(columns))
-
-
-def block_diagonal(blocks: Sequence[Array]) -> Array:
-    """As SciPy's, which most runs need not load."""
-    rows, columns = (
-        list(accumulate((block.shape[axis] for block in blocks), initial=0)) for axis in (0, 1)
-    )
-    matrix = np.zeros((rows[-1], columns[-1]))
-    for i, block in enumerate(blocks):
-        matrix[rows[i] : rows[i + 1], columns[i] : columns[i + 1]] = block
-    return matrix

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from crossslot.apertures import Basis, PlacedBasis, Symmetry
+from crossslot.apertures.needs import GridRequest
 from crossslot.constants import Array
 from crossslot.levels import Geometric, LevelRange
 from crossslot.network import Element, Label
@@ -184,6 +185,11 @@ class Solver(ABC, Generic[Kind, Rule]):
 
     def aperture_needs(self, aperture: PlacedAperture, rule: Rule) -> ApertureNeeds:
         return ApertureNeeds()
+
+    def grid_request(self, aperture: PlacedAperture) -> GridRequest | None:
+        """The aperture gets a basis on a grid if all of its regions can take one, and one of them
+        wants it. That has thousands of functions, and suits elements that are never summed."""
+        return None
 
     def usual_error(self, aperture: PlacedAperture) -> Geometric | None:
         """The least error of S to state for this aperture, if this solver converges so unevenly

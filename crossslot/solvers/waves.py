@@ -10,8 +10,8 @@ import numpy as np
 from crossslot.apertures import Basis, PlacedBasis
 from crossslot.caching import kept
 from crossslot.constants import FREE_SPACE_IMPEDANCE, Array
+from crossslot.linear_algebra import block_diagonal, real_product
 from crossslot.network import matrix_of
-from crossslot.network.projection import block_diagonal
 from crossslot.quadrature import crowded
 from crossslot.sections import Modes, Section
 from crossslot.sections.modes import CUTOFF_GUARD
@@ -166,6 +166,14 @@ class EndWall:
     def projected(self, rows: list[Array], columns: list[Array]) -> "EndWall":
         return replace(self, overlap=self.overlap @ block_diagonal(rows[:-1]))
 
+    def applied(self, k0: Array, values: Array, transposed: bool) -> Array:
+        """Its matrix is symmetric, and sees the fields only through their overlaps."""
+        fields, waves = np.split(values, [self.overlap.shape[1]], axis=1)
+        seen = np.concatenate([real_product(self.overlap, fields), waves], axis=1)
+        by_mode = replace(self, overlap=np.eye(len(self.waves)))
+        currents, leaving = np.split(by_mode(k0) @ seen, 2, axis=1)
+        return np.concatenate([real_product(self.overlap.T, currents), leaving], axis=1)
+
     def __call__(self, k0: Array) -> Array:
         root = np.sqrt(self.waves.admittance(k0))[:, :, None]
         coupling = driven = root * self.overlap
@@ -176,3 +184,8 @@ class EndWall:
             inverse = np.linalg.inv(unit + series)
             coupling, direct = inverse @ driven, unit - 2 * inverse
         return matrix_of(driven.mT @ coupling, coupling, direct)
+
+
+@kept(512)
+def end_wall_of(waves: Waves, apertures: tuple[PlacedBasis, ...], is_whole: bool) -> EndWall:
+    return EndWall.of(waves, [(a.basis, overlap(waves.modes, a)) for a in apertures], is_whole)

@@ -33,7 +33,7 @@ SEGMENTS_FROM, SEGMENT_GROWTH = 120, 1.45
 # Where the modes couple along one line only, in a cone or a bend, they are cheap. They then grow by
 # a factor, since an edge in a wall that faces the part converges only as a power of their number.
 CHEAP_SPARE_MODES = Geometric(2, 1.9)
-# In a circle whose azimuthal orders couple: the orders, and the radial modes of each, beyond theirs.
+# In a circle whose azimuthal orders couple: further orders, and further radial modes in each.
 SPARE_ORDERS, SPARE_RADIAL_MODES = Linear(1, 1), Linear(0, 1)
 # Sines cannot follow the field's slope at a curved or slanted wall, so layers join them, each
 # twice as thin as the last. A bend has layers along one axis only, and can afford more.

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crossslot.constants import Array
+from crossslot.linear_algebra import block_diagonal, eigenpairs
 from crossslot.network import admittance_rows
-from crossslot.network.projection import block_diagonal
 from crossslot.quadrature import gauss, legendre
 from crossslot.sections import Modes
 
@@ -69,7 +69,7 @@ def build_slice(
         for (across, along), terms in zip(forms, (curl_terms, field_terms), strict=True)
     )
     faces = 2 * count
-    resonances, shapes = _eigenpairs(stiffness[faces:, faces:], mass[faces:, faces:])
+    resonances, shapes = eigenpairs(stiffness[faces:, faces:], mass[faces:, faces:])
     return Slice(
         stiffness[:faces, :faces].copy(),
         mass[:faces, :faces].copy(),
@@ -78,23 +78,6 @@ def build_slice(
         mass[:faces, faces:] @ shapes,
         permittivity,
     )
-
-
-def _eigenpairs(stiffness: Array, mass: Array) -> tuple[Array, Array]:
-    to_unit_mass = _lower_inverse(np.linalg.cholesky(mass)).T
-    resonances, shapes = np.linalg.eigh(to_unit_mass.T @ stiffness @ to_unit_mass)
-    return resonances, to_unit_mass @ shapes
-
-
-def _lower_inverse(matrix: Array) -> Array:
-    """By halves. NumPy's inverse ignores the triangle, and SciPy's would bring a second BLAS."""
-    if (half := len(matrix) // 2) < 32:
-        return np.linalg.inv(matrix)
-    inverse = np.zeros_like(matrix)
-    top = inverse[:half, :half] = _lower_inverse(matrix[:half, :half])
-    bottom = inverse[half:, half:] = _lower_inverse(matrix[half:, half:])
-    inverse[half:, :half] = -bottom @ matrix[half:, :half] @ top
-    return inverse
 
 
 def _assembled(across: Array, along: Array, kinds: list[list[tuple[Array, Array, Array]]]) -> Array:

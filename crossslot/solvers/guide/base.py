@@ -2,14 +2,17 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from crossslot.apertures import PlacedBasis
+from crossslot.apertures.needs import GridRequest
 from crossslot.levels import LevelRange
 from crossslot.network import Element, Label, Source, Wave
 from crossslot.sections import Circle, Placement, Profile
+from crossslot.solvers.guide.grid_lines import grid_request
 from crossslot.solvers.guide.modes import port_view
 from crossslot.solvers.guide.resolution import GuideRule, guide_rule
 from crossslot.solvers.interface import (
@@ -28,6 +31,10 @@ from crossslot.structure import Terminal
 from crossslot.structure.regions import GuideRegion, PlacedAperture
 
 Fields = Mapping[int, ApertureField]
+# From the waves, a wall's apertures, and whether one of them fills it.
+WallMaker = Callable[[Waves, tuple[PlacedBasis, ...], bool], Source]
+# From two apertures, whether they face each other, and whether they are one that fills its end.
+Coupler = Callable[[PlacedBasis, PlacedBasis, bool, bool], Source | None]
 
 
 class Discontinuity(NamedTuple):
@@ -73,6 +80,9 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         true_modes = rule.wave_limit if aperture.is_whole else 0.0
         return ApertureNeeds(self.region.section.refractive_index, true_modes)
 
+    def grid_request(self, aperture: PlacedAperture) -> GridRequest | None:
+        return grid_request(self.region, aperture)
+
     @cached_property
     def twin_apertures(self) -> tuple[int, ...]:
         """Those that fill its two ends."""
@@ -99,7 +109,7 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         if isinstance(shape, Circle) and self.symmetry.orders:
             waves = len(self.symmetry.orders) * rule.wave_limit * shape.radius / min(share, 2)
         waves *= 4 if isinstance(shape, Profile) else 1  # the mesh behind them counts too
-        nearby = sorted(sizes[aperture.index] for aperture in self.region.apertures)[-6:]
+        nearby = sorted(min(sizes[aperture.index], 300) for aperture in self.region.apertures)[-6:]
         return Cost.of_matrix(4 * waves + sum(nearby))
 
     def build(self, rule: GuideRule, fields: Fields, feeds: Mapping[Terminal, Feed]) -> RegionModel:
@@ -137,6 +147,28 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
     def at_end(self, end: int, source: Source | None) -> Discontinuity:
         position = end * self.region.length
         return Discontinuity(source, self.region.end_apertures(end), position, position)
+
+    def placed(self, fields: Fields) -> dict[PlacedAperture, PlacedBasis]:
+        return {a: PlacedBasis(fields[a.index].basis, a.placement) for a in self.region.apertures}
+
+    def between_ends(
+        self, waves: Waves, fields: Fields, wall: WallMaker, coupling: Coupler
+    ) -> Interior:
+        """The interior of a guide whose apertures all lie in its ends."""
+        placed, ends = self.placed(fields), []
+        for end, open_end in enumerate(self.region.ends):
+            inside = self.region.end_apertures(end)
+            bases, is_whole = tuple(placed[a] for a in inside), any(a.is_whole for a in inside)
+            ends.append(self.at_end(end, None if open_end else wall(waves, bases, is_whole)))
+        pairs = combinations_with_replacement(self.region.apertures, 2)
+        return Interior(
+            waves,
+            ends,
+            [
+                (coupling(placed[a], placed[b], a.side != b.side, a is b and a.is_whole), a, b)
+                for a, b in pairs
+            ],
+        )
 
     def _lines(self, rule: GuideRule, waves: Waves, between: list[Discontinuity]) -> list[Line]:
         region, last = self.region, len(between) - 2

@@ -45,11 +45,11 @@ class BesselSeries:
 
 @kept(512)
 def coupling(
-    series: BesselSeries, a: PlacedBasis, b: PlacedBasis, is_self: bool, is_filled: bool
+    series: BesselSeries, a: PlacedBasis, b: PlacedBasis, is_across: bool, is_filled: bool
 ) -> EvanescentForm | None:
     """Of one aperture with itself, or across the guide; None if that is too long. An end
     `is_filled` by an aperture of the guide's own radius."""
-    first, second = _modes(a.basis), _modes(b.basis)
+    first, second, is_self = _modes(a.basis), _modes(b.basis), not is_across
     squares = series.rule.squares(series.permittivity)
     reach = math.hypot(
         (series.rule.decay + 2) / series.length / (1 + is_self), math.sqrt(squares[-1])

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 from crossslot.apertures import Symmetry
+from crossslot.apertures.grid.basis import GridBasis
 from crossslot.apertures.rectangle import RectangleBasis
 from crossslot.caching import kept
 from crossslot.constants import Array
@@ -18,6 +20,7 @@ from crossslot.solvers.guide.greens_function import (
     ProjectedBasis,
     evanescent_coupling,
 )
+from crossslot.solvers.guide.grid_series import GridSeries, grid_coupling, guide_grid
 from crossslot.solvers.guide.modal_series import own_form
 from crossslot.solvers.guide.modes import first_waves, grid_of_modes
 from crossslot.solvers.guide.resolution import (
@@ -28,7 +31,7 @@ from crossslot.solvers.guide.resolution import (
 )
 from crossslot.solvers.guide.wall_coupling import end_wall, side_wall_coupling
 from crossslot.solvers.resolution import KernelRule
-from crossslot.solvers.waves import Waves
+from crossslot.solvers.waves import Waves, end_wall_of
 from crossslot.structure.clearance import clearances
 from crossslot.structure.regions import GuideRegion, PlacedAperture, Region
 
@@ -57,6 +60,14 @@ class RectangularSolver(GuideSolver):
         x, y = (1 + int(rule.wave_limit * side / math.pi + 1e-9) for side in sides)
         modes = grid_of_modes(self.shape, (x, y), self.symmetry)
         waves = first_waves(section, modes, len(modes), is_enclosed(rule))
+        placed = self.placed(fields)
+        on_grid = {each for each, (basis, _) in placed.items() if isinstance(basis, GridBasis)}
+        grid = guide_grid(region, placed, rule, self.symmetry)
+        series = GridSeries(
+            grid, modes, (x, y), section.permittivity, self.closed_length, rule.kernel
+        )
+        if on_grid and len(on_grid) == len(placed):
+            return self.between_ends(waves, fields, end_wall_of, partial(grid_coupling, series))
         around = clearances(region)
         k = max(self.band.highest * section.refractive_index, 0.4 * rule.wave_limit)
         projected = {}
@@ -95,9 +106,13 @@ class RectangularSolver(GuideSolver):
             for b in in_order[i:]:
                 if along[b][0] - along[a][1] > green.reach:
                     break
+                is_filled = a is b and a.is_whole
+                if {a, b} <= on_grid:
+                    pair = placed[a], placed[b], a.side != b.side, is_filled
+                    interior.couplings.append((grid_coupling(series, *pair), a, b))
+                    continue
                 level = max(projected[each].basis.level for each in (a, b))
                 for_pair = replace(green, rule=KernelRule.at(self.band, level))
-                is_filled = a is b and a.is_whole
                 source = evanescent_coupling(for_pair, ends, projected[a], projected[b], is_filled)
                 interior.couplings.append((source, a, b))
                 if is_filled:

@@ -51,6 +51,9 @@ ROW_OVER_WAVES, ROW_OVER_LAYERS = Geometric(6.0, 1.35), Geometric(2.6, 0.7)
 # A longer row is slower than the sum over images.
 LONGEST_ROW = 2**17
 
+# A rectangle's grid costs next to nothing, and is so many levels finer than its apertures'.
+RECTANGLE_GRID_LEAD = 1
+
 # The polynomials of a projection along one axis: these, one for each radian of a wave,
 TERMS = Linear(5, 2)
 # and these for each time that the gap to a neighbour or an image fits in the aperture.
@@ -117,16 +120,19 @@ def guide_rule(
     return GuideRule(level, limit, KernelRule.at(band, level), ends)
 
 
+def wave_reach(rule: GuideRule) -> float:
+    """The kc of enough modes to find the last wave."""
+    return 1.03 * GAP_SEARCH * rule.wave_limit
+
+
 def series_limit(region: GuideRegion, rule: GuideRule, length: float) -> float:
     """The kc of enough modes to cross `length`, and to see the walls from an aperture."""
-    if not region.apertures:
-        return 1.03 * GAP_SEARCH * rule.wave_limit
     most = max(
         _series_cutoff(region.section.shape.outline, rule.level),
         SERIES_OVER_WAVES(rule.level) * rule.wave_limit,
     )
     if all(aperture.is_whole for aperture in region.apertures):
-        return max(min(rule.kernel.decay / length, most), 1.03 * GAP_SEARCH * rule.wave_limit)
+        return max(min(rule.kernel.decay / length, most), wave_reach(rule))
     return most
 
 

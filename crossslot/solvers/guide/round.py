@@ -1,13 +1,13 @@
 """Round guides whose apertures are concentric circles, one azimuthal order at a time."""
 
-from itertools import combinations_with_replacement
+from functools import partial
 
-from crossslot.apertures import PlacedBasis, Symmetry
+from crossslot.apertures import Symmetry
 from crossslot.sections import Circle
 from crossslot.solvers.guide.base import Fields, GuideSolver, Interior, is_enclosed
 from crossslot.solvers.guide.modes import first_waves, guide_modes
 from crossslot.solvers.guide.resolution import NARROWEST_ROUND_GAP, GuideRule
-from crossslot.solvers.waves import EndWall, overlap
+from crossslot.solvers.waves import end_wall_of
 from crossslot.structure.regions import GuideRegion, Region
 
 
@@ -29,17 +29,10 @@ class RoundSolver(GuideSolver):
     def interior(self, rule: GuideRule, fields: Fields) -> Interior:
         from crossslot.solvers.guide.bessel_series import BesselSeries, coupling  # loads scipy
 
-        region, section = self.region, self.region.section
+        section = self.region.section
         assert isinstance(section.shape, Circle)
         modes = guide_modes(section.shape, rule.wave_limit, 0, self.symmetry)
         waves = first_waves(section, modes, len(modes), is_enclosed(rule))
-        placed = {a: PlacedBasis(fields[a.index].basis, a.placement) for a in region.apertures}
-        ends = []
-        for end, open_end in enumerate(region.ends):
-            inside = region.end_apertures(end)
-            overlaps = [(placed[each].basis, overlap(modes, placed[each])) for each in inside]
-            wall = EndWall.of(waves, overlaps, any(each.is_whole for each in inside))
-            ends.append(self.at_end(end, None if open_end else wall))
         series = BesselSeries(
             section.shape.radius,
             rule.wave_limit,
@@ -47,9 +40,4 @@ class RoundSolver(GuideSolver):
             self.closed_length,
             rule.kernel,
         )
-        pairs = combinations_with_replacement(region.apertures, 2)
-        return Interior(
-            waves,
-            ends,
-            [(coupling(series, placed[a], placed[b], a is b, a.is_whole), a, b) for a, b in pairs],
-        )
+        return self.between_ends(waves, fields, end_wall_of, partial(coupling, series))

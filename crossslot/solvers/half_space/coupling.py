@@ -15,8 +15,8 @@ from crossslot.apertures.basis import plane_forms
 from crossslot.apertures.kernels import REACH, bounded_spreads, gaussian, separable_form
 from crossslot.caching import kept
 from crossslot.constants import Array
+from crossslot.linear_algebra import block_diagonal
 from crossslot.network import admittance_rows
-from crossslot.network.projection import block_diagonal
 from crossslot.quadrature import lagrange
 from crossslot.sections import IDENTITY, Placement
 from crossslot.sections.circle_modes import CircleModes

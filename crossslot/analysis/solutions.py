@@ -1,0 +1,98 @@
+"""One model's solutions with all of their unknowns, at a few of a sweep's frequencies."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from crossslot.analysis.cores import Cores
+from crossslot.assembly import Model, Response
+from crossslot.assembly.iteration import is_worth_iterating, iterate
+from crossslot.assembly.model import Unknowns
+from crossslot.assembly.shares import carried_fields
+from crossslot.constants import Array
+from crossslot.network import Network
+from crossslot.parallel import Outcome
+
+_BATCH_BYTES = 24e6
+# Above this, one frequency's matrices keep all cores busy, and only one is held at a time.
+_SHARED_BYTES = 7e8
+_ITERATED_AT_ONCE = 8
+
+
+class Solutions:
+    """A model with large apertures is iterated to `tolerance`, and `error` is the most that this
+    has left in S. Frequencies are given by their numbers in `k0`."""
+
+    def __init__(self, model: Model, k0: Array, cores: Cores, tolerance: float) -> None:
+        self.model, self.k0, self.cores, self._tolerance = model, k0, cores, tolerance
+        self.is_iterated, self.error = is_worth_iterating(model), 0.0
+        self._kept: dict[int, tuple[Unknowns, int]] = {}
+
+    @property
+    def indices(self) -> Array:
+        """Of those that were kept."""
+        return np.array(list(self._kept), int)
+
+    def unknowns(self, indices: Array) -> Unknowns:
+        kept = [self._kept[index] for index in indices.tolist()]
+        return {label: np.array([each[label][i] for each, i in kept]) for label in kept[0][0]}
+
+    def keep(self, indices: Array, like: "Solutions | None" = None) -> list[tuple[Array, Response]]:
+        """Solve those that are new. Another model's solutions may be `like` them."""
+        missing, start, responses = np.setdiff1d(indices, self.indices), None, []
+        if like and self.is_iterated and not self._kept:
+            start = carried_fields(self.model, like.model, like.unknowns(like.indices))
+        for batch, (response, unknowns) in self.solve(missing, start):
+            self._kept.update({index: (unknowns, i) for i, index in enumerate(batch.tolist())})
+            responses.append((batch, response))
+        return responses
+
+    def adjoint(self, indices: Array) -> Unknowns:
+        """At frequencies that were kept."""
+        if self.model.plan.is_reciprocal:
+            return self.unknowns(indices)
+        return self._solved(indices, self.unknowns(indices), transposed=True)[1]
+
+    def solve(
+        self, indices: Array, start: Unknowns | None = None
+    ) -> Iterator[tuple[Array, tuple[Response, Unknowns]]]:
+        """In batches, and without keeping them."""
+        if self.is_iterated and self._kept and len(indices):
+            start = self.unknowns(self.indices)
+        return self.each_batch(lambda batch: self._solved(batch, start), indices)
+
+    def each_batch(
+        self, work: Callable[[Array], Outcome], indices: Array, reduced: Network | None = None
+    ) -> Iterator[tuple[Array, Outcome]]:
+        """`work` on some frequencies, with the whole network or a `reduced` one: in as few batches
+        as memory allows, but in one for each core where that pays."""
+        if not len(indices):
+            return
+        network = reduced or self.model.network
+        if self.is_iterated and not reduced:  # its work is with products that read large matrices
+            batches = np.array_split(indices, math.ceil(len(indices) / _ITERATED_AT_ONCE))
+            outcomes = self.cores.map(work, batches, is_large=True)
+            yield from ((batch, found) for found, batch in zip(outcomes, batches, strict=True))
+            return
+        is_worth_sharing = network.operations * len(indices) > network.overhead
+        # The sources that cannot be projected stay whole.
+        memory = max(network.memory, self.model.network.memory / 4 * (not self.is_iterated))
+        count = max(
+            math.ceil(len(indices) * memory / _BATCH_BYTES), self.cores.count * is_worth_sharing, 1
+        )
+        batches = np.array_split(indices, min(count, len(indices)))
+        is_large = network.memory > _SHARED_BYTES or (len(batches) == 1 and is_worth_sharing)
+        outcomes = self.cores.map(work, batches, is_large)
+        yield from ((batch, found) for found, batch in zip(outcomes, batches, strict=True))
+
+    def _solved(
+        self, indices: Array, start: Unknowns | None, transposed: bool = False
+    ) -> tuple[Response, Unknowns]:
+        k0 = self.k0[indices]
+        if self.is_iterated and (
+            found := iterate(self.model, k0, self._tolerance, start, transposed)
+        ):
+            self.error = max(self.error, found.error)
+            return found.response, found.unknowns
+        return self.model.solve_inside(k0, transposed)

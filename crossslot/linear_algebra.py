@@ -1,0 +1,88 @@
+"""Dense algebra that NumPy lacks. SciPy's would cost a short run its import, and a second BLAS."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Protocol
+
+import numpy as np
+
+from crossslot.constants import Array
+
+
+class Operator(Protocol):
+    """A real matrix that need not be written out."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    @property
+    def T(self) -> "Operator": ...
+
+    def __matmul__(self, columns: Array, /) -> Array: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Permutation:
+    """Column i has its 1 in the row `rows[i]`."""
+
+    rows: Array
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.rows)
+
+    @property
+    def T(self) -> "Permutation":
+        return Permutation(np.argsort(self.rows))
+
+    def __matmul__(self, columns: Array) -> Array:
+        return np.asarray(columns[np.argsort(self.rows)])
+
+
+def real_product(matrix: Operator, values: Array) -> Array:
+    """A real `[..., M, N]` times complex `[F, N, D]`, as `[..., F, M, D]`. NumPy would first copy
+    the matrix into a complex one, and then read it once for each frequency."""
+    count, size, drives = values.shape
+    columns = np.ascontiguousarray(values.swapaxes(0, 1), complex).reshape(size, count * drives)
+    product = np.ascontiguousarray(matrix @ columns.view(float)).view(complex)
+    return np.asarray(product.reshape(*matrix.shape[:-1], count, drives).swapaxes(-3, -2))
+
+
+def block_diagonal(blocks: Sequence[Array]) -> Array:
+    rows, columns = (
+        list(accumulate((block.shape[axis] for block in blocks), initial=0)) for axis in (0, 1)
+    )
+    matrix = np.zeros((rows[-1], columns[-1]))
+    for i, block in enumerate(blocks):
+        matrix[rows[i] : rows[i + 1], columns[i] : columns[i + 1]] = block
+    return matrix
+
+
+def lower_inverse(matrix: Array) -> Array:
+    """Of a lower triangle, by halves."""
+    if (half := len(matrix) // 2) < 32:
+        return np.linalg.inv(matrix)
+    inverse = np.zeros_like(matrix)
+    top = inverse[:half, :half] = lower_inverse(matrix[:half, :half])
+    bottom = inverse[half:, half:] = lower_inverse(matrix[half:, half:])
+    inverse[half:, :half] = -bottom @ matrix[half:, :half] @ top
+    return inverse
+
+
+def eigenpairs(matrix: Array, metric: Array) -> tuple[Array, Array]:
+    """Of a symmetric `matrix`: rising values, and vectors orthonormal in a definite `metric`."""
+    to_unit = lower_inverse(np.linalg.cholesky(metric)).T
+    values, vectors = np.linalg.eigh(to_unit.T @ matrix @ to_unit)
+    return values, to_unit @ vectors
+
+
+def lowest_first(stiffness: Array, mass: Array | None = None) -> tuple[Array, Array]:
+    """The `eigenpairs` of a definite `stiffness`, through its inverse, so that the largest
+    eigenvalues do not swamp the smallest with rounding."""
+    if mass is None:
+        root = lower_inverse(np.linalg.cholesky(stiffness))
+        inverses, vectors = np.linalg.eigh(root.T @ root)
+        return 1 / inverses[::-1], vectors[:, ::-1]
+    inverses, vectors = eigenpairs(mass, stiffness)
+    return 1 / inverses[::-1], (vectors / np.sqrt(inverses))[:, ::-1]
