@@ -3,12 +3,15 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from crossslot.parallel import Item, Outcome, in_threads
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 
 @cache
@@ -36,4 +39,11 @@ class Cores:
     ) -> Iterator[Outcome]:
         """In order. Large items go one at a time, with every core in BLAS."""
         with self.blas(is_large):
-            yield from in_threads(work, items, 1 if is_large else self.count)
+            if is_large or self.count == 1 or len(items) < 2:
+                yield from map(work, items)
+                return
+            pool = ThreadPoolExecutor(self.count)
+            try:
+                yield from pool.map(work, items)
+            finally:
+                pool.shutdown(wait=False, cancel_futures=True)

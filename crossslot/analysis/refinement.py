@@ -148,6 +148,7 @@ class Refinement:
                     each: last if each == last.model.levels else self._sweep(each, report, share)
                     for each in wanted
                 }
+            sweeps[coarser].keep_unknowns(self.probes, last)
         return Comparison(sweeps[coarser], sweeps[self.levels], self._needs_shares)
 
     def _sweep(self, levels: Levels, *building: Any) -> Sweep:

@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from crossslot.analysis.cores import Cores
+from crossslot.analysis.cores import Cores, Outcome
 from crossslot.assembly import Model, Response
 from crossslot.assembly.iteration import is_worth_iterating, iterate
 from crossslot.assembly.model import Unknowns
 from crossslot.assembly.shares import carried_fields
 from crossslot.constants import Array
 from crossslot.network import Network
-from crossslot.parallel import Outcome
 
 _BATCH_BYTES = 24e6
 # Above this, one frequency's matrices keep all cores busy, and only one is held at a time.
@@ -90,8 +89,9 @@ class Solutions:
         self, indices: Array, start: Unknowns | None, transposed: bool = False
     ) -> tuple[Response, Unknowns]:
         k0 = self.k0[indices]
+        is_coarser = start is not None and not self._kept
         if self.is_iterated and (
-            found := iterate(self.model, k0, self._tolerance, start, transposed)
+            found := iterate(self.model, k0, self._tolerance, start, transposed, is_coarser)
         ):
             self.error = max(self.error, found.error)
             return found.response, found.unknowns

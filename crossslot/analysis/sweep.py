@@ -59,7 +59,7 @@ class Sweep:
                     break
                 self._fill(tolerance, hints)
                 self.reduction_error = self._check_reduction()
-                if self.reduction_error < tolerance:
+                if self.reduction_error < tolerance + 3 * self.solutions.error:
                     return
             if self._reduced:
                 self._start_afresh(None)

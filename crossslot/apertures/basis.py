@@ -87,6 +87,10 @@ class Basis(ABC):
         """From `[M, N]` products with the functions, those with their orthonormal `modes`."""
         return overlap
 
+    def mixed(self, products: Array) -> Array:
+        """From `[..., M]` products with the `modes`, those with the functions."""
+        return products
+
     def means(self, values: Array) -> Array:
         """For each function, the mean of `values` `[..., M]` over the modes that it is made of."""
         return values

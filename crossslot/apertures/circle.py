@@ -126,6 +126,8 @@ def layered_circle_modes(radius: float, rules: list[RadialRule]) -> LayeredCircl
 @kept(512)
 def _products(outer: Radial, inner: Radial, ratio: float) -> Array:
     """Of the fields' radial parts, where the inner circle has `ratio` times the outer's radius."""
+    if ratio == 1 and outer.is_te != inner.is_te:
+        return np.zeros((len(outer.wavenumbers), len(inner.wavenumbers)))
     rho, weights = radial_rule(max(outer.depth, inner.depth), 8, outer.degree + inner.degree)
     fields = []
     for family, radii in ((outer, ratio * rho), (inner, rho)):

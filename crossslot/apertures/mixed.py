@@ -33,6 +33,9 @@ class MixedBasis(Basis):
     def unmixed(self, overlap: Array) -> Array:
         return np.asarray(np.linalg.lstsq(self.mixture.T, overlap.T)[0].T)
 
+    def mixed(self, products: Array) -> Array:
+        return np.asarray(products @ self.mixture)
+
     def means(self, values: Array) -> Array:
         return np.asarray(values @ self.mixture**2)
 

@@ -10,10 +10,12 @@ from scipy.special import ive, jv
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.quadrature import graded
-from crossslot.sections.circle_modes import bessel_norms, first_zeros
+from crossslot.sections.circle_modes import bessel_at_radii, bessel_norms, first_zeros
 
 # Closer than this share to a mode's own kc, Lommel's quotient is replaced by its limit.
 _COINCIDENT = 2e-8
+# A layer is 0 after so many nepers.
+_FADED = 40
 
 
 @dataclass(frozen=True)
@@ -95,9 +97,12 @@ class Radial:
     def _raw(self, rho: Array) -> Array:
         m, zeros, rates = self.order, self._zeros, np.array(self.rates)
         rho = np.maximum(rho, 1e-9)[:, None]
-        mode, next_mode = (jv(m + up, zeros * rho) * self._norms for up in (0, 1))
-        fading = np.exp(np.maximum(rates * (rho - 1), -200)) / ive(m, rates)
-        layer, next_layer = (ive(m + up, rates * rho) * fading for up in (0, 1))
+        mode, next_mode = (bessel_at_radii(m + up, zeros, rho[:, 0]) * self._norms for up in (0, 1))
+        reached = np.nonzero(rates * (1 - rho) < _FADED)
+        fading = (np.exp(np.maximum(rates * (rho - 1), -_FADED)) / ive(m, rates))[reached]
+        layer, next_layer = np.zeros((2, len(rho), len(rates)))
+        for up, values in enumerate((layer, next_layer)):
+            values[reached] = _scaled_bessel_i(m + up, (rates * rho)[reached]) * fading
         slope = m * layer / rho + rates * next_layer
         if not self.is_te:
             value, slope, source = layer - rho**m, slope - m * rho ** (m - 1), 0 * layer
@@ -127,6 +132,16 @@ class Radial:
         _, falling, rotation = np.linalg.svd(energy @ span, full_matrices=False)
         combinations[:, count:] = span @ rotation[::-1].T * (falling[::-1] if self.is_te else 1)
         return np.append(self._zeros, falling[::-1]), combinations
+
+
+def _scaled_bessel_i(order: int, x: Array) -> Array:
+    """exp(-x) I(x). Hankel's series is ten times quicker than SciPy, where it is as exact."""
+    steps, is_large = np.arange(1, 19), x > 25 + order**2 / 3
+    terms = np.cumprod(np.append(1, ((2 * steps - 1) ** 2 - 4 * order**2) / (8 * steps)))
+    values = np.empty_like(x)
+    values[is_large] = np.polyval(terms[::-1], 1 / x[is_large]) / np.sqrt(math.tau * x[is_large])
+    values[~is_large] = ive(order, x[~is_large])
+    return values
 
 
 @kept(512)

@@ -19,6 +19,7 @@ _FIRST_FUNCTIONS = 6
 # A field's own error in energy is held to this share of the tolerance in S. Of that, or of the
 # present error if that is more, a round may leave out the second share.
 _RELATIVE, _LEFT_OUT = 0.3, 0.003
+_OF_THE_CHANGE = 0.02
 
 
 class Iterated(NamedTuple):
@@ -38,12 +39,18 @@ def is_worth_iterating(model: Model) -> bool:
 
 
 def iterate(
-    model: Model, k0: Array, tolerance: float, start: Unknowns | None, transposed: bool = False
+    model: Model,
+    k0: Array,
+    tolerance: float,
+    start: Unknowns | None,
+    transposed: bool = False,
+    is_coarser: bool = False,
 ) -> Iterated | None:
     """Each round solves the network within a few combinations of each aperture's functions, and
     adds those that the currents left over would drive. None if that does not reach `tolerance`.
 
-    `start` are fields that resemble the solution, at any frequencies.
+    `start` are fields that resemble the solution, at any frequencies. If they are those of a
+    level that `is_coarser`, it is enough to come far nearer than they are.
     """
     large = shared_functions(model, _FEWEST_FUNCTIONS)
     sources = {element.source for element in model.network.elements}
@@ -58,6 +65,7 @@ def iterate(
         response, unknowns = model.solve_inside(k0, transposed, reduced, known)
         residuals = model.network.residuals(k0, unknowns, known, transposed)
         errors, relative = np.zeros(1), 0.0
+
         for i, functions in enumerate(large):
             fields = functions.scale * functions.columns(unknowns)
             steps, sizes = functions.columns(residuals) / functions.scale, functions.sizes(fields)
@@ -72,6 +80,8 @@ def iterate(
                 (np.hstack([before[i], steps / sizes]), loss + 1e-15),
             )
             before[i] = steps / sizes
+        if is_coarser:  # the first error is then about the change from that level
+            tolerance, is_coarser = max(tolerance, _OF_THE_CHANGE * errors.max()), False
         if errors.max() < tolerance and relative < _RELATIVE * tolerance:
             return Iterated(response, unknowns, float(errors.max()))
     return None

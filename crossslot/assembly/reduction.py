@@ -48,8 +48,10 @@ class SharedFunctions:
     def span(self, *fields_and_losses: tuple[Array, float]) -> Array:
         """Of the low modes, and of each set of scaled fields but for a mean energy `loss`.
         Inductive and capacitive functions stay apart, since mixtures have false resonances."""
-        columns = [np.equal.outer(np.arange(len(self.scale)), np.flatnonzero(self.is_low)) * 1.0]
-        for kind in (self.is_te & ~self.is_low, ~self.is_te & ~self.is_low):
+        columns = []
+        for is_kind in (self.is_te, ~self.is_te):
+            low, kind = np.flatnonzero(is_kind & self.is_low), is_kind & ~self.is_low
+            columns.append(np.equal.outer(np.arange(len(kind)), low) * 1.0)
             found = np.zeros((kind.sum(), 0))
             for fields, loss in fields_and_losses:
                 rest = np.hstack([fields[kind].real, fields[kind].imag])

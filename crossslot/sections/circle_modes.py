@@ -25,8 +25,8 @@ class CircleModes(Modes):
     def profiles(self, rho: Array) -> Array:
         """`[4, P, M]` at radii `rho` of the unit circle: R, R', m R / rho and -laplace R."""
         zeros = self.kc * self.radius
-        below, above = (_bessel(self.m + shift, zeros, rho) for shift in (-1, 1))
-        value = _bessel(self.m, zeros, rho)
+        below, above = (bessel_at_radii(self.m + shift, zeros, rho) for shift in (-1, 1))
+        value = bessel_at_radii(self.m, zeros, rho)
         parts = value, zeros * (below - above) / 2, zeros * (below + above) / 2, zeros**2 * value
         return np.array(parts) * bessel_norms(self.is_te, self.m, zeros)
 
@@ -74,19 +74,22 @@ class CircleModes(Modes):
         return rho, ring, (np.exp(1j * np.outer(np.angle(points), orders)) * norms)[:, order_of]
 
 
-def _bessel(orders: Array, zeros: Array, rho: Array) -> Array:
+def bessel_at_radii(orders: Array | int, zeros: Array, rho: Array) -> Array:
     """`[P, M]`: J(zeros rho); for many radii, through a polynomial that is exact to rounding."""
     from scipy.special import jv
 
-    (orders, zeros), column = np.unique([orders, zeros], axis=1, return_inverse=True)
+    column = np.arange(len(zeros))
+    if not isinstance(orders, int):  # partners share their profile
+        (orders, zeros), column = np.unique([orders, zeros], axis=1, return_inverse=True)
     count = 16 + int(0.6 * zeros.max(initial=0))
     if len(rho) < 2 * count:
         return np.asarray(jv(orders, np.outer(rho, zeros))[:, column.ravel()])
     nodes = chebyshev.chebpts1(count)
-    series = np.linalg.solve(
-        chebyshev.chebvander(nodes, count - 1), jv(orders, np.outer((nodes + 1) / 2, zeros))
-    )
-    return np.asarray(chebyshev.chebvander(2 * rho - 1, count - 1) @ series[:, column.ravel()])
+    to_series = np.cos(np.outer(np.arange(count), np.arccos(nodes))) * 2 / count
+    to_series[0] /= 2
+    series = to_series @ jv(orders, np.outer((nodes + 1) / 2, zeros))
+    angles = np.arccos(np.clip(2 * rho - 1, -1, 1))
+    return np.asarray(np.cos(np.outer(angles, np.arange(count))) @ series[:, column.ravel()])
 
 
 def bessel_norms(is_te: Array | bool, m: Array | int, zeros: Array) -> Array:

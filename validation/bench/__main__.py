@@ -1,6 +1,7 @@
 """Name the tables to make, as docs/speed.md lists them; by default all are made."""
 
 import sys
+from compileall import compile_dir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,6 +11,7 @@ from crossslot import read_result
 from crossslot.validate.reference import Reference
 from validation.bench.parts import grooves, neighbours, parts
 from validation.bench.processes import (
+    ROOT,
     band,
     finite_element_point,
     measure,
@@ -219,6 +221,7 @@ def arrays(scratch: Path) -> None:
 if __name__ == "__main__":
     makers = targets, parts, grooves, neighbours, peer, cascade, accuracy, arrays
     tables = {make.__name__: make for make in makers}
+    compile_dir(ROOT / "crossslot", quiet=1)  # as an installation does
     with TemporaryDirectory() as folder:
         for name in sys.argv[1:] or tables:
             tables[name](Path(folder))

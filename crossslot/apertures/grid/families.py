@@ -13,7 +13,6 @@ from crossslot.apertures.grid.partition import Partition
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.linear_algebra import lowest_first
-from crossslot.parallel import spread
 from crossslot.sections import Outline
 
 Partitions = tuple[Partition, Partition]
@@ -114,7 +113,7 @@ def outline_grid(outline: Outline, partitions: Partitions, wanted: Parity) -> Gr
         return Family(*kind, np.sqrt(squares), (x, y), potentials)
 
     kinds = list(product((True, False), parities(partitions, wanted)))
-    return Grid(partitions, inside, tuple(spread(family, kinds)))
+    return Grid(partitions, inside, tuple(map(family, kinds)))
 
 
 @kept(64)

@@ -1,6 +1,5 @@
 """The products of one grid's modes with another's, as an operator that is never written out."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from copy import copy
 from typing import NamedTuple
@@ -75,17 +74,25 @@ class GridOverlap:
         aperture, count = self._aperture, columns.shape[1]
         every = np.zeros((len(aperture.kc), count))
         every[self._chosen] = columns
-        loads: dict[Family, Array] = defaultdict(lambda: np.zeros(1))
+        loads = {
+            family: np.zeros((*(each.shape[1] for each in family.factors), count))
+            for family in self._guide.families
+        }
+        is_loaded = {family: np.zeros(count, bool) for family in loads}
         for own, links in self._links.items():
-            amplitudes, kc = every[aperture.places[own]], own.kc[:, None]
+            # A column often holds one kind of mode alone, or one parity.
+            used = _nonzero_columns(every[aperture.places[own]])
+            amplitudes, kc = every[aperture.places[own], used], own.kc[:, None]
             fields = [*aperture.components(own, _combined(own, amplitudes / kc))]
             fields += [_combined(own, -kc * amplitudes)] if own.is_te else []
             for component, family, along_x, along_y in links:
                 field = self._turned(fields[component])
-                loads[family] = loads[family] + along_y @ np.tensordot(along_x, field, 1)
+                loads[family][..., used] += along_y @ np.tensordot(along_x, field, 1)
+                is_loaded[family][used] = True
         result = np.zeros((len(self._guide.kc), count))
         for family, load in loads.items():
-            result[self._guide.places[family]] = _parted(family, load)
+            used = _nonzero_columns(is_loaded[family][None])
+            result[self._guide.places[family], used] = _parted(family, load[..., used])
         return np.asarray(result * self._over_kc)
 
     def _backwards(self, columns: Array) -> Array:
@@ -123,6 +130,12 @@ class GridOverlap:
                         matrices.append(tests.T @ self._products[axis][signs])
                 if len(matrices) == 2:
                     yield _Link(component, family, factor * matrices[0], matrices[1])
+
+
+def _nonzero_columns(matrix: Array) -> slice:
+    """The shortest range that holds them."""
+    used = np.flatnonzero(matrix.any(axis=0))
+    return slice(used[0], used[-1] + 1) if len(used) else slice(0)
 
 
 def _combined(family: Family, amplitudes: Array) -> Array:

@@ -13,11 +13,11 @@ from crossslot.levels import Geometric, Linear
 from crossslot.sections import Outline
 
 # Between two lines: the polynomials' degree, and more for each radian of the highest wave.
-GRID_DEGREE, GRID_DEGREE_PER_RADIAN = Linear(1.6, 0.6), 0.5
+GRID_DEGREE, GRID_DEGREE_PER_RADIAN = Linear(2.0, 0.6), 0.35
 # Layers at a line, and one more for each factor e^this by which the interval exceeds the smallest.
-GRID_LAYERS, GRID_SLENDERNESS_PER_LAYER = Linear(2, 1), 2.2
+GRID_LAYERS, GRID_SLENDERNESS_PER_LAYER = Linear(2, 1), 1.5
 # Their base rate in eq. (5), times the interval's length, beyond the polynomials' degree.
-GRID_BASE_RATE = 1.0
+GRID_BASE_RATE = 0.5
 # An edge at some distance needs the rates up to this over that distance.
 NEARBY_RATE = Geometric(3.0, 1.4)
 # With more functions than this in one family at level 1, a mesh is quicker than a grid.

@@ -73,9 +73,7 @@ def coupling(
         values = echo if values is None else values + echo
     if values is None:
         return None
-    return EvanescentForm(
-        squares, a.basis.mixture.T @ values @ b.basis.mixture, series.permittivity
-    )
+    return EvanescentForm(squares, b.basis.mixed(a.basis.mixed(values.mT).mT), series.permittivity)
 
 
 @kept(256)

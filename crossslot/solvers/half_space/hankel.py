@@ -30,4 +30,4 @@ def round_self_form(basis: Basis, k0: Array, nepers: float) -> Array:
         near = np.array([up_to_split(order, wavenumber) for wavenumber in k0])
         return np.asarray(near + beyond(modes, order, split, evanescent, nepers))
 
-    return np.asarray(basis.mixture.T @ modes.by_order(form, modes, IDENTITY) @ basis.mixture)
+    return basis.mixed(basis.mixed(modes.by_order(form, modes, IDENTITY)).mT)
