@@ -1,4 +1,4 @@
-"""Dense algebra that NumPy lacks. SciPy's would cost a short run its import, and a second BLAS."""
+"""Dense algebra that NumPy lacks. A short run is spared SciPy's import, and its second BLAS."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,10 @@ from typing import Protocol
 import numpy as np
 
 from crossslot.constants import Array
+
+_LARGE = 1200
+# Each refinement gains three or four digits, so a step this small leaves rounding alone.
+_REFINEMENTS, _LAST_STEP = 6, 1e-9
 
 
 class Operator(Protocol):
@@ -57,6 +61,35 @@ def block_diagonal(blocks: Sequence[Array]) -> Array:
     for i, block in enumerate(blocks):
         matrix[rows[i] : rows[i + 1], columns[i] : columns[i + 1]] = block
     return matrix
+
+
+def solve(matrices: Array, loads: Array) -> Array:
+    """As NumPy's. A large complex matrix with few loads is factorised in single precision, which
+    is twice as quick, and the solution is then refined to double."""
+    size = matrices.shape[-1]
+    if size < _LARGE or loads.shape[-1] > size / 20 or matrices.dtype != complex:
+        return np.linalg.solve(matrices, loads)
+    return np.array([_refined(*pair) for pair in zip(matrices, loads, strict=True)])
+
+
+def _refined(matrix: Array, loads: Array) -> Array:
+    from scipy.linalg.lapack import cgetrf, cgetrs
+
+    scale = np.maximum(abs(matrix.diagonal()), 1e-3)[:, None] ** -0.5
+    single = np.multiply(matrix, scale, dtype=np.complex64, casting="same_kind")
+    single *= scale.T.astype(np.float32)
+    factors, pivots, _ = cgetrf(single.T, overwrite_a=True)
+    solution, left = np.zeros_like(loads), loads
+    for _ in range(_REFINEMENTS):
+        size = abs(scale * left).max(axis=0) + 1e-300
+        step = (
+            cgetrs(factors, pivots, (scale * left / size).astype(np.complex64), trans=1)[0] * size
+        )
+        solution += scale * step
+        if abs(step).max(initial=0) <= _LAST_STEP * abs(solution / scale).max(initial=0):
+            return solution
+        left = loads - matrix @ solution
+    return np.linalg.solve(matrix, loads)
 
 
 def lower_inverse(matrix: Array) -> Array:

@@ -101,12 +101,18 @@ class Basis(ABC):
 
     @abstractmethod
     def integrals(
-        self, tests: Callable[[Array], Array], count: int, density: float, evens: int | None = None
+        self,
+        tests: Callable[[Array], Array],
+        count: int,
+        density: float,
+        evens: int | None = None,
+        is_smooth: bool = True,
     ) -> Array:
         """`[3, T, N]`: of e_x, e_y and curl e times `count` functions, points -> `[P, T]`.
 
         An outline with both mirrors needs half of the work if, under a half turn, the first
-        `evens` functions are even and the others odd.
+        `evens` functions are even and the others odd. Unless each `is_smooth`, they may jump, or be
+        singular at the edge.
         """
 
     def overlap(self, modes: Modes, placement: Placement) -> Array:
@@ -123,7 +129,7 @@ class Basis(ABC):
             return np.hstack([turned.real, turned.imag])
 
         density = min(0.5 * modes.kc.max(), MOST_TERMS(self.level) / self.outline.size)
-        found = self.integrals(tests, 2 * len(modes), density)
+        found = self.integrals(tests, 2 * len(modes), density, is_smooth=modes.is_smooth)
         return np.asarray(found[0, : len(modes)] + found[1, len(modes) :])
 
     def carried(self, other: "Basis", values: Array) -> Array:
@@ -174,7 +180,8 @@ class Basis(ABC):
 
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
         shape = spans[0].terms, spans[1].terms, self.size
-        has_parity = all(self.outline.mirrors) and not any(span.division.cuts for span in spans)
+        is_smooth = not any(span.division.cuts for span in spans)
+        has_parity = all(self.outline.mirrors) and is_smooth
         is_odd = np.indices(shape[:2]).sum(axis=0).ravel() % 2 * has_parity
         order = np.argsort(is_odd, kind="stable")
         i, j = np.unravel_index(order, shape[:2])
@@ -188,7 +195,7 @@ class Basis(ABC):
             max(span.terms / span.length for span in spans), 2 * max(shape[:2]) / self.outline.size
         )
         evens = int(np.sum(is_odd == 0)) if has_parity else None
-        found = self.integrals(tests, len(order), density, evens)
+        found = self.integrals(tests, len(order), density, evens, is_smooth)
         along_u, along_v, curl = found[:, np.argsort(order)]
         field = turn.turn(along_u + 1j * along_v)
         factors = np.eye(shape[0]), np.eye(shape[1])
@@ -203,16 +210,21 @@ class SampledBasis(Basis):
     """One that integrates by a rule over its symmetry sector."""
 
     @abstractmethod
-    def samples(self, density: float) -> tuple[Array, Array]:
+    def samples(self, density: float, is_smooth: bool) -> tuple[Array, Array]:
         """Points of the symmetry sector, and the fields times the weights, `[3, P, N]`.
 
         The rule also resolves a factor that needs `density` points per unit length.
         """
 
     def integrals(
-        self, tests: Callable[[Array], Array], count: int, density: float, evens: int | None = None
+        self,
+        tests: Callable[[Array], Array],
+        count: int,
+        density: float,
+        evens: int | None = None,
+        is_smooth: bool = True,
     ) -> Array:
-        points, weighted = self.samples(density)
+        points, weighted = self.samples(density, is_smooth)
         classes = component_classes(self.modes, self.outline)
         images = [(x, y) for (x, y), _ in classes if evens is None or x > 0]
         signs = np.array([[max(x, u) * max(y, v) for x, y in images] for (u, v), _ in classes])

@@ -195,7 +195,7 @@ class CircleBasis(SampledBasis):
         )
         return StaticForms(curls, fields)
 
-    def samples(self, density: float) -> tuple[Array, Array]:
+    def samples(self, density: float, is_smooth: bool) -> tuple[Array, Array]:
         modes = self.modes
         depth, degree = (
             max(getattr(each, part) for each in modes.families) for part in ("depth", "degree")

@@ -52,9 +52,16 @@ class MixedBasis(Basis):
         return self.parent.most_terms(placement)
 
     def integrals(
-        self, tests: Callable[[Array], Array], count: int, density: float, evens: int | None = None
+        self,
+        tests: Callable[[Array], Array],
+        count: int,
+        density: float,
+        evens: int | None = None,
+        is_smooth: bool = True,
     ) -> Array:
-        return np.asarray(self.parent.integrals(tests, count, density, evens) @ self.combinations)
+        return np.asarray(
+            self.parent.integrals(tests, count, density, evens, is_smooth) @ self.combinations
+        )
 
     def projected(self, turn: Placement, spans: tuple[Span, Span]) -> tuple[Tensor, Tensor, Tensor]:
         parts = self.parent.projection(turn, (spans[0].division, spans[1].division)).parts

@@ -45,12 +45,18 @@ class ProfileBasis(SampledBasis):
             (theirs.mT @ ours).sum(axis=0) * is_alike * 2 ** sum(self.outline.mirrors)
         )
 
-    def samples(self, density: float) -> tuple[Array, Array]:
-        """The last ones are kept, as several projections ask for the same."""
-        rounded = 8 * math.ceil(density * self.outline.size / 8) / self.outline.size
+    def samples(self, density: float, is_smooth: bool) -> tuple[Array, Array]:
+        """The last smooth ones are kept, as several projections ask for the same."""
+        modes, rounded = (
+            self.modes,
+            4 * math.ceil(density * self.outline.size / 4) / self.outline.size,
+        )
+        if not is_smooth:
+            points, weights, samples = modes.space.quadrature(rounded)
+            return points, modes.sampled(samples) * weights[:, None]
         if (found := self._samples.get(rounded)) is None:
-            points, weights, samples = self.modes.space.quadrature(rounded)
-            found = points, self.modes.sampled(samples) * weights[:, None]
+            points, strengths = modes.space.strengths(modes.curl, modes.potential, rounded)
+            found = points, modes.of_gradients(*strengths)
             self._samples = {rounded: found}
         return found
 
@@ -95,7 +101,9 @@ def _ritz_vectors(problem: Problem, low: Array, candidates: Array) -> tuple[Arra
     # The curl is the given function, and the potential follows from Poisson's equation.
     loads, pinned = mass @ span, int(problem.has_constant)
     potentials = np.zeros_like(span)
-    potentials[pinned:] = splu(problem.stiffness[pinned:, pinned:].tocsc()).solve(loads[pinned:])
+    potentials[pinned:] = splu(problem.stiffness[pinned:, pinned:].tocsc(), "NATURAL", 0).solve(
+        loads[pinned:]
+    )
     potentials -= low @ (low.T @ (mass @ potentials))
     inverses, rotation = np.linalg.eigh(loads.T @ potentials)
     kc, rotation = inverses[::-1] ** -0.5, rotation[:, ::-1]

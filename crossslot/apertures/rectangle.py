@@ -129,7 +129,7 @@ class RectangleBasis(SampledBasis):
         )
         return StaticForms(curls, x + y)
 
-    def samples(self, density: float) -> tuple[Array, Array]:
+    def samples(self, density: float, is_smooth: bool) -> tuple[Array, Array]:
         rules = []
         for length, functions in zip(
             (self.modes.width, self.modes.height), self.modes.sides, strict=True

@@ -33,20 +33,30 @@ def two_range_static_forms(modes: ElementModes, step: float) -> StaticForms:
     )
     rates, strengths = rates / step, strengths / step
     points, weights, samples = space.quadrature(0.6 / step)
-    weighted = modes.sampled(samples) * weights[:, None]
-    to_nodes = space.matrix(samples, 1).T
     to_grid, shape = _spreading(points, low, step)
+    parts = [sparse.diags_array(weights) @ space.matrix(samples, part) for part in (2, 3, 1)]
+    on_grid, on_nodes = (
+        modes.of_gradients(
+            *(
+                (gather @ part) @ nodal
+                for part, nodal in zip(
+                    parts, (modes.potential, modes.potential, modes.curl), strict=True
+                )
+            )
+        ).mT
+        for gather in (to_grid.tocsr(), space.matrix(samples, 1).T.tocsr())
+    )
     kernel = _smooth_kernel(shape, step, rates, strengths, outline.size)
     forms = np.zeros((3, len(modes), len(modes)))
     for signs, members in component_classes(modes, outline):
-        columns = weighted.mT[members].T
-        if not columns.size:
+        members[2] &= modes.is_te
+        if not members.any():
             continue
         parity = signs[0] * outline.mirrors[0], signs[1] * outline.mirrors[1]
-        form = _convolved((to_grid @ columns).T.reshape(-1, *shape), kernel, parity)
+        form = _convolved(on_grid[members].reshape(-1, *shape), kernel, parity)
         for family in (Family(False, parity), Family(True, (-parity[0], -parity[1]))):
             problem = Problem(space, family)
-            loads = (to_nodes @ columns)[problem.free]
+            loads = on_nodes[members].T[problem.free]
             form += loads.T @ sum(
                 strength / 2 * problem.factorise(rate**2).solve(loads)
                 for rate, strength in zip(rates, strengths, strict=True)

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -11,10 +10,9 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.network.elements import Element, Label, Source, Wave, applied
+from crossslot.network.fronts import Ranges, Step, eliminate, operations
 from crossslot.network.ordering import Front, elimination_order
 
-# A range of a part's rows or columns, and where it goes in a front: start, stop, destination.
-_Ranges = tuple[tuple[int, int, int], ...]
 _Labels = tuple[Label, ...]
 
 # A source may tell the `operations` of its first call, which serve at least so many frequencies.
@@ -29,16 +27,6 @@ class Solution(NamedTuple):
     probes: dict[Label, Array]
 
 
-@dataclass(frozen=True)
-class _Step:
-    """The arithmetic of a front, without its names, so that equal fronts are solved once."""
-
-    inputs: tuple[tuple[int, _Ranges, _Ranges], ...]
-    links: tuple[tuple[int, int, int], ...]
-    pivots: int
-    size: int
-
-
 class Network:
     def __init__(
         self, elements: Sequence[Element], kept: Sequence[Label], probed: Sequence[Label] = ()
@@ -46,7 +34,7 @@ class Network:
         self.elements, self.kept, self.probed = elements, kept, tuple(probed)
         self._fronts = elimination_order(elements, kept)
         self._numbers: dict[Element | Front, int] = {}
-        tasks: dict[Source | _Step, int] = {}
+        tasks: dict[Source | Step, int] = {}
         for element in elements:
             self._numbers[element] = tasks.setdefault(element.source, len(tasks))
         for front in self._fronts:
@@ -60,9 +48,9 @@ class Network:
 
     @cached_property
     def operations(self) -> float:
-        """Real floating-point operations for one frequency, with what small matrices waste."""
+        """For one frequency."""
         summing = sum(getattr(task, "operations", 0.0) for task in self._tasks) / _USES_OF_A_SUM
-        return summing + sum(_operations(step.size, step.pivots) for step in self._steps)
+        return summing + sum(operations(step.size, step.pivots) for step in self._steps)
 
     def operations_with(self, sizes: Mapping[Label, int]) -> float:
         """The same, if some labels had other `sizes`."""
@@ -72,7 +60,7 @@ class Network:
                 sum(sizes.get(label, label.size) for label in labels)
                 for labels in (front.eliminated, front.rows)
             )
-            total += _operations(pivots + rows, pivots)
+            total += operations(pivots + rows, pivots)
         return total
 
     @cached_property
@@ -102,8 +90,8 @@ class Network:
         responses: dict[int, Array] = {}
         for number in self._order:
             task = self._tasks[number]
-            if isinstance(task, _Step):
-                matrices[number], response = _eliminate(task, matrices, len(k0), transposed)
+            if isinstance(task, Step):
+                matrices[number], response = eliminate(task, matrices, len(k0), transposed)
                 responses.update({number: response} if is_probed else {})
             else:
                 matrices[number] = known[task] if known and task in known else task(k0)
@@ -161,10 +149,10 @@ class Network:
         return left
 
     @cached_property
-    def _steps(self) -> list[_Step]:
-        return [task for task in self._tasks if isinstance(task, _Step)]
+    def _steps(self) -> list[Step]:
+        return [task for task in self._tasks if isinstance(task, Step)]
 
-    def _step(self, front: Front) -> _Step:
+    def _step(self, front: Front) -> Step:
         places = _offsets(front.eliminated + front.rows)
         inputs = tuple(
             (
@@ -179,11 +167,11 @@ class Network:
             for label in front.eliminated
             if isinstance(label.name, Wave)
         )
-        return _Step(inputs, links, sum(label.size for label in front.eliminated), front.size)
+        return Step(inputs, links, sum(label.size for label in front.eliminated), front.size)
 
     def _needs(self, number: int) -> list[int]:
         task = self._tasks[number]
-        return [entry[0] for entry in task.inputs] if isinstance(task, _Step) else []
+        return [entry[0] for entry in task.inputs] if isinstance(task, Step) else []
 
     def _depth_first(self, root: int) -> list[int]:
         """An order in which few matrices are alive at once."""
@@ -218,15 +206,11 @@ class Network:
         return values
 
 
-def _operations(size: int, pivots: int) -> float:
-    return 8 / 3 * (size**3 - (size - pivots) ** 3) + 20 * size**2 + 5e4
-
-
 def _offsets(labels: Sequence[Label]) -> dict[Label, int]:
     return dict(zip(labels, accumulate((label.size for label in labels), initial=0), strict=False))
 
 
-def _ranges(labels: Sequence[Label], places: dict[Label, int]) -> _Ranges:
+def _ranges(labels: Sequence[Label], places: dict[Label, int]) -> Ranges:
     ranges: list[tuple[int, int, int]] = []
     start = 0
     for label in labels:
@@ -236,32 +220,3 @@ def _ranges(labels: Sequence[Label], places: dict[Label, int]) -> _Ranges:
             ranges.append((start, start + label.size, places[label]))
         start += label.size
     return tuple(ranges)
-
-
-def _eliminate(
-    step: _Step, matrices: dict[int, Array], count: int, transposed: bool
-) -> tuple[Array, Array]:
-    """The Schur complement, and minus the eliminated unknowns per unit of the others; the
-    latter for the `transposed` network, if that is asked for."""
-    front = np.zeros((count, step.size, step.size), complex)
-    for number, rows, columns in step.inputs:
-        _add(front, matrices[number], rows, columns or rows)
-        if columns:
-            _add(front, matrices[number].mT, columns, rows)
-    for row, column, size in step.links:
-        front[:, row + np.arange(size), column + np.arange(size)] -= 1
-    n = step.pivots
-    response = np.linalg.solve(front[:, :n, :n], front[:, :n, n:])
-    complement = front[:, n:, :n] @ response
-    np.subtract(front[:, n:, n:], complement, out=complement)
-    if transposed:
-        response = np.linalg.solve(front[:, :n, :n].mT, front[:, n:, :n].mT)
-    return complement, response
-
-
-def _add(front: Array, matrix: Array, rows: _Ranges, columns: _Ranges) -> None:
-    for top, bottom, row in rows:
-        for left, right, column in columns:
-            front[:, row : row + bottom - top, column : column + right - left] += matrix[
-                :, top:bottom, left:right
-            ]

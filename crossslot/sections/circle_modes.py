@@ -22,6 +22,10 @@ class CircleModes(Modes):
     n: Array
     phase: Array
 
+    @property
+    def is_smooth(self) -> bool:
+        return type(self) is CircleModes
+
     def profiles(self, rho: Array) -> Array:
         """`[4, P, M]` at radii `rho` of the unit circle: R, R', m R / rho and -laplace R."""
         zeros = self.kc * self.radius

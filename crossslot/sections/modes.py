@@ -40,6 +40,11 @@ class Modes(ABC):
     def potentials(self, points: Array) -> Array:
         """`[P, M]`: the f of unit norm with kc e = grad f (TM) or z x grad f (TE)."""
 
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the fields have no detail finer than their kc, even at the walls."""
+        return False
+
     def index(self, name: str) -> int:
         return self.names.index(name)
 

@@ -21,6 +21,10 @@ class RectangleModes(Modes):
     m: Array
     n: Array
 
+    @property
+    def is_smooth(self) -> bool:
+        return type(self) is RectangleModes
+
     def wavenumbers(self, axis: int) -> Array:
         """Of the cosines along one axis, by index."""
         count = 1 + (self.m, self.n)[axis].max(initial=0)

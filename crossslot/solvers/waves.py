@@ -189,3 +189,52 @@ class EndWall:
 @kept(512)
 def end_wall_of(waves: Waves, apertures: tuple[PlacedBasis, ...], is_whole: bool) -> EndWall:
     return EndWall.of(waves, [(a.basis, overlap(waves.modes, a)) for a in apertures], is_whole)
+
+
+@dataclass(frozen=True, eq=False)
+class Cavity:
+    """Eq. (9) for the waves between two perfect walls, which then need no rows of their own.
+    `overlaps` are those of the two walls' apertures."""
+
+    line: Line
+    overlaps: tuple[Array, Array]
+
+    def projected(self, rows: list[Array], columns: list[Array]) -> "Cavity":
+        sizes = np.cumsum([0, *map(len, rows)])
+        count = int(np.searchsorted(sizes, self.overlaps[0].shape[1]))
+        first, last = block_diagonal(rows[:count]), block_diagonal(rows[count:])
+        return Cavity(self.line, (self.overlaps[0] @ first, self.overlaps[1] @ last))
+
+    def applied(self, k0: Array, values: Array, transposed: bool) -> Array:
+        fields = np.split(values, [self.overlaps[0].shape[1]], axis=1)
+        first, last = map(real_product, self.overlaps, fields)
+        own, across = (part[:, :, None] for part in self._admittances(k0))
+        currents = own * first + across * last, across * first + own * last
+        return np.concatenate(
+            [real_product(a.T, b) for a, b in zip(self.overlaps, currents, strict=True)], axis=1
+        )
+
+    def __call__(self, k0: Array) -> Array:
+        first, last = self.overlaps
+        own, across = (part[:, :, None] for part in self._admittances(k0))
+        count, size = first.shape[1], first.shape[1] + last.shape[1]
+        matrix = np.zeros((len(k0), size, size), complex)
+        parts = [(matrix.imag, own.imag, across.imag), (matrix.real, own.real, across.real)]
+        for target, near, far in parts[: 1 + bool(self.line.waves.section.permittivity.imag)]:
+            target[:, :count] = first.T @ np.concatenate([near * first, far * last], axis=2)
+            target[:, count:, count:] = last.T @ (near * last)
+            target[:, count:, :count] = target[:, :count, count:].mT
+        return matrix
+
+    def _admittances(self, k0: Array) -> tuple[Array, Array]:
+        """`[F, M]` each: -y/2 times coth, and times -csch."""
+        gamma, admittance = self.line.waves.ideal(k0)
+        path = gamma * self.line.length
+        path = path + 1j * _RESONANCE_GUARD * (abs(np.expm1(-2 * path)) < _RESONANCE_GUARD)
+        scale = admittance / np.expm1(-2 * path)
+        return scale * (1 + np.exp(-2 * path)) / 2, -scale * np.exp(-path)
+
+
+@kept(512)
+def cavity(line: Line, first: EndWall, last: EndWall) -> Cavity:
+    return Cavity(line, (first.overlap, last.overlap))

@@ -22,6 +22,7 @@ LAYERS = [
         "shipped",
         "extras",
         "quadrature",
+        "linear_algebra",
         "caching",
         "levels",
     },

@@ -65,7 +65,12 @@ class GridBasis(Basis):
         return x, y, z
 
     def integrals(
-        self, tests: Callable[[Array], Array], count: int, density: float, evens: int | None = None
+        self,
+        tests: Callable[[Array], Array],
+        count: int,
+        density: float,
+        evens: int | None = None,
+        is_smooth: bool = True,
     ) -> Array:
         (x, weights_x), (y, weights_y) = (
             each.rule(np.zeros(0), 0, math.ceil(density * np.diff(each.breaks).max()))

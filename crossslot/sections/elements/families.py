@@ -60,10 +60,11 @@ class Problem:
 
     @cached_property
     def free(self) -> Array:
+        """In an order in which they are eliminated with little fill."""
         is_free = np.ones(self.space.size, bool)
         is_free[self.nodal_lines] = False
         is_free[self.space.boundary_nodes("metal")] &= self.family.is_te
-        return np.flatnonzero(is_free)
+        return np.asarray(self.space.order[is_free[self.space.order]])
 
     @property
     def has_constant(self) -> bool:
@@ -72,17 +73,19 @@ class Problem:
 
     @cached_property
     def stiffness(self) -> sparse.csr_array:
-        return self.space.matrices[0][self.free][:, self.free]
+        return self.space.matrices[0][self.free][:, self.free].sorted_indices()
 
     @cached_property
     def mass(self) -> sparse.csr_array:
-        return self.space.matrices[1][self.free][:, self.free]
+        return self.space.matrices[1][self.free][:, self.free].sorted_indices()
 
     def factorise(self, shift: float) -> Any:
         """LU of stiffness + shift mass, unpivoted, so that U's diagonal gives the inertia."""
+        stiffness = self.stiffness  # symmetric, and with the pattern of the mass
+        layout = stiffness.data + shift * self.mass.data, stiffness.indices, stiffness.indptr
         return splu(
-            (self.stiffness + shift * self.mass).tocsc(),
-            permc_spec="MMD_AT_PLUS_A",
+            sparse.csc_array(layout, shape=stiffness.shape),
+            permc_spec="NATURAL",
             diag_pivot_thresh=0,
             options={"SymmetricMode": True},
         )

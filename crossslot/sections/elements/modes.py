@@ -73,14 +73,12 @@ class ElementModes(Modes):
     def sampled(self, samples: Samples) -> Array:
         """The fields at the sampled points of the sector."""
         values, by_x, by_y = (self.space.matrix(samples, part) for part in (1, 2, 3))
-        along_x, along_y = by_x @ self.potential / self.kc, by_y @ self.potential / self.kc
-        return np.array(
-            [
-                np.where(self.is_te, -along_y, along_x),
-                np.where(self.is_te, along_x, along_y),
-                values @ self.curl,
-            ]
-        )
+        return self.of_gradients(by_x @ self.potential, by_y @ self.potential, values @ self.curl)
+
+    def of_gradients(self, by_x: Array, by_y: Array, curl: Array) -> Array:
+        """The fields, or any linear image of them, from that of the potentials' derivatives."""
+        along_x, along_y = np.where(self.is_te, -by_y, by_x), np.where(self.is_te, by_x, by_y)
+        return np.array([along_x / self.kc, along_y / self.kc, curl])
 
     def _folded(self, points: Array) -> tuple[Array, Array]:
         in_x, in_y = self.space.outline.mirrors

@@ -1,5 +1,6 @@
 """Continuous piecewise polynomials on a mesh, with their Laplace and mass matrices."""
 
+import math
 from collections.abc import Hashable
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -7,11 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre as polynomials
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from crossslot.constants import Array
-from crossslot.quadrature import composite
+from crossslot.quadrature import composite, gauss, legendre
 from crossslot.sections.elements.mesh import Boundary, Grading, Side, build_mesh
 from crossslot.sections.outline import Outline
+
+# Along each side of a patch, beyond the degree, for a smooth function of any size.
+_SPARE_POINTS = 4
 
 
 class Samples(NamedTuple):
@@ -89,6 +94,38 @@ class Space:
             sparse.csr_array((np.concatenate(mass).ravel(), places)),
         )
 
+    @cached_property
+    def order(self) -> Array:
+        """Of the nodes, by least degree."""
+        options = {"SymmetricMode": True}
+        factors = splu(self.matrices[1].tocsc(), "MMD_AT_PLUS_A", 0, options=options)
+        return np.argsort(factors.perm_c)
+
+    def strengths(self, values: Array, potentials: Array, density: float) -> tuple[Array, Array]:
+        """A few points in each patch, and weights `[3, P, N]` that act on a smooth function there
+        as the `potentials`' derivatives by x and y, and as the `values`, do.
+
+        The function would need `density` points per unit length to be integrated by itself.
+        """
+        points, strengths = [], []
+        for patch, cuts, nodes in zip(self.mesh.patches, self.mesh.cuts, self.nodes, strict=True):
+            (u, f, df), (v, g, dg) = (
+                self._moments(
+                    cuts[axis], max(side.length for side in patch.sides[2 * axis :][:2]) * density
+                )
+                for axis in (0, 1)
+            )
+            places, by_u, by_v = patch.map(np.repeat(u, len(v)), np.tile(v, len(u)))
+            along_u, along_v, plain = (
+                (b @ np.tensordot(a, nodal[nodes], 1)).reshape(len(places), -1)
+                for a, b, nodal in ((df, g, potentials), (f, dg, potentials), (f, g, values))
+            )
+            gradient = 1j * (along_v * by_u[:, None] - along_u * by_v[:, None])
+            area = (by_u.conjugate() * by_v).imag[:, None]
+            points.append(places)
+            strengths.append(np.array([gradient.real, gradient.imag, plain * area]))
+        return np.concatenate(points), np.concatenate(strengths, axis=1)
+
     def quadrature(self, density: float) -> tuple[Array, Array, Samples]:
         """Points, weights and samples of a rule with `density` extra nodes per unit length."""
         points, weights, samples = [], [], []
@@ -145,6 +182,18 @@ class Space:
             points,
             area,
         )
+
+    def _moments(self, cuts: Array, count: float) -> tuple[Array, Array, Array]:
+        """Gauss points, over twice `count`, and the integrals of their Lagrange polynomials with
+        the nodes' functions and with their slopes."""
+        coarse, coarse_weights = gauss(self.degree + _SPARE_POINTS + math.ceil(2 * count))
+        t, weights = composite(cuts, (self.degree + len(coarse)) // 2 + 1)
+        to_lagrange = legendre(coarse, 0, 1, len(coarse)) * coarse_weights[:, None]
+        tests = to_lagrange @ legendre(t, 0, 1, len(coarse)).T * weights
+        indices, *parts = self._lagrange(cuts, t)
+        spread = np.zeros((2, len(t), indices.max() + 1))
+        spread[:, np.arange(len(t))[:, None], indices] = parts
+        return coarse, tests @ spread[0], tests @ spread[1]
 
     def _lagrange(self, cuts: Array, t: Array) -> tuple[Array, Array, Array]:
         cell = np.clip(np.searchsorted(cuts, t) - 1, 0, len(cuts) - 2)

@@ -8,11 +8,11 @@ import numpy as np
 
 from crossslot.apertures.basis import RitzModes
 from crossslot.constants import Array
-from crossslot.network import Element, Label, Network, matrix_of
+from crossslot.network import Element, Label, Network, admittance_rows, matrix_of
 from crossslot.quadrature import gauss
 from crossslot.sections import IDENTITY, Modes
 from crossslot.solvers.deformed.forms import Forms, coupled_families, end_overlap, section_forms
-from crossslot.solvers.deformed.resolution import SliceRule
+from crossslot.solvers.deformed.resolution import SliceRule, mode_degrees
 from crossslot.solvers.deformed.slices import Slice, build_slice
 from crossslot.structure import Bend, Taper
 
@@ -32,6 +32,16 @@ class _Port:
         )
         direct = np.broadcast_to(-np.eye(len(self.waves)), (len(k0), *2 * [len(self.waves)]))
         return matrix_of(coupling.mT @ coupling, coupling[:, self.waves], direct)
+
+
+@dataclass(frozen=True, eq=False)
+class _Joined:
+    """The element of a `network` of slices, whose real arithmetic is four times quicker."""
+
+    network: Network
+
+    def __call__(self, k0: Array) -> Array:
+        return np.asarray(self.network.solve(k0).matrix * admittance_rows(k0))
 
 
 class Segment(NamedTuple):
@@ -57,7 +67,7 @@ class DeformedGuide:
         ends: tuple[Modes, Modes],
         waves: tuple[Array, Array],
     ) -> None:
-        self._part, self._lengths = part, np.diff(along.breaks)
+        self._part, self._along, self._lengths = part, along, np.diff(along.breaks)
         nodes = along.breaks[:-1, None] + np.outer(self._lengths, gauss(along.degree + 2)[0])
         starts = [0, *(segment.stop for segment in segments)]
         forms = [
@@ -75,8 +85,9 @@ class DeformedGuide:
             ]
         self.size, self.families = len(waves[0]) + len(waves[1]), []
         for members in families:
-            elements, ports, rows = self._chain(segments, forms, members), [], []
-            faces = elements[0].rows[0], elements[-1].rows[1]
+            slices, ports, rows = self._chain(segments, forms, members), [], []
+            faces = slices[0].rows[0], slices[-1].rows[1]
+            elements = [Element(_Joined(Network(slices, faces)), faces)]
             for end, overlap in enumerate(overlaps):
                 overlap = overlap[:, members[-end]]
                 reached = np.flatnonzero(abs(overlap).max(axis=1) > 1e-9)
@@ -104,8 +115,15 @@ class DeformedGuide:
                 key = round(length / self._lengths.sum(), 12) if isinstance(self._part, Bend) else i
                 if key not in made:
                     here = [(across, weights[:, i - start]) for across, weights in forms[number]]
+                    degrees = mode_degrees(self._part, self._along, i, modes)[members[number]]
                     made[key] = build_slice(
-                        modes, members[number], here, length, self._permittivity
+                        modes,
+                        members[number],
+                        degrees,
+                        here,
+                        length,
+                        self._along.squares,
+                        self._permittivity,
                     )
                 spans = [np.eye(len(members[number]))] * 2
                 for face, is_end in enumerate((i == start, i == stop - 1)):

@@ -150,14 +150,21 @@ def _rectangular(
     segments = []
     for start, stop in pairwise([0.0, *shares]):
         widest = np.maximum(*(size_at(part, share) for share in (start, stop)))
-        indices = [np.array([count]) for count in inner_sines(k, widest)]
+        indices = [np.array([count]) for count in inner_sines(k, widest, is_segment=True)]
         distances = [math.inf, math.inf]
         for end in [0] * (start == 0) + [1] * (stop == 1):
             indices = [np.concatenate(pair) for pair in zip(indices, carried[end], strict=True)]
             distances[end] = to_walls[end]
         first, last = _layered(part, shapes, indices, distances, symmetry, level)
-        segments.append((stop, first))
+        segments.append((stop, first if start == 0 or stop == 1 else _within_ellipse(first)))
     return Expansion(segments, (segments[0][1], last))
+
+
+def _within_ellipse(modes: Modes) -> Modes:
+    """Without the products of two high sines, whose kc is far above any wave's."""
+    assert isinstance(modes, LayeredModes)
+    radius = np.hypot(modes.m / (modes.sides[0].waves + 1), modes.n / (modes.sides[1].waves + 1))
+    return modes.select(np.flatnonzero((radius < 1) | ~modes.is_true))
 
 
 def cross_section_rule(part: Bend | Taper, modes: Modes) -> tuple[Array, Array]:

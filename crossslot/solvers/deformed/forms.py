@@ -1,10 +1,13 @@
 """Integrals over the section of a bend or a taper, for eq. (15)."""
 
+from itertools import product
+
 import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections import Modes
-from crossslot.solvers.deformed.medium import end_scale, metric, stretched
+from crossslot.sections.rectangle_modes import RectangleModes
+from crossslot.solvers.deformed.medium import end_scale, media, stretched
 from crossslot.structure import Bend, Taper
 
 # Of curl E and of E: matrices across the section, and their weights along the guide.
@@ -19,28 +22,54 @@ def section_forms(
     curl E is the sum of (z x e_m)(V_m' - kc W_m) and of z curl(e_m) V_m.
     """
     points, weights = rule
-    along_x, along_y, curl = modes.fields(points)
-    zero = np.zeros_like(curl)
-    metrics = np.array([metric(part, points, z) for z in nodes.ravel()])
-    volume = np.sqrt(np.linalg.det(metrics))[..., None, None]
-    forms = []
-    for media, across, axial in (
-        (metrics / volume, (-along_y, along_x), curl),
-        (np.linalg.inv(metrics) * volume, (along_x, along_y), modes.potentials(points)),
-    ):
-        vectors = np.stack(
-            [np.hstack([across[0], zero]), np.hstack([across[1], zero]), np.hstack([zero, axial])],
-            axis=1,
+    forms, integrate = [], _by_axes if isinstance(modes, RectangleModes) else _by_points
+    for is_curl, medium in zip((True, False), media(part, points, nodes.ravel()), strict=True):
+        along, patterns = _low_rank(medium.reshape(nodes.size, -1))
+        weighted = patterns.reshape(len(patterns), -1, 3, 3) * weights[:, None, None]
+        forms.append(
+            (integrate(modes, points, weighted, is_curl), along.T.reshape(-1, *nodes.shape))
         )
-        along, patterns = _low_rank(media.reshape(nodes.size, -1))
-        flat = vectors.reshape(3 * len(points), -1)
-        matrices = [
-            flat.T
-            @ (pattern.reshape(-1, 3, 3) * weights[:, None, None] @ vectors).reshape(flat.shape)
-            for pattern in patterns
-        ]
-        forms.append((np.array(matrices), along.T.reshape(-1, *nodes.shape)))
     return forms
+
+
+def _by_points(modes: Modes, points: Array, patterns: Array, is_curl: bool) -> Array:
+    along_x, along_y, curl = modes.fields(points)
+    across = np.stack((-along_y, along_x) if is_curl else (along_x, along_y), axis=1)
+    axial, flat = curl if is_curl else modes.potentials(points), across.reshape(-1, len(modes))
+    matrices = []
+    for pattern in patterns:
+        mixed = np.einsum("pi,pim->mp", pattern[:, :2, 2], across) @ axial
+        plain = flat.T @ (pattern[:, :2, :2] @ across).reshape(flat.shape)
+        matrices.append(np.block([[plain, mixed], [mixed.T, axial.T * pattern[:, 2, 2] @ axial]]))
+    return np.array(matrices)
+
+
+def _by_axes(modes: Modes, points: Array, patterns: Array, is_curl: bool) -> Array:
+    """The same for a rectangle, whose points form a grid and whose functions are products."""
+    assert isinstance(modes, RectangleModes)
+    count, (a, b, c) = int(np.sum(points.real == points[0].real)), modes.amplitudes
+    (used_m, m), (used_n, n) = (np.unique(each, return_inverse=True) for each in (modes.m, modes.n))
+    cx, sx = (each[:, used_m] for each in modes.factors(0, points[::count].real))
+    cy, sy = (each[:, used_n] for each in modes.factors(1, points[:count].imag))
+    # Each vector's terms: their component, their half of the rows, amplitudes and factors.
+    terms = [
+        (0, 0, a, cx, sy),
+        (1, 0, b, sx, cy),
+        (2, 1, -np.sign(c), cx, cy),
+        (2, 1, 1.0 - modes.is_te, sx, sy),
+    ]
+    if is_curl:
+        terms = [(0, 0, -b, sx, cy), (1, 0, a, cx, sy), (2, 1, c, cx, cy)]
+    matrices = np.zeros((len(patterns), 2, len(modes), 2, len(modes)))
+    in_x, in_y = m[:, None] * len(used_m) + m, n[:, None] * len(used_n) + n
+    for (i, row, left, fx, fy), (j, column, right, gx, gy) in product(terms, repeat=2):
+        if (pattern := patterns[:, :, i, j]).any():
+            x, y = (
+                (f[:, :, None] * g[:, None]).reshape(len(f), -1) for f, g in ((fx, gx), (fy, gy))
+            )
+            table = x.T @ pattern.reshape(len(pattern), -1, count) @ y
+            matrices[:, row, :, column] += np.outer(left, right) * table[:, in_x, in_y]
+    return matrices.reshape(len(patterns), 2 * len(modes), -1)
 
 
 def _low_rank(matrix: Array) -> tuple[Array, Array]:

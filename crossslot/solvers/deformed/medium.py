@@ -33,28 +33,34 @@ def size_at(part: Bend | Taper, share: float) -> Array:
     return np.array([size.real, size.imag])
 
 
-def metric(part: Bend | Taper, points: Array, z: float) -> Array:
-    jacobian = np.tile(np.eye(3), (len(points), 1, 1))
+def media(part: Bend | Taper, points: Array, z: Array) -> Array:
+    """`[2, Z, P, 3, 3]`: the inverse of eq. (14), and eq. (14) itself.
+
+    The Jacobian is diagonal, but for a `drift` across the guide in its last column.
+    """
+    ones, z = np.ones((len(z), len(points))), z[:, None]
     if isinstance(part, Bend):
-        jacobian[:, 2, 2] -= (points / part.towards).real / part.radius
-        return np.asarray(jacobian**2)
-    share, slope = z / part.length, 1 / part.length
-    if part.profile == "cosine":
-        share, slope = (
-            math.sin(math.pi * share / 2) ** 2,
-            slope * math.pi / 2 * math.sin(math.pi * share),
+        scale: Array = (1 + 1j) * ones
+        drift: Array = 0j * ones
+        along = ones - (points / part.towards).real / part.radius
+    else:
+        share, slope = z / part.length, ones / part.length
+        if part.profile == "cosine":
+            share, slope = np.sin(np.pi * share / 2) ** 2, slope * np.pi / 2 * np.sin(np.pi * share)
+        growth, angle = end_scale(part) - (1 + 1j), part.placement.angle
+        scale, along = (1 + 1j + share * growth) * ones, ones
+        drift = slope * (
+            part.placement.centre * np.exp(-1j * angle * share)
+            + stretched(points, growth)
+            + 1j * angle * stretched(points, scale)
         )
-    growth, angle = end_scale(part) - (1 + 1j), part.placement.angle
-    scale = 1 + 1j + share * growth
-    drift = slope * (
-        part.placement.centre * np.exp(-1j * angle * share)
-        + stretched(points, growth)
-        + 1j * angle * stretched(points, scale)
-    )
-    jacobian[:, 0, 0], jacobian[:, 1, 1] = scale.real, scale.imag
-    jacobian[:, 0, 2], jacobian[:, 1, 2] = drift.real, drift.imag
-    return np.asarray(jacobian.mT @ jacobian)
+    a, b, c, d, e, zero = scale.real, scale.imag, along, drift.real, drift.imag, 0 * ones
+    u, v = -d / (a * c), -e / (b * c)
+    metric = [[a * a, zero, a * d], [zero, b * b, b * e], [a * d, b * e, d * d + e * e + c * c]]
+    inverse = [[a**-2 + u * u, u * v, u / c], [u * v, b**-2 + v * v, v / c], [u / c, v / c, c**-2]]
+    both = np.array([np.array(metric) / (a * b * c), np.array(inverse) * (a * b * c)])
+    return np.moveaxis(both, (1, 2), (3, 4))
 
 
-def stretched(points: Array, scale: complex) -> Array:
+def stretched(points: Array, scale: complex | Array) -> Array:
     return np.asarray(points.real * scale.real + 1j * points.imag * scale.imag)

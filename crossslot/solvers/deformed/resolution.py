@@ -10,8 +10,10 @@ from crossslot.apertures import Symmetry
 from crossslot.apertures.resolution import RadialRule
 from crossslot.constants import Array
 from crossslot.levels import Geometric, Linear
-from crossslot.sections import IDENTITY, Circle, Rectangle
+from crossslot.quadrature import lobatto
+from crossslot.sections import IDENTITY, Circle, Modes, Rectangle
 from crossslot.sections.circle_modes import CircleModes
+from crossslot.sections.rectangle_modes import RectangleModes
 from crossslot.sections.resolution import cutoff_of_count
 from crossslot.solvers.deformed.medium import end_scale, path_length, size_at
 from crossslot.solvers.resolution import DECAY
@@ -21,12 +23,18 @@ from crossslot.structure import Bend, Taper
 # resonates. A change of size by a factor e, or a twist of half a radian, counts as 3 radians.
 DEGREE = Linear(4, 1)
 SLICE_RADIANS, RADIANS_PER_CHANGE = 2.8, 3
+# Nodes in k^2 for a slice's higher resonances; each gains a factor of 14.
+SLICE_NODES = Linear(5, 1)
+# Among this many modes, one whose kc is above so many k only follows the others, and is weak. Away
+# from the ends, it gets a lower degree.
+MANY_MODES, FORCED_FROM, FORCED_DEGREES_LESS = 60, 1.1, 2
 # Slices shrink by this ratio at the ends, until a degree covers so many nepers of every mode.
 END_RATIO, NEPERS_PER_DEGREE = 4.0, 1.5
 
 # Across a rectangle: sines beyond those of the waves.
 SPARE_SINES = Linear(1, 1)
 # Inside a taper, and towards a wall, those waves count only up to this many k, and two sines more.
+# A taper that is cut into segments is wide enough to do without those two.
 INNER_WAVES, INNER_SPARE_SINES = 1.2, 2
 # A taper with more pairs of sines than this is cut wherever their number changes by this factor.
 SEGMENTS_FROM, SEGMENT_GROWTH = 120, 1.45
@@ -54,10 +62,11 @@ WHOLE_MODE_SHARE = 0.8
 
 
 class SliceRule(NamedTuple):
-    """Elements of `degree` between `breaks` along the guide."""
+    """Elements of `degree` between `breaks` along the guide, with the nodes `squares` in k^2."""
 
     degree: int
     breaks: Array
+    squares: Array
 
 
 def slice_rule(part: Bend | Taper, k0: float, kc_max: Sequence[float], level: int) -> SliceRule:
@@ -68,9 +77,28 @@ def slice_rule(part: Bend | Taper, k0: float, kc_max: Sequence[float], level: in
         layers = math.log(kc * length / count / (NEPERS_PER_DEGREE * degree), END_RATIO)
         thin.append(length / count * END_RATIO ** -np.arange(max(math.ceil(layers), 0), 0, -1))
     inner = length * np.arange(1, count) / count
-    return SliceRule(
-        degree, np.concatenate([[0], thin[0], inner, length - thin[1][::-1], [length]])
-    )
+    breaks = np.concatenate([[0], thin[0], inner, length - thin[1][::-1], [length]])
+    highest = abs(part.face("1").section.permittivity) * k0**2
+    return SliceRule(degree, breaks, lobatto(0, highest, SLICE_NODES(level)))
+
+
+def mode_degrees(part: Bend | Taper, rule: SliceRule, number: int, modes: Modes) -> Array:
+    """Along the slice with this `number`; see `FORCED_FROM`."""
+    degrees, breaks = np.full(len(modes), rule.degree), rule.breaks / rule.breaks[-1]
+    shares = breaks[number : number + 2]
+    is_inner = min(shares[0], 1 - shares[1]) > 0.99 * np.diff(breaks).max()
+    if (
+        isinstance(part, Taper)
+        and isinstance(modes, RectangleModes)
+        and len(modes) >= MANY_MODES
+        and is_inner
+    ):
+        stretch = np.maximum(*(size_at(part, share) for share in shares)) / size_at(part, 0)
+        kc = np.hypot(
+            modes.wavenumbers(0)[modes.m] / stretch[0], modes.wavenumbers(1)[modes.n] / stretch[1]
+        )
+        degrees[kc**2 > FORCED_FROM**2 * rule.squares[-1]] -= FORCED_DEGREES_LESS
+    return degrees
 
 
 def slice_count(part: Bend | Taper, k0: float) -> int:
@@ -85,9 +113,9 @@ def slice_count(part: Bend | Taper, k0: float) -> int:
     return max(math.ceil(radians / SLICE_RADIANS), 2)
 
 
-def inner_sines(k: float, size: Array) -> Array:
+def inner_sines(k: float, size: Array, is_segment: bool = False) -> Array:
     """The half-waves along x and y of the waves that count; see `INNER_WAVES`."""
-    return np.asarray(INNER_WAVES * k * size / math.pi, int) + INNER_SPARE_SINES
+    return np.asarray(INNER_WAVES * k * size / math.pi, int) + INNER_SPARE_SINES * (not is_segment)
 
 
 def segment_ends(part: Bend | Taper, k: float, symmetry: Symmetry) -> list[float]:

@@ -10,48 +10,50 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.linear_algebra import block_diagonal, eigenpairs
-from crossslot.network import admittance_rows
-from crossslot.quadrature import gauss, legendre
+from crossslot.quadrature import gauss, lagrange, legendre
 from crossslot.sections import Modes
+
+# A resonance whose k^2 is this many times the band's highest is smooth enough to interpolate.
+_FAR = 4.0
 
 
 @dataclass(frozen=True, eq=False)
 class Slice:
-    """An element over V at both faces of a slice. Its inner unknowns are eliminated for every
-    frequency at once, through the `resonances` of the closed slice."""
+    """The form over V at both faces of a slice, real unless its filling is lossy.
 
-    stiffness: Array
-    mass: Array
+    Its inner unknowns are eliminated for every frequency at once, through the resonances of the
+    closed slice. The low `resonances` keep their `couplings`, a constant and a term in k^2; all
+    else has its `values` at the nodes `squares`.
+    """
+
+    squares: Array
+    values: Array
     resonances: Array
-    stiffness_coupling: Array
-    mass_coupling: Array
+    couplings: Array
     permittivity: complex
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "Slice":
         span = block_diagonal(rows)
-        return replace(
-            self,
-            stiffness=span.T @ self.stiffness @ span,
-            mass=span.T @ self.mass @ span,
-            stiffness_coupling=span.T @ self.stiffness_coupling,
-            mass_coupling=span.T @ self.mass_coupling,
-        )
+        return replace(self, values=span.T @ self.values @ span, couplings=span.T @ self.couplings)
 
     def __call__(self, k0: Array) -> Array:
-        squared = (self.permittivity * k0**2)[:, None, None]
-        squared = squared if self.permittivity.imag else squared.real
-        coupling = self.stiffness_coupling - squared * self.mass_coupling
-        inner = coupling / (self.resonances - squared) @ coupling.mT
-        return np.asarray((self.stiffness - squared * self.mass - inner) * admittance_rows(k0))
+        squared = (self.permittivity if self.permittivity.imag else self.permittivity.real) * k0**2
+        smooth = np.tensordot(lagrange(self.squares, squared), self.values, 1)
+        coupling = self.couplings[0] - squared[:, None, None] * self.couplings[1]
+        smooth -= coupling / (self.resonances - squared[:, None, None]) @ coupling.mT
+        return smooth
 
 
 def build_slice(
     modes: Modes,
     members: Array,
+    degrees: Array,
     forms: list[tuple[Array, Array]],
     length: float,
+    squares: Array,
     permittivity: complex,
 ) -> Slice:
+    """`degrees` are those along the guide, for each of the `members`."""
     nodes, weights = gauss(forms[0][1].shape[1])
     degree, count = len(nodes) - 2, len(members)
     slopes = legendre(nodes, 0, 1, degree)
@@ -69,14 +71,20 @@ def build_slice(
         for (across, along), terms in zip(forms, (curl_terms, field_terms), strict=True)
     )
     faces = 2 * count
-    resonances, shapes = eigenpairs(stiffness[faces:, faces:], mass[faces:, faces:])
+    is_kept = np.append(
+        np.arange(degree + 1)[:, None] <= degrees, np.arange(degree)[:, None] < degrees[tm]
+    )
+    inner = np.flatnonzero(is_kept)[faces:]
+    resonances, shapes = eigenpairs(*(each[np.ix_(inner, inner)] for each in (stiffness, mass)))
+    couplings = np.array([each[:faces, inner] @ shapes for each in (stiffness, mass)])
+    near, values = int(np.searchsorted(resonances, _FAR * squares[-1])), []
+    for square in squares:
+        far = (couplings[0, :, near:] - square * couplings[1, :, near:]) / np.sqrt(
+            resonances[near:] - square
+        )
+        values.append(stiffness[:faces, :faces] - square * mass[:faces, :faces] - far @ far.T)
     return Slice(
-        stiffness[:faces, :faces].copy(),
-        mass[:faces, :faces].copy(),
-        resonances,
-        stiffness[:faces, faces:] @ shapes,
-        mass[:faces, faces:] @ shapes,
-        permittivity,
+        squares, np.array(values), resonances[:near], couplings[..., :near].copy(), permittivity
     )
 
 

@@ -26,11 +26,12 @@ from crossslot.solvers.interface import (
     WaveNeeds,
 )
 from crossslot.solvers.part import side_length
-from crossslot.solvers.waves import Line, Waves
+from crossslot.solvers.waves import EndWall, Line, Waves, cavity
 from crossslot.structure import Terminal
 from crossslot.structure.regions import GuideRegion, PlacedAperture
 
 Fields = Mapping[int, ApertureField]
+Coupling = tuple[Source | None, PlacedAperture, PlacedAperture]
 # From the waves, a wall's apertures, and whether one of them fills it.
 WallMaker = Callable[[Waves, tuple[PlacedBasis, ...], bool], Source]
 # From two apertures, whether they face each other, and whether they are one that fills its end.
@@ -53,7 +54,7 @@ class Interior(NamedTuple):
 
     waves: Waves
     discontinuities: list[Discontinuity]
-    couplings: list[tuple[Source | None, PlacedAperture, PlacedAperture]]
+    couplings: list[Coupling]
 
 
 class GuideSolver(Solver[GuideRegion, GuideRule]):
@@ -126,7 +127,11 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
             for source, a, b in couplings
             if source
         ]
-        for i, line in enumerate(self._lines(rule, waves, discontinuities)):
+        lines = self._lines(rule, waves, discontinuities)
+        if closed := self._cavity(lines[0], discontinuities, couplings):
+            model.elements.append(Element(closed, _labels(self._in_both_ends, fields)))
+            return model
+        for i, line in enumerate(lines):
             model.elements.append(Element(line, (label(2 * i, 1), label(2 * i + 1, 0))))
         for i, (source, apertures, _, _) in enumerate(discontinuities):
             ports = [label(2 * i - 1, 1)] if i else []
@@ -169,6 +174,23 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
                 for a, b in pairs
             ],
         )
+
+    @property
+    def _in_both_ends(self) -> list[PlacedAperture]:
+        return self.region.end_apertures(0) + self.region.end_apertures(1)
+
+    def _cavity(
+        self, line: Line, between: list[Discontinuity], couplings: list[Coupling]
+    ) -> Source | None:
+        """Where evanescent modes join the two ends anyway, rows for the waves would save nothing.
+        They stay for lossy walls, and for modes whose own error must show."""
+        first, last = between[0].source, between[-1].source
+        if len(between) > 2 or self.levels or math.isfinite(self.region.section.conductivity):
+            return None
+        is_joined = any(source and a.side != b.side for source, a, b in couplings)
+        if is_joined and isinstance(first, EndWall) and isinstance(last, EndWall):
+            return cavity(line, first, last)
+        return None
 
     def _lines(self, rule: GuideRule, waves: Waves, between: list[Discontinuity]) -> list[Line]:
         region, last = self.region, len(between) - 2
