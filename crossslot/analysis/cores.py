@@ -3,15 +3,12 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
-from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
+from crossslot.parallel import Item, Outcome, allowing, in_threads
 
 
 @cache
@@ -38,12 +35,10 @@ class Cores:
         self, work: Callable[[Item], Outcome], items: Sequence[Item], is_large: bool = False
     ) -> Iterator[Outcome]:
         """In order. Large items go one at a time, with every core in BLAS."""
+
+        def with_threads(item: Item) -> Outcome:
+            with allowing(1 if is_large else self.count):
+                return work(item)
+
         with self.blas(is_large):
-            if is_large or self.count == 1 or len(items) < 2:
-                yield from map(work, items)
-                return
-            pool = ThreadPoolExecutor(self.count)
-            try:
-                yield from pool.map(work, items)
-            finally:
-                pool.shutdown(wait=False, cancel_futures=True)
+            yield from in_threads(with_threads, items, 1 if is_large else self.count)

@@ -1,9 +1,9 @@
 """What a sweep will take, from what the solvers say before they build anything."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from crossslot.apertures.building import estimated_seconds, estimated_size
+from crossslot.apertures.cost import estimated_cost, estimated_size
 from crossslot.assembly import Levels, Plan
 from crossslot.constants import LIGHT_SPEED
 from crossslot.errors import InputError, Place, Problem
@@ -12,15 +12,21 @@ from crossslot.solvers import Cost as RegionCost
 from crossslot.structure.regions import Region
 
 MEMORY_LIMIT = 12e9
-# The level that the default accuracy usually needs, and the frequencies that a sweep then solves.
-_USUAL_LEVEL, USUAL_SOLVES = 2, 30
-_INTERPRETER_BYTES, _INTERPRETER_SECONDS = 1e8, 0.5
-_BYTES_PER_PAIR_OF_FUNCTIONS = 250
+# The frequencies that a sweep usually solves.
+USUAL_SOLVES = 30
+# The default accuracy usually takes apertures this many levels above their first, and each further
+# level gains this factor.
+_USUAL_STEPS, _USUAL_GAIN = 1, 4
+_INTERPRETER_BYTES, _INTERPRETER_SECONDS = 9e7, 0.7
+# What Python spends on each region, in one model or one sweep.
+_SECONDS_PER_REGION = 0.0015
+# A region with matrices this large keeps all cores busy in BLAS.
+_DENSE_BYTES = 5e7
 
 
 @dataclass(frozen=True)
 class Cost:
-    """Bytes and seconds are rough, and far too low for ridged and meshed guides."""
+    """Bytes and seconds are good to about a factor of 3; a sharp resonance can take more."""
 
     unknowns: int
     memory: float
@@ -36,33 +42,50 @@ def plan_of(netlist: Netlist) -> Plan:
 
 
 def estimate_cost(netlist: Netlist, plan: Plan | None = None) -> Cost:
-    """At the level that the default accuracy usually needs."""
-    plan = plan or plan_of(netlist)
-    return cost_at(plan, plan.uniform(_USUAL_LEVEL), len(netlist.frequency))
+    """Of a whole run, up to the levels that its accuracy usually needs."""
+    plan, points = plan or plan_of(netlist), len(netlist.frequency)
+    steps = max(_USUAL_STEPS + round(math.log(1e-3 / netlist.accuracy, _USUAL_GAIN)), 0)
+    costs = []
+    for step in range(-1, steps + 1):
+        levels = (
+            min(group.levels.first + min(step, steps - (not group.shape)), group.levels.finest)
+            for group in plan.groups
+        )
+        swept = points if step >= steps - 1 else 0
+        costs.append(cost_at(plan, plan.settled(tuple(levels)), swept))
+    seconds = _INTERPRETER_SECONDS + sum(cost.seconds for cost in costs)
+    return replace(costs[-1], seconds=seconds)
 
 
 def cost_at(plan: Plan, levels: Levels, points: int) -> Cost:
-    """Equal bases and equal regions count once, since they are built once."""
+    """Of one model and its sweep. Equal bases and equal regions count once."""
     bases, regions = plan.rules(levels).bases.values(), _region_costs(plan, levels)
     largest = max(regions, key=lambda region: regions[region].memory)
-    stored = sum(
-        (8 if rule.needs.lines else 250) * estimated_size(*rule) ** 2 for rule in set(bases)
-    )
-    seconds = sum(estimated_seconds(rule.shape, rule.level) for rule in set(bases))
-    seconds += sum(_seconds(cost, points) for cost in set(regions.values()))
+    distinct = [estimated_cost(*rule) for rule in set(bases)]
+    seconds = _SECONDS_PER_REGION * len(regions) * (2 if points else 1)
+    seconds += sum(cost.seconds for cost in distinct)
     return Cost(
         sum(estimated_size(*rule) for rule in bases),
-        _INTERPRETER_BYTES + regions[largest].memory + stored,
-        _INTERPRETER_SECONDS + seconds,
+        _INTERPRETER_BYTES + regions[largest].memory + sum(cost.memory for cost in distinct),
+        seconds + sum(_seconds(cost, points) for cost in set(regions.values())),
         largest.owner,
     )
+
+
+def is_dense(plan: Plan, levels: Levels) -> bool:
+    """Whether building this model is mostly the work of BLAS on large matrices."""
+    bases = [estimated_cost(*rule) for rule in set(plan.rules(levels).bases.values())]
+    regions = set(_region_costs(plan, levels).values())
+    dense = sum(cost.seconds for cost in bases if cost.is_dense)
+    dense += sum(cost.building for cost in regions if cost.memory > _DENSE_BYTES)
+    return 2 * dense > sum(cost.seconds for cost in bases) + sum(cost.building for cost in regions)
 
 
 def step_seconds(plan: Plan, levels: Levels, points: int) -> list[float]:
     """About what one more level would cost each group, with its part of the regions around it."""
     finer = tuple(level + 1 for level in levels)
     regions, seconds = _region_costs(plan, finer), []
-    for group, level in zip(plan.groups, finer, strict=True):
+    for group in plan.groups:
         shares = {}
         for node in group.members:
             if isinstance(node, int):
@@ -70,7 +93,10 @@ def step_seconds(plan: Plan, levels: Levels, points: int) -> list[float]:
                     shares[region, node] = _seconds(regions[region], points) / len(region.apertures)
             else:
                 shares[node, -1] = _seconds(regions[node], points)
-        own = estimated_seconds(group.shape, level) if group.shape else 0.0
+        first = group.members[0]
+        own = (
+            estimated_cost(*plan.rules(finer).bases[first]).seconds if isinstance(first, int) else 0
+        )
         seconds.append(own + max(shares.values()) * len(shares) ** 0.5 + 0.01)
     return seconds
 
@@ -98,4 +124,4 @@ def _region_costs(plan: Plan, levels: Levels) -> dict[Region, RegionCost]:
 
 
 def _seconds(cost: RegionCost, points: int) -> float:
-    return cost.building + min(points, USUAL_SOLVES) * cost.solving
+    return cost.building + max(min(points, USUAL_SOLVES), 4) * cost.solving

@@ -11,10 +11,16 @@ import numpy as np
 
 from crossslot.analysis.comparison import Comparison
 from crossslot.analysis.cores import Cores
-from crossslot.analysis.cost import MEMORY_LIMIT, cost_at, require_affordable, step_seconds
+from crossslot.analysis.cost import (
+    MEMORY_LIMIT,
+    cost_at,
+    is_dense,
+    require_affordable,
+    step_seconds,
+)
 from crossslot.analysis.estimate import History, estimated_error, near_resonance
 from crossslot.analysis.solutions import Solutions
-from crossslot.analysis.steering import groups_to_refine
+from crossslot.analysis.steering import groups_to_refine, seconds_to_reach
 from crossslot.analysis.sweep import Sweep
 from crossslot.assembly import Levels, Model, Plan, Response
 from crossslot.constants import Array
@@ -23,10 +29,9 @@ from crossslot.sections import Profile
 Progress = Callable[[str, int, int], None]
 
 _PROBES = 4
-_LONGEST_SECONDS = 4000
+# No step is taken that would last longer; nor, if the accuracy is out of reach, the second.
+_LONGEST_SECONDS, _LONGEST_IN_VAIN = 400, 60
 _SALVAGE_SECONDS = 3
-# A model this large has matrices that keep all cores busy in BLAS.
-_LARGE_BYTES = 2.4e8
 # Where S changes this many times more than at any probe, other groups may be the cause.
 _UNPROBED = 1.5
 # Interpolating this closely keeps a lossless S unitary to 1e-9.
@@ -135,17 +140,17 @@ class Refinement:
         )
         wanted = list(dict.fromkeys((coarser, self.levels)))
         self._report("setting up", 0, 1)
-        if last is None:
+        is_large = is_dense(self.plan, self.levels)
+        if last is None and not is_large:
             sweeps = dict(zip(wanted, self.cores.map(self._sweep, wanted), strict=True))
-        else:  # most of the coarser model is built already, so the cores share each one's regions
-            is_large = cost_at(self.plan, self.levels, 1).memory > _LARGE_BYTES
-            report, share = (
-                partial(self._report, "setting up"),
-                partial(self.cores.map, is_large=is_large),
-            )
+        else:  # the cores share each model's regions, or each matrix
+            report = partial(self._report, "setting up")
+            share = partial(self.cores.map, is_large=is_large)
             with self.cores.blas(is_large):
                 sweeps = {
-                    each: last if each == last.model.levels else self._sweep(each, report, share)
+                    each: last
+                    if last and each == last.model.levels
+                    else self._sweep(each, report, share)
                     for each in wanted
                 }
             sweeps[coarser].keep_unknowns(self.probes, last)
@@ -181,14 +186,17 @@ class Refinement:
         seconds = np.array(step_seconds(self.plan, self.levels, len(self.k0)))
         if error.max() <= floors.max():  # then the shares say nothing of who is at fault
             errors = 0 * errors
+        longest, overhead = _LONGEST_SECONDS, cost_at(self.plan, self.levels, 0).seconds / 3
+        if seconds_to_reach(errors, ratios, seconds, self.accuracy) > 3 * _LONGEST_SECONDS:
+            longest = _LONGEST_IN_VAIN
         while True:
-            chosen = groups_to_refine(errors, ratios, seconds, left, self.accuracy)
+            chosen = groups_to_refine(errors, ratios, seconds, left, self.accuracy, overhead)
             chosen |= (floors > max(self.accuracy, errors[left == 0].sum())) & (left > 0)
             if not chosen.any():
                 return None
             finer = self.plan.settled(tuple((self.levels + chosen).tolist()))
             cost = cost_at(self.plan, finer, len(self.k0))
-            if cost.memory < MEMORY_LIMIT and cost.seconds < _LONGEST_SECONDS:
+            if cost.memory < MEMORY_LIMIT and cost.seconds < longest:
                 return finer
             left[np.argmax(seconds * chosen)] = 0
 

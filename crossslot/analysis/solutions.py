@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from crossslot.analysis.cores import Cores, Outcome
+from crossslot.analysis.cores import Cores
 from crossslot.assembly import Model, Response
 from crossslot.assembly.iteration import is_worth_iterating, iterate
 from crossslot.assembly.model import Unknowns
 from crossslot.assembly.shares import carried_fields
 from crossslot.constants import Array
 from crossslot.network import Network
+from crossslot.parallel import Outcome
 
 _BATCH_BYTES = 24e6
 # Above this, one frequency's matrices keep all cores busy, and only one is held at a time.

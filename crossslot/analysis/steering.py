@@ -14,13 +14,21 @@ _COST_PER_LEVEL = 3.0
 # Groups whose gain for their cost is within this factor go together. That saves rounds, and the
 # last fine model then serves as the next coarse one.
 _ALIKE = 4.0
+# But none goes along whose error is below this share of the accuracy.
+_ALONG = 0.25
 
 
 def groups_to_refine(
-    errors: Array, ratios: Array, seconds: Array, levels_left: Array, accuracy: float
+    errors: Array,
+    ratios: Array,
+    seconds: Array,
+    levels_left: Array,
+    accuracy: float,
+    overhead: float = 0.0,
 ) -> Array:
     """A mask. One more level is expected to take `seconds`, and to leave the share `ratios` of a
-    group's part of the error. This plans the whole way to `accuracy`, and gives its first step."""
+    group's part of the error. This plans the whole way to `accuracy`, and gives its first step.
+    Any step costs the `overhead` too."""
     stuck = errors[levels_left == 0].sum()
     goal = (
         max(_AIM * accuracy, (stuck + accuracy) / 2)
@@ -33,9 +41,11 @@ def groups_to_refine(
 
     def worth() -> Array:
         gains = errors * ratios**steps * (1 - ratios) * (steps < levels_left)
-        return np.asarray(gains / (seconds * _COST_PER_LEVEL**steps))
+        return np.asarray(
+            gains / (seconds * _COST_PER_LEVEL**steps + overhead * (steps >= steps.max()))
+        )
 
-    is_alike = worth() > worth().max() / _ALIKE
+    is_alike = (worth() > worth().max() / _ALIKE) & (errors > _ALONG * accuracy)
     while (errors * ratios**steps).sum() > goal and worth().any():
         steps[np.argmax(worth())] += 1
     if not steps.any():
@@ -43,4 +53,12 @@ def groups_to_refine(
     # A group that needs fewer steps than others, and is costlier, waits for its turn. By then it
     # may prove not to be needed.
     is_leading = steps == steps.max()
-    return np.asarray(is_leading | is_alike | (steps > 0) & (seconds < seconds[is_leading].sum()))
+    return np.asarray(
+        is_leading | is_alike | (steps > 0) & (seconds < seconds[is_leading].sum() + overhead)
+    )
+
+
+def seconds_to_reach(errors: Array, ratios: Array, seconds: Array, accuracy: float) -> float:
+    """About the last step that the costliest group would need, if it alone had an error."""
+    steps = np.ceil(np.log(np.maximum(errors / accuracy, 1)) / -np.log(ratios))
+    return float(np.max(seconds * _COST_PER_LEVEL ** (steps - 1) * (steps > 0)))

@@ -66,23 +66,20 @@ def layered_modes(
 ) -> ElementModes:
     """The true modes up to `kc_max`, and Ritz vectors from layers that decay at `rates`."""
     space = edges.space
-    found = []
-    for family in wanted:
+
+    def solved(family: Family) -> tuple[Family, Array, Array, Array]:
         problem = Problem(space, family)
         kc, low = problem.eigenpairs(kc_max)
-        candidates = (
-            edges.curls(problem, rates) if family.is_te else edges.potentials(problem, rates)
+        layers = edges.curls if family.is_te else edges.potentials
+        high_kc, potentials, curls = _ritz_vectors(problem, low, layers(problem, rates))
+        return (
+            family,
+            np.append(kc, high_kc),
+            problem.extended(np.hstack([low, potentials])),
+            problem.extended(np.hstack([-kc * family.is_te * low, curls])),
         )
-        high_kc, potentials, curls = _ritz_vectors(problem, low, candidates)
-        found.append(
-            (
-                family,
-                np.append(kc, high_kc),
-                problem.extended(np.hstack([low, potentials])),
-                problem.extended(np.hstack([-kc * family.is_te * low, curls])),
-            )
-        )
-    return ElementModes.gather(space, found, 1e-9)
+
+    return ElementModes.gather(space, list(map(solved, wanted)), 1e-9)
 
 
 def _ritz_vectors(problem: Problem, low: Array, candidates: Array) -> tuple[Array, Array, Array]:

@@ -52,6 +52,7 @@ def grid_static_forms(modes: ElementModes, step: float) -> StaticForms:
     scale = 2 ** sum(space.outline.mirrors) * 2 / math.sqrt(math.pi)
     forms = np.zeros((3, len(modes), len(modes)))
     for signs, members in component_classes(modes, space.outline):
+        members[2] &= modes.is_te
         if not members.any():
             continue
         kernels = [d + sign * image for d, sign, image in zip(direct, signs, images, strict=True)]

@@ -7,7 +7,8 @@ on a uniform grid.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -15,9 +16,13 @@ from scipy import sparse
 from crossslot.apertures.basis import StaticForms, component_classes, free_spreads, scatter_forms
 from crossslot.apertures.kernels import gaussian
 from crossslot.constants import Array
+from crossslot.parallel import spread
 from crossslot.sections.elements.families import Family, Problem
 from crossslot.sections.elements.modes import ElementModes
+from crossslot.sections.elements.space import Samples
 
+# With more, the sparse factors are multiplied first, and no field is held at every point.
+_MANY_FUNCTIONS = 80
 _ORDER = 6
 _SPACING = 0.85
 # At corners and curves the images leave a share that falls as this power of t.
@@ -34,35 +39,50 @@ def two_range_static_forms(modes: ElementModes, step: float) -> StaticForms:
     rates, strengths = rates / step, strengths / step
     points, weights, samples = space.quadrature(0.6 / step)
     to_grid, shape = _spreading(points, low, step)
-    parts = [sparse.diags_array(weights) @ space.matrix(samples, part) for part in (2, 3, 1)]
-    on_grid, on_nodes = (
-        modes.of_gradients(
-            *(
-                (gather @ part) @ nodal
-                for part, nodal in zip(
-                    parts, (modes.potential, modes.potential, modes.curl), strict=True
-                )
-            )
-        ).mT
-        for gather in (to_grid.tocsr(), space.matrix(samples, 1).T.tocsr())
-    )
+    on_grid, on_nodes = _gathered(modes, samples, weights, [to_grid, space.matrix(samples, 1).T])
     kernel = _smooth_kernel(shape, step, rates, strengths, outline.size)
-    forms = np.zeros((3, len(modes), len(modes)))
-    for signs, members in component_classes(modes, outline):
-        members[2] &= modes.is_te
-        if not members.any():
-            continue
-        parity = signs[0] * outline.mirrors[0], signs[1] * outline.mirrors[1]
+
+    def form_of(x: int, y: int, members: Array) -> Array:
+        parity = x * outline.mirrors[0], y * outline.mirrors[1]
         form = _convolved(on_grid[members].reshape(-1, *shape), kernel, parity)
         for family in (Family(False, parity), Family(True, (-parity[0], -parity[1]))):
             problem = Problem(space, family)
-            loads = on_nodes[members].T[problem.free]
-            form += loads.T @ sum(
-                strength / 2 * problem.factorise(rate**2).solve(loads)
-                for rate, strength in zip(rates, strengths, strict=True)
-            )
-        scatter_forms(forms, members, 2 ** sum(outline.mirrors) * (form + form.T) / 2)
+            loads = np.asfortranarray(on_nodes[members].T[problem.free])
+            responses = spread(partial(_response, problem, loads), rates.tolist())
+            form += np.tensordot(strengths / 2, responses, 1)
+        return np.asarray(2 ** sum(outline.mirrors) * (form + form.T) / 2)
+
+    forms = np.zeros((3, len(modes), len(modes)))
+    for signs, members in component_classes(modes, outline):
+        members[2] &= modes.is_te
+        if members.any():
+            scatter_forms(forms, members, form_of(*signs, members))
     return StaticForms(forms[2], forms[0] + forms[1])
+
+
+def _response(problem: Problem, loads: Array, rate: float) -> Array:
+    """The form of one resolvent."""
+    return np.asarray(loads.T @ problem.factorise(rate**2).solve(loads))
+
+
+def _gathered(
+    modes: ElementModes, samples: Samples, weights: Array, gathers: list[Any]
+) -> list[Array]:
+    """`[3, M, G]` for each sparse `[G, P]`: its product with the weighted fields at the samples."""
+    if len(modes) < _MANY_FUNCTIONS:
+        weighted = modes.sampled(samples) * weights[:, None]
+        return [np.array([(gather @ part).T for part in weighted]) for gather in gathers]
+    by_x, by_y, plain = (
+        sparse.diags_array(weights) @ modes.space.matrix(samples, part) for part in (2, 3, 1)
+    )
+    return [
+        modes.of_gradients(
+            gather @ by_x @ modes.potential,
+            gather @ by_y @ modes.potential,
+            gather @ plain @ modes.curl,
+        ).mT
+        for gather in (each.tocsr() for each in gathers)
+    ]
 
 
 @lru_cache(maxsize=16)

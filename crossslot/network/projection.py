@@ -1,7 +1,8 @@
 """A network whose large groups of unknowns are confined to a few combinations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -83,3 +84,9 @@ class ProjectedNetwork:
         if own_way := getattr(element.source, "projected", None):
             return own_way(rows, columns)
         return _Projected(element.source, block_diagonal(rows), block_diagonal(columns))
+
+
+def spans_by_block(spans: Sequence[Array], sizes: Sequence[int]) -> list[Array]:
+    """From those of the labels, one for each run of labels that has one of these `sizes`."""
+    ends = np.searchsorted(np.cumsum([len(span) for span in spans]), np.cumsum(sizes), "right")
+    return [block_diagonal(spans[start:stop]) for start, stop in pairwise([0, *ends])]

@@ -32,7 +32,7 @@ class Cost(NamedTuple):
     @classmethod
     def of_matrix(cls, rows: float, building: float = 0.0) -> "Cost":
         """Of a model whose largest dense matrix has so many rows."""
-        return cls(building, 8 * rows**3 / OPERATIONS_PER_SECOND, 130 * rows**2)
+        return cls(building, 4 * rows**3 / OPERATIONS_PER_SECOND, 130 * rows**2)
 
 
 class WaveNeeds(NamedTuple):

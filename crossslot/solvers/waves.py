@@ -12,6 +12,7 @@ from crossslot.caching import kept
 from crossslot.constants import FREE_SPACE_IMPEDANCE, Array
 from crossslot.linear_algebra import block_diagonal, real_product
 from crossslot.network import matrix_of
+from crossslot.network.projection import spans_by_block
 from crossslot.quadrature import crowded
 from crossslot.sections import Modes, Section
 from crossslot.sections.modes import CUTOFF_GUARD
@@ -200,9 +201,7 @@ class Cavity:
     overlaps: tuple[Array, Array]
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "Cavity":
-        sizes = np.cumsum([0, *map(len, rows)])
-        count = int(np.searchsorted(sizes, self.overlaps[0].shape[1]))
-        first, last = block_diagonal(rows[:count]), block_diagonal(rows[count:])
+        first, last = spans_by_block(rows, [each.shape[1] for each in self.overlaps])
         return Cavity(self.line, (self.overlaps[0] @ first, self.overlaps[1] @ last))
 
     def applied(self, k0: Array, values: Array, transposed: bool) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from crossslot.apertures.grid.families import Partitions, cells_inside
 from crossslot.apertures.grid.partition import Layered, Partition
-from crossslot.apertures.needs import GridLine, GridLines
+from crossslot.apertures.needs import BasisNeeds, GridLine, GridLines
 from crossslot.apertures.resolution import LAYER_SPACING, layer_rates
 from crossslot.levels import Geometric, Linear
 from crossslot.sections import Outline
@@ -91,6 +91,12 @@ def grid_partitions(
             Partition(tuple(line.position for line in along), tuple(intervals), is_mirrored)
         )
     return partitions[0], partitions[1]
+
+
+def aperture_partitions(outline: Outline, needs: BasisNeeds, level: int) -> Partitions:
+    assert needs.lines
+    kc_max = max(2 * needs.wavenumber, needs.true_modes)
+    return grid_partitions(outline, needs.lines, kc_max, needs.is_sharp, level)
 
 
 def family_size(outline: Outline, partitions: Partitions) -> int:

@@ -67,6 +67,7 @@ def boundary_of(edge: Edge, outline: Outline) -> Boundary:
     return "x" if abs(middle.real) < abs(middle.imag) else "y"
 
 
+@lru_cache(maxsize=64)
 def build_mesh(outline: Outline, grading: Grading) -> Mesh:
     region = sector(outline)
     patches = tile(region)

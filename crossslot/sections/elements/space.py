@@ -15,8 +15,8 @@ from crossslot.quadrature import composite, gauss, legendre
 from crossslot.sections.elements.mesh import Boundary, Grading, Side, build_mesh
 from crossslot.sections.outline import Outline
 
-# Along each side of a patch, beyond the degree, for a smooth function of any size.
-_SPARE_POINTS = 4
+# Interpolating a function takes this many times the points that integrate it, and these more.
+_TO_INTERPOLATE, _SPARE_POINTS = 1.25, 4
 
 
 class Samples(NamedTuple):
@@ -184,12 +184,15 @@ class Space:
         )
 
     def _moments(self, cuts: Array, count: float) -> tuple[Array, Array, Array]:
-        """Gauss points, over twice `count`, and the integrals of their Lagrange polynomials with
-        the nodes' functions and with their slopes."""
-        coarse, coarse_weights = gauss(self.degree + _SPARE_POINTS + math.ceil(2 * count))
-        t, weights = composite(cuts, (self.degree + len(coarse)) // 2 + 1)
-        to_lagrange = legendre(coarse, 0, 1, len(coarse)) * coarse_weights[:, None]
-        tests = to_lagrange @ legendre(t, 0, 1, len(coarse)).T * weights
+        """Points for a function that needs `count`, and the integrals of their Lagrange polynomials
+        with the nodes' functions and with their slopes; or the mesh's own, if those are fewer."""
+        t, weights = composite(cuts, self.degree + 1, count)
+        coarse, tests = t, np.diag(weights)
+        if (fewer := self.degree + _SPARE_POINTS + math.ceil(_TO_INTERPOLATE * count)) < len(t):
+            coarse, coarse_weights = gauss(fewer)
+            t, weights = composite(cuts, (self.degree + fewer) // 2 + 1)
+            to_lagrange = legendre(coarse, 0, 1, fewer) * coarse_weights[:, None]
+            tests = to_lagrange @ legendre(t, 0, 1, fewer).T * weights
         indices, *parts = self._lagrange(cuts, t)
         spread = np.zeros((2, len(t), indices.max() + 1))
         spread[:, np.arange(len(t))[:, None], indices] = parts

@@ -128,7 +128,9 @@ def segment_ends(part: Bend | Taper, k: float, symmetry: Symmetry) -> list[float
     for i in range(1, count):
         if abs(math.log(modes[i] / modes[starts[-1]])) > math.log(SEGMENT_GROWTH):
             starts.append(i)
-    return [i / count for i in starts[1:]] + [1.0]
+    # The wide end has many more modes, for its port or a wall, which fade within its own slice.
+    beside_wide_end = count - 1 if modes[-1] > modes[0] else 1
+    return [i / count for i in sorted({*starts[1:], beside_wide_end, count})]
 
 
 def side_functions(
@@ -203,5 +205,7 @@ def usual_slice_rows(part: Bend | Taper, k0: float, symmetry: Symmetry, level: i
         return 8 * MODE_COUNT * MODE_REACH(level) ** 2
     if isinstance(part, Bend):
         return 8 * 2 * (3 + SPARE_SINES(level) + 2 * BEND_LAYERS(level))
-    across = 4 + SPARE_SINES(level) + 2 * TAPER_LAYERS(level)
-    return 8 * across**2 * (2 if part.placement != IDENTITY else 0.5)
+    across = inner_sines(k0, np.array([shape.width, shape.height]), is_segment=True)
+    across = np.maximum(across, 3) + SPARE_SINES(level) + 2 * TAPER_LAYERS(level)
+    across = np.where([index is None for index in symmetry.index], across, 1)
+    return float(2.6 * DEGREE(level) * across.prod() / (1 if part.placement != IDENTITY else 4))

@@ -84,7 +84,9 @@ class DeformedSolver(PartSolver):
     def cost(self, rule: int, sizes: Mapping[int, int]) -> Cost:
         rows = usual_slice_rows(self._part, self.band.highest, self.symmetry, rule)
         slices = 3 + slice_count(self._part, self.band.highest)
-        return Cost.of_matrix(rows / 2, 10 * rows**3 * slices / OPERATIONS_PER_SECOND)
+        operations = rows**3 * slices / OPERATIONS_PER_SECOND
+        memory = 100 * rows**2 + 3 * slices * rows**2
+        return Cost(0.004 * slices + 12 * operations, 1e-4 * slices + 0.15 * operations, memory)
 
     def scattering(self, modes: Mapping[str, Modes], level: int) -> Source:
         waves, no_walls = (modes["1"], modes["2"]), (math.inf, math.inf)

@@ -11,7 +11,7 @@ from crossslot.apertures import PlacedBasis
 from crossslot.apertures.needs import GridRequest
 from crossslot.levels import LevelRange
 from crossslot.network import Element, Label, Source, Wave
-from crossslot.sections import Circle, Placement, Profile
+from crossslot.sections import Circle, Placement, Profile, Rectangle
 from crossslot.solvers.guide.grid_lines import grid_request
 from crossslot.solvers.guide.modes import port_view
 from crossslot.solvers.guide.resolution import GuideRule, guide_rule
@@ -29,6 +29,9 @@ from crossslot.solvers.part import side_length
 from crossslot.solvers.waves import EndWall, Line, Waves, cavity
 from crossslot.structure import Terminal
 from crossslot.structure.regions import GuideRegion, PlacedAperture
+
+# For the cost: the apertures of a guide that meet in one matrix, and their functions in a sweep.
+_NEARBY_APERTURES, _SWEPT_FUNCTIONS = 6, 40
 
 Fields = Mapping[int, ApertureField]
 Coupling = tuple[Source | None, PlacedAperture, PlacedAperture]
@@ -82,7 +85,15 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         return ApertureNeeds(self.region.section.refractive_index, true_modes)
 
     def grid_request(self, aperture: PlacedAperture) -> GridRequest | None:
-        return grid_request(self.region, aperture)
+        return self._grid_requests[self.region.apertures.index(aperture)]
+
+    @cached_property
+    def _grid_requests(self) -> list[GridRequest | None]:
+        return [grid_request(self.region, each) for each in self.region.apertures]
+
+    @property
+    def _wants_grids(self) -> bool:
+        return any(request and request.is_wanted for request in self._grid_requests)
 
     @cached_property
     def twin_apertures(self) -> tuple[int, ...]:
@@ -95,8 +106,10 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
 
     @property
     def levels(self) -> LevelRange | None:
-        """Only modes from a mesh have an error of their own."""
-        if not isinstance(self.region.section.shape, Profile):
+        """Only modes from a mesh have an error of their own; a grid has its apertures' lines."""
+        if not isinstance(self.region.section.shape, Profile) or (
+            self._wants_grids and not self.region.open_ends
+        ):
             return None
         return LevelRange(-1, 0 if self.region.apertures else 1, 6)
 
@@ -109,9 +122,19 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         waves = shape.outline.area * rule.wave_limit**2 / 5 / share
         if isinstance(shape, Circle) and self.symmetry.orders:
             waves = len(self.symmetry.orders) * rule.wave_limit * shape.radius / min(share, 2)
-        waves *= 4 if isinstance(shape, Profile) else 1  # the mesh behind them counts too
-        nearby = sorted(min(sizes[aperture.index], 300) for aperture in self.region.apertures)[-6:]
-        return Cost.of_matrix(4 * waves + sum(nearby))
+        apertures = self.region.apertures
+        counts = sorted(sizes[aperture.index] for aperture in apertures)[-_NEARBY_APERTURES:]
+        # A sweep confines each aperture to a few functions, and a turned one has dense integrals.
+        swept = Cost.of_matrix(3 * waves + sum(min(count, _SWEPT_FUNCTIONS) for count in counts))
+        turned = [sizes[each.index] for each in apertures if not each.placement.is_square_on]
+        building = 0.004 * len(apertures) * len(counts) * bool(self.region.side_apertures)
+        building += 4e-8 * max(turned, default=0) ** 3 * isinstance(shape, Rectangle)
+        memory = 4000 * max(turned, default=0) ** 2 * isinstance(shape, Rectangle)
+        if not self._wants_grids:
+            building += 1.5e-6 * sum(counts) ** 2
+            building += 0.15 * 2.5**rule.level * isinstance(shape, Profile)
+            memory += 100 * sum(counts) ** 2
+        return Cost(building, swept.solving, swept.memory + memory)
 
     def build(self, rule: GuideRule, fields: Fields, feeds: Mapping[Terminal, Feed]) -> RegionModel:
         """Link 2i is at the start of line i, and link 2i + 1 at its end."""

@@ -4,6 +4,7 @@ This is W of eq. (11), for the end walls and for the side walls.
 """
 
 import math
+from copy import copy
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from crossslot.apertures.kernels import correlation
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import matrix_of
+from crossslot.network.projection import spans_by_block
 from crossslot.sections.modes import propagation
 from crossslot.sections.rectangle_modes import RectangleModes
 from crossslot.solvers.guide.greens_function import (
@@ -65,6 +67,15 @@ class SideWallCoupling:
             along_x, along_y, along_z, _ = profile[:, self.pair_of]
             self.series.append(a * along_y - b * along_x)
             self.shunt.append(c * along_z)
+
+    def projected(self, rows: list[Array], columns: list[Array]) -> "SideWallCoupling":
+        spans = spans_by_block(rows[:-2], [profile.shape[-1] for profile in self.profiles])
+        confined = copy(self)
+        confined.profiles, confined.series, confined.shunt = (
+            [part @ span for part, span in zip(parts, spans, strict=True)]
+            for parts in (self.profiles, self.series, self.shunt)
+        )
+        return confined
 
     def __call__(self, k0: Array) -> Array:
         gamma, admittance = self.waves.ideal(k0)

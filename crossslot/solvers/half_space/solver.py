@@ -28,6 +28,8 @@ from crossslot.structure.regions import HalfSpace, Region
 
 Fields = Mapping[int, ApertureField]
 
+_SECONDS_PER_PAIR = 6e-4
+
 _periodic_coupling = kept(16)(PeriodicCoupling)
 
 
@@ -40,7 +42,10 @@ class _GroundSolver(Solver[HalfSpace, HalfSpaceRule]):
 
     def cost(self, rule: HalfSpaceRule, sizes: Mapping[int, int]) -> Cost:
         most = rule.usual_leading if self._is_array else math.inf
-        return Cost.of_matrix(sum(min(sizes[each.index], most) for each in self.region.apertures))
+        count = len(self.region.apertures)
+        rows = sum(min(sizes[each.index], most) for each in self.region.apertures)
+        whole = Cost.of_matrix(rows, _SECONDS_PER_PAIR * count * (count - 1) / 2)
+        return whole._replace(solving=whole.solving / 4 * (count > 1))  # as a sweep reduces it
 
     @property
     def _is_array(self) -> bool:
