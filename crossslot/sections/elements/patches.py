@@ -1,5 +1,6 @@
 """Four-sided patches that tile an outline, each the image of a unit square."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -74,6 +75,8 @@ def tile(outline: Outline) -> list[Patch]:
     """Patches that meet side to side."""
     if outline.is_rectilinear:
         return _grid_cells(outline)
+    if arc := _rounded_corner(outline):
+        return _around_corner(outline.bounds[0], arc)
     patches = []
     for triangle in triangulate(outline):
         centre = centre_of(triangle)
@@ -83,6 +86,50 @@ def tile(outline: Outline) -> list[Patch]:
     return patches
 
 
+def _rounded_corner(outline: Outline) -> Edge | None:
+    """The arc, if this is a rectangle whose upper right corner alone is rounded, as the sector of
+    a round-ended slot is. Triangles would take four times the patches."""
+    arcs = [edge for edge in outline.edges if edge.sweep]
+    if len(arcs) != 1 or abs(arcs[0].sweep - math.pi / 2) > 1e-9:
+        return None
+    (arc,), (low, high) = arcs, outline.bounds
+    area = (high - low).real * (high - low).imag - (1 - math.pi / 4) * arc.radius**2
+    is_in_corner = abs(arc.start + arc.end - arc.centre - high) < outline.tolerance
+    return arc if is_in_corner and math.isclose(outline.area, area, rel_tol=1e-9) else None
+
+
+def _around_corner(low: complex, arc: Edge) -> list[Patch]:
+    """A grid with lines through the arc's centre and halfway from there to the walls. Its corner
+    cell is left out, and the two beside that one share the arc."""
+    xs, ys = (
+        [centre + arc.radius * step for step in _steps((start - centre) / arc.radius)]
+        for start, centre in ((low.real, arc.centre.real), (low.imag, arc.centre.imag))
+    )
+    inner, first, second = complex(xs[-2], ys[-2]), arc.piece(0, 0.5), arc.piece(0.5, 1).reversed()
+    diagonal, right, top = Edge(inner, first.end), complex(xs[-2], ys[-3]), complex(xs[-3], ys[-2])
+    patches = [
+        _cell(complex(x0, y0), complex(x1, y1))
+        for x0, x1 in pairwise(xs)
+        for y0, y1 in pairwise(ys)
+        if abs(complex(x1, y1) - inner) < 1e-9 * arc.radius or x1 <= xs[-3] or y1 <= ys[-3]
+    ]
+    return [
+        *patches,
+        Patch(Edge(right, arc.start), diagonal, Edge(right, inner), first),
+        Patch(Edge(top, inner), second, Edge(top, arc.end), diagonal),
+    ]
+
+
+def _steps(start: float) -> list[float]:
+    """From the arc's centre, in radii. A long side is cut where the corner's field has faded."""
+    return [start] * (start < -1e-7) + [-1.0] * (start < -2.5) + [0.0, 0.5, 1.0]
+
+
+def _cell(low: complex, high: complex) -> Patch:
+    right, top = complex(high.real, low.imag), complex(low.real, high.imag)
+    return Patch(Edge(low, right), Edge(top, high), Edge(low, top), Edge(right, high))
+
+
 def _grid_cells(outline: Outline) -> list[Patch]:
     corners = np.array([edge.start for edge in outline.edges])
     xs, ys = (
@@ -90,12 +137,6 @@ def _grid_cells(outline: Outline) -> list[Patch]:
         for values in (np.sort(corners.real), np.sort(corners.imag))
     )
     cells = [
-        (complex(x0, y0), complex(x1, y0), complex(x0, y1), complex(x1, y1))
-        for x0, x1 in pairwise(xs)
-        for y0, y1 in pairwise(ys)
+        (complex(x0, y0), complex(x1, y1)) for x0, x1 in pairwise(xs) for y0, y1 in pairwise(ys)
     ]
-    return [
-        Patch(Edge(a, b), Edge(c, d), Edge(a, c), Edge(b, d))
-        for a, b, c, d in cells
-        if outline.encloses((a + d) / 2)
-    ]
+    return [_cell(low, high) for low, high in cells if outline.encloses((low + high) / 2)]
