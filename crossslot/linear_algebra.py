@@ -9,7 +9,7 @@ import numpy as np
 
 from crossslot.constants import Array
 
-_LARGE = 1200
+_LARGE = 600
 # Each refinement gains three or four digits, so a step this small leaves rounding alone.
 _REFINEMENTS, _LAST_STEP = 6, 1e-9
 

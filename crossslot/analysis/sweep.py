@@ -20,7 +20,7 @@ _USUAL_ROUNDS = 10
 _MOST_SAMPLES = 64
 _CHECKS_IN_A_ROW = 4
 # A network of more operations is reduced. Each attempt may lose this share of the tolerance.
-_WORTH_REDUCING, _REDUCTION_LOSSES = 2e8, (1e-2, 3e-4, 1e-5)
+_WORTH_REDUCING, _REDUCTION_LOSSES = 2e8, (4e-2, 1e-3, 3e-5)
 
 
 class Sweep:
@@ -59,7 +59,7 @@ class Sweep:
                     break
                 self._fill(tolerance, hints)
                 self.reduction_error = self._check_reduction()
-                if self.reduction_error < tolerance + 3 * self.solutions.error:
+                if self.reduction_error < 2 * tolerance + 3 * self.solutions.error:
                     return
             if self._reduced:
                 self._start_afresh(None)

@@ -1,6 +1,7 @@
 """What an aperture's functions must be able to show, whatever the level."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -30,9 +31,9 @@ class GridLines(NamedTuple):
 
 
 class GridRequest(NamedTuple):
-    """A region can take a basis on a grid with these `lines`, and tells if one `is_wanted`."""
+    """A region can take a basis on a grid with its `lines`, and tells if one `is_wanted`."""
 
-    lines: GridLines
+    lines: Callable[[], GridLines]
     is_wanted: bool
 
 

@@ -1,7 +1,8 @@
 """What the geometry around an aperture asks of its functions."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from crossslot.apertures import BasisNeeds, Symmetry
 from crossslot.apertures.grid.resolution import merged_lines, suits_a_grid
 from crossslot.apertures.needs import GridLines, GridRequest, NearbyEdge
 from crossslot.sections import Outline
+from crossslot.solvers.interface import ApertureNeeds
 from crossslot.structure.clearance import box_gaps, clearances
 from crossslot.structure.layout import Aperture
 from crossslot.structure.regions import PlacedAperture, Region
@@ -16,6 +18,7 @@ from crossslot.structure.regions import PlacedAperture, Region
 # An edge counts as nearby within this share of the aperture's size. A basis can afford only a few
 # of them; its sines follow the others.
 _NEARBY, _MOST_NEARBY_EDGES = 1 / 6, 3
+_DENSER = 1.4
 
 
 def geometric_needs(
@@ -36,11 +39,26 @@ def geometric_needs(
     )
 
 
+def with_media(
+    needs: BasisNeeds, asked: Mapping[PlacedAperture, ApertureNeeds], k0: float
+) -> BasisNeeds:
+    """With what its regions ask. A denser medium on the wide side of an edge makes the field there
+    nearly as singular as at a knife edge."""
+    indices = [each.refractive_index for each in asked.values()]
+    wide = [each.refractive_index for placed, each in asked.items() if not placed.is_whole]
+    return replace(
+        needs,
+        wavenumber=k0 * max(indices),
+        true_modes=max(each.true_modes for each in asked.values()),
+        is_sharp=needs.is_sharp or max(wide, default=0) > _DENSER * min(indices),
+    )
+
+
 def _grid_lines(outline: Outline, requests: list[GridRequest | None]) -> GridLines | None:
     made = [request for request in requests if request]
     if len(made) < len(requests) or not any(request.is_wanted for request in made):
         return None
-    lines = merged_lines(outline, *(request.lines for request in made))
+    lines = merged_lines(outline, *(request.lines() for request in made))
     return lines if suits_a_grid(outline, lines) else None
 
 

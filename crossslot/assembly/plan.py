@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from crossslot.apertures import BasisNeeds, Symmetry
 from crossslot.apertures.resolution import ERROR_RATIO, level_range, usual_error
-from crossslot.assembly.needs import geometric_needs
+from crossslot.assembly.needs import geometric_needs, with_media
 from crossslot.assembly.symmetry import Node, symmetries
 from crossslot.errors import InputError, Place, Problem
 from crossslot.levels import Geometric, LevelRange
@@ -169,13 +169,12 @@ class Plan:
                 ends[terminal] = self.solvers[fed].wave_needs(terminal, own.get(fed, level))
             rules.regions[region] = solver.rule(level, ends)
         for twins, needs in self._twins:
-            asked = [
-                self.solvers[region].aperture_needs(placed, rules.regions[region])
+            asked = {
+                placed: self.solvers[region].aperture_needs(placed, rules.regions[region])
                 for index in twins
                 for region, placed in self.layout.apertures[index].sides
-            ]
-            index, true_modes = map(max, zip(*asked, strict=True))
-            needs = replace(needs, wavenumber=self.band.highest * index, true_modes=true_modes)
+            }
+            needs = with_media(needs, asked, self.band.highest)
             rule = BasisRule(self.layout.apertures[twins[0]].shape, needs, own[twins[0]])
             rules.bases.update(dict.fromkeys(twins, rule))
         return rules

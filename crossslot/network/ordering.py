@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from crossslot.network.elements import Element, Label, Wave
 
+_MANY_LABELS = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Front:
@@ -62,6 +64,9 @@ class _Graph:
         self.kept = set(kept)
         self.live: dict[Element | Front, int] = {}
         self.touching: dict[Hashable, dict[Element | Front, None]] = {}
+        widest_first = sorted(elements, key=lambda element: -len(element.labels))
+        in_order = dict.fromkeys(label for element in widest_first for label in element.labels)
+        self.rank = {label: i for i, label in enumerate(in_order)}
         for element in elements:
             self._add(element, 0)
 
@@ -84,6 +89,8 @@ class _Graph:
             if all(is_inside[part] for part in self.touching[other]):
                 gone[other] = None
         parts = tuple(part for part, inside in is_inside.items() if inside)
+        if len(labels) > _MANY_LABELS:  # in one order, they are added in long runs
+            labels = dict.fromkeys(sorted(labels, key=self.rank.__getitem__))
         is_gone = {label: label not in self.kept and _unknown(label) in gone for label in labels}
         front = Front(
             parts,

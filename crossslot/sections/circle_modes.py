@@ -122,9 +122,9 @@ def zeros_up_to(is_te: bool, m: int, limit: float) -> Array:
 @lru_cache(maxsize=2048)
 def _zeros(is_te: bool, m: int, count: int) -> Array:
     """SciPy's take a time that grows as count^2, so the later ones start from McMahon's series."""
-    from scipy.special import jn_zeros, jnp_zeros, jv
+    from scipy.special import jv
 
-    first = (jnp_zeros if is_te else jn_zeros)(m, min(count, 32 + 2 * m))
+    first = _exact_zeros(m, min(count, 32 + 2 * m))[is_te]
     beta = math.pi * (
         np.arange(len(first) + 1, count + 1) + m / 2 - 0.25 - is_te * (0.5 - (m == 0))
     )
@@ -134,6 +134,15 @@ def _zeros(is_te: bool, m: int, count: int) -> Array:
         slope = m / x * value - jv(m + 1, x)
         x = x - (slope / (-slope / x - (1 - (m / x) ** 2) * value) if is_te else value / slope)
     return np.concatenate([first, x])
+
+
+@lru_cache(maxsize=1024)
+def _exact_zeros(m: int, count: int) -> tuple[Array, Array]:
+    """Of J_m and of J_m'."""
+    from scipy.special import jnyn_zeros
+
+    of_value, of_slope, _, _ = jnyn_zeros(m, count)
+    return of_value, of_slope
 
 
 def family_modes(radius: float, families: list[tuple[bool, int, Array]]) -> CircleModes:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from crossslot.apertures.needs import GridLine, GridLines, GridRequest
 from crossslot.sections import Outline, Placement, Profile
@@ -13,10 +14,37 @@ _NEARBY = 1 / 6
 
 
 def grid_request(region: GuideRegion, aperture: PlacedAperture) -> GridRequest | None:
-    """None if a grid cannot hold this aperture and the guide's section."""
-    section, outline = region.section.shape.outline, aperture.shape.outline
-    if region.side_apertures or not (section.is_rectilinear and _is_aligned(aperture)):
+    """None if a grid cannot hold this aperture and the guide's section. Rectangles alone are
+    quicker without one."""
+    if region.side_apertures or not (
+        region.section.shape.outline.is_rectilinear and _is_aligned(aperture)
+    ):
         return None
+    shapes = (
+        region.section.shape,
+        aperture.shape,
+        *(each.shape for each in _neighbours(region, aperture)),
+    )
+    return GridRequest(
+        partial(_lines, region, aperture), any(isinstance(each, Profile) for each in shapes)
+    )
+
+
+def _neighbours(region: GuideRegion, aperture: PlacedAperture) -> list[PlacedAperture]:
+    reach = _NEARBY * aperture.shape.outline.size
+    return [
+        each
+        for each in region.apertures
+        if each is not aperture
+        and _is_aligned(each)
+        and (each.side == aperture.side or region.length < reach)
+    ]
+
+
+def _lines(region: GuideRegion, aperture: PlacedAperture) -> GridLines:
+    """In the aperture's own frame: its edges that are not flush, the section's corners that jut
+    in, and its neighbours' edges."""
+    section, outline = region.section.shape.outline, aperture.shape.outline
     back, lines = aperture.placement.inverse(), tuple[list[GridLine], list[GridLine]](([], []))
     walls = section.placed(back)
     for edge in outline.edges:
@@ -26,15 +54,11 @@ def grid_request(region: GuideRegion, aperture: PlacedAperture) -> GridRequest |
         distance = outline.distance(corner)
         for axis, position in enumerate((corner.real, corner.imag)):
             lines[axis].append(GridLine(position, distance * (distance > outline.tolerance)))
-    shapes = [region.section.shape, aperture.shape]
-    for other in (each for each in region.apertures if each is not aperture and _is_aligned(each)):
+    for other in _neighbours(region, aperture):
         depth = region.length * (other.side != aperture.side)
         for edge in other.shape.outline.placed(back @ other.placement).edges:
-            distance = math.hypot(depth, _lateral_gap(outline, edge))
-            if distance < _NEARBY * outline.size:
-                _enter(lines, edge, distance)
-                shapes.append(other.shape)
-    return GridRequest(_nearby(lines, outline), any(isinstance(each, Profile) for each in shapes))
+            _enter(lines, edge, math.hypot(depth, _lateral_gap(outline, edge)))
+    return _nearby(lines, outline)
 
 
 def placed_lines(
