@@ -76,7 +76,9 @@ def _edges(aperture: Aperture) -> tuple[list[bool], bool]:
     has_edge, is_sharp = [False, False], False
     for edge in outline.edges:
         flush = [
-            region.wall_distance(placed, placed.placement(edge.point(0.5))) < 10 * outline.tolerance
+            placed.is_whole
+            or region.wall_distance(placed, placed.placement(edge.point(0.5)))
+            < 10 * outline.tolerance
             for region, placed in aperture.sides
         ]
         if not all(flush) or is_disturbed:

@@ -42,9 +42,9 @@ class Placement:
         back = Placement(0j, -self.handedness * self.angle, self.mirrored)
         return Placement(-back.turn(self.centre), back.angle, self.mirrored)
 
-    def rounded(self) -> "Placement":
-        """The same to a femtometre, so that equal placements compare equal in caches."""
-        centre = complex(round(self.centre.real, 15), round(self.centre.imag, 15))
+    def rounded(self, digits: int = 15) -> "Placement":
+        """The same to a femtometre or to so many `digits`, so that equal ones compare equal."""
+        centre = complex(round(self.centre.real, digits), round(self.centre.imag, digits))
         return Placement(
             centre, round(self.angle % cmath.tau, 13) % round(cmath.tau, 13), self.mirrored
         )

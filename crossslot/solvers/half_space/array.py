@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -74,30 +75,25 @@ class MutualCoupling:
     def __init__(
         self, sizes: Sequence[int], forms: Mapping[tuple[int, int], RadiationForm]
     ) -> None:
-        self.size, self.forms, starts = sum(sizes), forms, np.cumsum([0, *sizes]).tolist()
-        corners: dict[RadiationForm, list[tuple[int, int]]] = defaultdict(list)
-        for (i, j), form in forms.items():
-            corners[form].append((starts[i], starts[j]))
+        self.sizes, self.forms = sizes, forms
         alike: dict[tuple[bytes, tuple[int, ...]], list[RadiationForm]] = defaultdict(list)
-        for form in corners:
+        for form in dict.fromkeys(forms.values()):
             alike[form.nodes.tobytes(), form.values.shape].append(form)
-        # Forms of one shape are evaluated together; each pair then takes its form's block.
-        self.groups = [
+        # Forms of one shape are evaluated together.
+        self._stacks = [
             (
                 RadiationForm(
                     stack[0].nodes, np.stack([form.values for form in stack], axis=1), 0.0
                 ),
                 np.array([form.delay for form in stack]),
-                np.array(
-                    [
-                        (number, *corner)
-                        for number, form in enumerate(stack)
-                        for corner in corners[form]
-                    ]
-                ),
             )
             for stack in alike.values()
         ]
+        # Each pair's place in a table of blocks: a zero, and then each form and its transpose.
+        places = {form: 2 * i + 1 for i, form in enumerate(chain(*alike.values()))}
+        self._places = np.zeros((len(sizes), len(sizes)), int)
+        for (i, j), form in forms.items():
+            self._places[i, j], self._places[j, i] = places[form], places[form] + 1
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "MutualCoupling":
         known: dict[tuple[RadiationForm, int, int], RadiationForm] = {}
@@ -109,13 +105,23 @@ class MutualCoupling:
         return MutualCoupling([span.shape[1] for span in rows], forms)
 
     def __call__(self, k0: Array) -> Array:
-        matrix = np.zeros((len(k0), self.size, self.size), complex)
-        for stack, delays, pairs in self.groups:
-            phases = np.exp(-1j * np.outer(k0, delays))[..., None, None]
-            blocks = (stack(k0) * phases)[:, pairs[:, 0]]
-            rows = (pairs[:, 1, None] + np.arange(blocks.shape[2]))[:, :, None]
-            columns = (pairs[:, 2, None] + np.arange(blocks.shape[3]))[:, None]
-            matrix[:, rows, columns] = matrix[:, columns, rows] = blocks
+        most, first = max(self.sizes), 1
+        table = np.zeros((len(k0), most, self._places.max() + 1, most), complex)
+        for stack, delays in self._stacks:
+            blocks = stack(k0) * np.exp(-1j * np.outer(k0, delays))[..., None, None]
+            (count, rows, columns), last = blocks.shape[1:], first + 2 * blocks.shape[1]
+            table[:, :rows, first:last:2, :columns] = blocks.transpose(0, 2, 1, 3)
+            table[:, :columns, first + 1 : last : 2, :rows] = blocks.transpose(0, 3, 1, 2)
+            first += 2 * count
+        is_used = (np.arange(most) < np.array(self.sizes)[:, None]).ravel()
+        used = slice(None) if is_used.all() else is_used
+        matrix, starts = (
+            np.empty((len(k0), *2 * [sum(self.sizes)]), complex),
+            np.cumsum([0, *self.sizes]),
+        )
+        for start, size, places in zip(starts, self.sizes, self._places, strict=False):
+            row = table[:, :size].take(places, axis=2).reshape(len(k0), size, len(is_used))
+            matrix[:, start : start + size] = row[:, :, used]
         return matrix
 
 

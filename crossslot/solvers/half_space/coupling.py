@@ -79,7 +79,9 @@ def smooth_sources(basis: Basis, wavenumber: float, extra: int) -> PointSources:
 def radiation_coupling(band: Band, a: PlacedBasis, b: PlacedBasis) -> RadiationForm:
     """At the level of the finer of the two."""
     rule = HalfSpaceRule.at(band, max(a.basis.level, b.basis.level))
-    return _coupling(rule, a.basis, b.basis, (a.placement.inverse() @ b.placement).rounded())
+    # Far along an array, equal separations differ by the rounding of an angle times the distance.
+    digits = 9 - math.floor(math.log10(a.basis.outline.size))
+    return _coupling(rule, a.basis, b.basis, (a.placement.inverse() @ b.placement).rounded(digits))
 
 
 @kept(4096)
