@@ -15,6 +15,7 @@ from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import cost_at, plan_of
 from crossslot.analysis.simulate import group_levels, simulate_at
 from crossslot.assembly import Model
+from crossslot.assembly.iteration import is_worth_iterating, iterate
 from crossslot.constants import LIGHT_SPEED
 from validation.bench.processes import print_table
 from validation.random_structures import kind_of, random_netlist
@@ -39,7 +40,9 @@ def trial(seed: int) -> Trial:
     one, two = (tuple(level + more for level in group_levels(plan, reached)) for more in (1, 2))
     levels = two if cost_at(plan, two, 3).memory < MOST_BYTES else one
     with Cores(1).blas(is_large=False):
-        waves = Model(plan, levels).solve(math.tau * netlist.frequency / LIGHT_SPEED).waves
+        model, k0 = Model(plan, levels), math.tau * netlist.frequency / LIGHT_SPEED
+        found = iterate(model, k0, 1e-8, None) if is_worth_iterating(model) else None
+        waves = (found.response if found else model.solve(k0)).waves
     error = abs(result.s - waves[:, : len(result.ports)]).max()
     return Trial(
         kind_of(seed), float(result.error.max()), float(error), time.perf_counter() - start

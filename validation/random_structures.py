@@ -168,8 +168,16 @@ def ridged(random: Random) -> Mapping:
         "ridge_width": random.uniform(2, 8),
         "gap": random.uniform(2, 7),
     }
-    if random.random() < 0.5:
-        return _in_a_row(step={"type": "step", "from": "WR-90", "to": section})
+    enter, variant = {"type": "step", "from": "WR-90", "to": section}, random.integers(3)
+    if variant == 0:
+        return _in_a_row(step=enter)
+    if variant == 1:
+        other = section | {"gap": random.uniform(2, 7), "ridge_width": random.uniform(1, 8)}
+        return _in_a_row(
+            enter=enter,
+            first=_line(section, random.uniform(0.5, 8)),
+            change={"type": "step", "from": section, "to": other},
+        )
     plate = {"section": "WR-90", "opening": section, "thickness": random.uniform(1, 8)}
     return _in_a_row(iris={"type": "iris", **plate})
 

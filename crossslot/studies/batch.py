@@ -8,6 +8,8 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+import numpy as np
+
 from crossslot.analysis import simulate
 from crossslot.errors import InputError, Place, Problem
 from crossslot.formats.atomic import Claims
@@ -15,10 +17,14 @@ from crossslot.formats.hdf5 import write_result
 from crossslot.formats.touchstone_writer import choose_version, write_touchstone
 from crossslot.netlist import Netlist, load_netlist
 from crossslot.netlist.one_block import block_alone
+from crossslot.results.joining import joined
 from crossslot.results.result import Result
 from crossslot.structure.placing import open_loops
 from crossslot.studies.specifications import Verdict, check_specifications
-from crossslot.studies.workers import Progress, failure_of, run_tasks
+from crossslot.studies.workers import Progress, cluster_threads, failure_of, run_tasks
+
+# With the seconds that it took.
+Answer = tuple[Result | InputError, float]
 
 
 @dataclass(frozen=True)
@@ -98,18 +104,21 @@ def _inside(path: Path, name: str) -> Path:
 def execute(runs: Sequence[Run], settings: Settings, progress: Progress) -> Iterator[Run]:
     """Yield each run as it ends, with its files written."""
     yield from [run for run in runs if run.problems]
-    ready = {number: run.netlist for number, run in enumerate(runs) if not run.problems}
+    ready = {i: run.netlist for i, run in enumerate(runs) if run.netlist and not run.problems}
     solve = partial(
         _solve,
         accuracy=settings.accuracy,
         every_point=settings.every_point,
         time_limit=settings.time_limit,
     )
-    if len(runs) == 1 and not settings.scheduler:
-        solve = partial(solve, progress=progress)
-    elif ready:
-        progress("netlists", 0, len(ready))
-    answers = run_tasks(solve, ready, settings.jobs, settings.scheduler)
+    if len(runs) > 1:
+        if ready:
+            progress("netlists", 0, len(ready))
+        answers = run_tasks(solve, ready, settings.jobs, settings.scheduler)
+    elif settings.scheduler and ready:
+        answers = iter([(0, _solve_by_bands(solve, ready[0], settings.scheduler, progress))])
+    else:
+        answers = run_tasks(partial(solve, progress=progress), ready, settings.jobs)
     for done, (number, (answer, seconds)) in enumerate(answers, 1):
         run = runs[number]
         run.seconds += seconds
@@ -140,7 +149,7 @@ def _solve(
     every_point: bool,
     time_limit: float | None,
     progress: Progress | None = None,
-) -> tuple[Result | InputError, float]:
+) -> Answer:
     started = time.perf_counter()
     answer: Result | InputError
     try:
@@ -155,6 +164,23 @@ def _solve(
     except Exception as error:
         answer = failure_of(error)
     return answer, time.perf_counter() - started
+
+
+def _solve_by_bands(
+    solve: Callable[..., Answer], netlist: Netlist, scheduler: str, progress: Progress
+) -> Answer:
+    """Each of a cluster's threads refines and sweeps one stretch of the frequencies."""
+    started, frequency = time.perf_counter(), netlist.frequency
+    count = min(max(cluster_threads(scheduler), 1), len(frequency))
+    bands = [replace(netlist, frequency=each) for each in np.array_split(frequency, count)]
+    results: dict[int, Result] = {}
+    progress("parts of the sweep", 0, count)
+    for number, (answer, _) in run_tasks(solve, dict(enumerate(bands)), None, scheduler):
+        if isinstance(answer, InputError):
+            return answer, time.perf_counter() - started
+        results[number] = answer
+        progress("parts of the sweep", len(results), count)
+    return joined([results[number] for number in range(count)]), time.perf_counter() - started
 
 
 def _finish(run: Run, answer: Result | InputError, settings: Settings) -> None:

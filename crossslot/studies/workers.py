@@ -142,10 +142,24 @@ def _start_worker(lifeline: "Connection", cores: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def cluster_threads(address: str) -> int:
+    """Of the workers that it has now."""
+    with _client(address) as client:
+        return int(sum(client.nthreads().values()))
+
+
 def _on_cluster(
     function: Callable[..., Value], remaining: dict[Key, Any], address: str
 ) -> Iterator[tuple[Key, Value]]:
     """The scheduler itself hands a lost worker's tasks to another."""
+    with _client(address) as client:
+        for key, future in _cluster_futures(client, function, remaining):
+            yield key, future.result()
+            future.release()
+
+
+@contextmanager
+def _client(address: str) -> Iterator[Any]:
     require("distributed")
     import logging
 
@@ -159,9 +173,7 @@ def _on_cluster(
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     try:
         with client:
-            for key, future in _cluster_futures(client, function, remaining):
-                yield key, future.result()
-                future.release()
+            yield client
     except Exception as error:
         raise InputError(f"the cluster at {address} failed: {error!r}") from error
 

@@ -14,7 +14,7 @@ import pytest
 import xarray
 from distributed import LocalCluster
 
-from crossslot import InputError, load_netlist
+from crossslot import InputError, load_netlist, read_result, simulate
 from crossslot.studies import study, workers
 from crossslot.studies.sampling import Plan
 
@@ -166,6 +166,26 @@ def test_a_dask_cluster_finishes_although_a_worker_is_killed(crossslot):
     assert seen == list(range(81))
     assert stored_lengths().tolist() == list(range(1, 81))
     assert Path("line.h5").exists() and Path("other.h5").exists()
+
+
+def test_one_netlist_is_spread_over_a_clusters_workers(crossslot):
+    Path("horn.yaml").write_text(
+        "sweep: {start: 9, stop: 11, points: 7}\nports: {in: air.m}\n"
+        "blocks: {air: {type: radiator, apertures: {m: {section: WR-90}}}}\n"
+        "far_field: {theta: [0, 30], phi: [0]}\n"
+    )
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host=LOOPBACK, dashboard_address=f"{LOOPBACK}:0"
+    ) as cluster:
+        crossslot(f"run horn.yaml -o spread.h5 --scheduler {cluster.scheduler_address}")
+        with cluster.get_client() as client:
+            done = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert list(done.values()) == [1, 1]
+    spread, whole = read_result("spread.h5"), simulate(load_netlist("horn.yaml"))
+    assert spread.frequency.tolist() == whole.frequency.tolist()
+    assert np.all(abs(spread.s - whole.s)[:, 0, 0] < spread.error + whole.error)
+    assert spread.far_field.gain == pytest.approx(whole.far_field.gain, rel=1e-2)
+    assert spread.power.radiated == pytest.approx(whole.power.radiated, abs=1e-3)
 
 
 def test_an_absent_scheduler_is_bad_input(monkeypatch):

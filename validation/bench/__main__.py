@@ -81,13 +81,6 @@ def targets(scratch: Path) -> None:
         ),
         ("chain of 40 blocks", few, None, "", ""),
         ("chain of 400 blocks", run(scratch, iris_chain(200), runs=3), few, "of 40 blocks", 12),
-        (
-            "60-slot meander, 41 points",
-            run(scratch, "netlists/meander.yaml", runs=1),
-            point,
-            "of the point",
-            2,
-        ),
     ]
     print_table(
         "Whole commands",

@@ -22,8 +22,9 @@ TARGETS = {
     "pyramidal-horn": 1.5,
     "waffle-iron": 2,
     "dual-mode-filter": 2,
+    "meander": 2,
 }
-LONGEST_SECONDS = 60
+LONGEST_SECONDS = 150
 
 
 def _source(name: str) -> Path:
@@ -46,10 +47,11 @@ def parts(scratch: Path) -> None:
                 usage.seconds / point if is_done else "",
                 target,
                 float(read_result(scratch / "bench.h5").error.max()) if is_done else "",
-                f"{cost['seconds']:.3g} s, {cost['memory_bytes'] / 1e6:.0f} MB",
+                cost["seconds"] / usage.seconds,
+                cost["memory_bytes"] / 1e6 / usage.megabytes,
             ]
         )
-    header = ["part", "s", "MB", "points", "target", "estimate", "`check` expects"]
+    header = ["part", "s", "MB", "points", "target", "estimate", "`check`: s", "MB"]
     print_table(f"Everyday parts; one finite-element point is {point:.3g} s", header, rows)
 
 

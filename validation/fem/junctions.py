@@ -159,3 +159,23 @@ def thin_iris() -> Case:
         window=occ.WorkPlane().RectangleC(width, height).Face(),
         layers=6,
     )
+
+
+def stepped_ridge() -> Case:
+    lead, width, half = 14.0, 2.0, 3.5
+    solid = box(span(A), span(B), span(2 * (half + lead)))
+    for height, start in ((3, -half), (6, 0.5)):
+        solid -= box(span(width), (-B, height - B / 2), (start, half))
+    return Case(
+        "stepped-ridge",
+        solid,
+        end_ports(A, B, half + lead, lead),
+        [8.5, 10.0, 11.5],
+        lambda p: inside(p, width + 0.1, B) and abs(p[2]) < half + TINY,
+        size=5,
+        edge_size=2.5,
+        notes="A centred ridge, 2 mm wide, on the bottom wall of WR-90: 3 mm high over 4 mm, and "
+        "then 6 mm high over 3 mm. Ports refer to its two ends.",
+        mirrors={"x": "m"},
+        layers=4,
+    )

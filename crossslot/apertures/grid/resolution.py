@@ -16,6 +16,8 @@ from crossslot.sections import Outline
 GRID_DEGREE, GRID_DEGREE_PER_RADIAN = Linear(2.0, 0.6), 0.35
 # Layers at a line, and one more for each factor e^this by which the interval exceeds the smallest.
 GRID_LAYERS, GRID_SLENDERNESS_PER_LAYER = Linear(2, 1), 1.5
+# Their error falls as exp(-sqrt(count)), so from this level on each level adds two.
+DOUBLE_GRID_LAYERS_FROM = 3
 # Their base rate in eq. (5), times the interval's length, beyond the polynomials' degree.
 GRID_BASE_RATE = 0.5
 # An edge at some distance needs the rates up to this over that distance.
@@ -84,6 +86,7 @@ def grid_partitions(
             degree = round(GRID_DEGREE(level) + GRID_DEGREE_PER_RADIAN * kc_max * length)
             slenderness = math.log(max(length / smallest, 1))
             count = GRID_LAYERS(level) + is_sharp + round(slenderness / GRID_SLENDERNESS_PER_LAYER)
+            count += max(level - DOUBLE_GRID_LAYERS_FROM, 0)
             rates = layer_rates(GRID_BASE_RATE + degree, count, LAYER_SPACING[is_sharp])
             low, high = (_rates_for(rates, end.distance / length, level) for end in ends)
             intervals.append(Layered(degree, (low, high)))

@@ -47,6 +47,7 @@ CASES = (
         evidence=Evidence.MODE_MATCHING,
     ),
     reference_case("thin-iris", "A resonant window in a sheet of no thickness", LIMIT),
+    reference_case("stepped-ridge", "A ridge that rises in two steps, as a septum does", 1e-3),
     reference_case("magic-tee", "An unmatched magic tee", LIMIT),
     reference_case("iris-filter", "A published four-pole filter", LIMIT, extra=_published_edges),
 )
