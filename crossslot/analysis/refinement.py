@@ -30,7 +30,7 @@ Progress = Callable[[str, int, int], None]
 
 _PROBES = 4
 # No step is taken that would last longer; nor, if the accuracy is out of reach, the second.
-_LONGEST_SECONDS, _LONGEST_IN_VAIN = 400, 60
+_LONGEST_SECONDS, _LONGEST_IN_VAIN = 400, 40
 _SALVAGE_SECONDS = 3
 # Where S changes this many times more than at any probe, other groups may be the cause.
 _UNPROBED = 1.5

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import legendre as polynomials
 
+from crossslot.apertures.resolution import LEAST_SLENDERNESS
 from crossslot.constants import Array
 from crossslot.sections.elements.families import Problem
 from crossslot.sections.elements.mesh import boundary_of
@@ -39,7 +40,8 @@ class MetalEdges:
                 self.shapes.append(
                     (ramp * (self.weights[i] > 0), i, int(on_edge[np.argmax(ramp[on_edge])]))
                 )
-            extra = int(degree * math.log1p(edge.length / width) + wavenumber * edge.length / 3)
+            slenderness = max(math.log1p(edge.length / width), LEAST_SLENDERNESS)
+            extra = int(degree * slenderness + wavenumber * edge.length / 3)
             extra += len(edges) == 1  # whose ends may both lie on nodal lines
             bubbles = polynomials.legvander(2 * t - 1, extra).T[:extra] * t * (1 - t)
             self.shapes += [(bubble, i, None) for bubble in bubbles]

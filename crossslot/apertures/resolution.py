@@ -67,8 +67,9 @@ FIRST_RATE, FIRST_RATE_OF_DRAFT = 0.6, 0.25
 SLOWEST_WIDTH_RATE, FASTEST_WIDTH_RATE = 1.5, 3.0
 # A smooth layer, with this share of that kc, bridges the way to the true modes.
 BRIDGING_RATE = 0.4
-# The degree of the polynomials along an edge, for each factor e in its length over the width.
-EDGE_DEGREE = Linear(0.0, 0.45)
+# The degree of the polynomials along an edge, for each factor e in its length over the width. A
+# short edge counts as so many factors, or it would stay linear at every level.
+EDGE_DEGREE, LEAST_SLENDERNESS = Linear(0.0, 0.45), 0.6
 # The static forms' rule for sums of Gaussians is good to exp(-this).
 STATIC_NEPERS = Linear(10.3, 0.75)
 # Their grid has this many steps across the aperture's width, but no more points than these.

@@ -96,16 +96,14 @@ class Plan:
         regions: dict[Solver[Any, Any], list[Region]] = defaultdict(list)
         for region, solver in self.solvers.items():
             regions[solver].append(region)
-        groups = [
-            Group(
-                tuple(index for index, _ in members),
-                level_range(shape, needs, len(bases)),
-                ERROR_RATIO,
-                shape,
-                frozenset(error for _, errors in members for error in errors if error),
+        groups = []
+        for (shape, needs), members in apertures.items():
+            usual = frozenset(error for _, errors in members for error in errors if error)
+            ratio = max(ERROR_RATIO, *(error.factor for error in usual))
+            indices = tuple(index for index, _ in members)
+            groups.append(
+                Group(indices, level_range(shape, needs, len(bases)), ratio, shape, usual)
             )
-            for (shape, needs), members in apertures.items()
-        ]
         return groups + [
             Group(tuple(alike), solver.levels, solver.error_ratio)
             for solver, alike in regions.items()

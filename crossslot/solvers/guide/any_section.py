@@ -16,9 +16,9 @@ from crossslot.solvers.guide.grid_series import GridSeries, grid_coupling, guide
 from crossslot.solvers.guide.modal_series import ModalSeries, series_coupling, series_wall
 from crossslot.solvers.guide.modes import first_waves, guide_modes, wave_count
 from crossslot.solvers.guide.resolution import (
-    SERIES_ERROR,
     GuideRule,
     SeriesRule,
+    series_error,
     series_limit,
     wave_reach,
 )
@@ -35,7 +35,7 @@ class ModalSolver(GuideSolver):
         return isinstance(region, GuideRegion) and not region.side_apertures
 
     def usual_error(self, aperture: PlacedAperture) -> Geometric | None:
-        return None if aperture.is_whole else SERIES_ERROR
+        return None if aperture.is_whole else series_error(self.region, aperture)
 
     def interior(self, rule: GuideRule, fields: Fields) -> Interior:
         shape, placed = self.region.section.shape, self.placed(fields)

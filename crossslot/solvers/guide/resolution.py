@@ -41,6 +41,9 @@ SERIES_TERMS, SERIES_TERMS_PER_SPREAD = Linear(7, 1), 1.2
 # envelope of it is from rectangles, where the sum over images gives the true value.
 SERIES_ERROR = Geometric(2.4e-3, 0.4)
 
+# An aperture may hug the wall without touching it: over this share of its edge, within that share
+# of its size. The series then cannot resolve the gap, and gains only as the root of its modes' count.
+HUGGING_SHARE, HUGGING_GAP, HUGGING_ERROR = 0.25, 0.01, Geometric(1.2e-3, 0.7)
 # A round guide's series needs a mode for each time that its narrowest gap fits in the radius; below
 # this share, the general solver is quicker.
 NARROWEST_ROUND_GAP = 2e-5
@@ -118,6 +121,15 @@ def guide_rule(
             most = max(WAVE_SPLIT * k, cutoff_of_count(outline, CLOSE_WAVE_COUNT))
             limit = max(limit, min(reach, CLOSE_WAVES(needs.level) * most))
     return GuideRule(level, limit, KernelRule.at(band, level), ends)
+
+
+def series_error(region: GuideRegion, aperture: PlacedAperture) -> Geometric:
+    """Of an aperture in a part of an end wall."""
+    outline, hugging = aperture.shape.outline, 0.0
+    for edge in outline.edges:
+        gap = region.wall_distance(aperture, aperture.placement(edge.point(0.5)))
+        hugging += edge.length * (10 * outline.tolerance < gap < HUGGING_GAP * outline.size)
+    return HUGGING_ERROR if hugging > HUGGING_SHARE * outline.perimeter else SERIES_ERROR
 
 
 def wave_reach(rule: GuideRule) -> float:
