@@ -16,6 +16,7 @@ _FEWEST_FUNCTIONS = 10
 _RESONANT = 2.0
 # Fields that are this much weaker than the strongest in energy count for less than the others.
 _WEAK_FIELD = 1e-4
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def reduced_spans(model: Model, solutions: Unknowns, loss: float) -> dict[Label,
 
 def _principal(columns: Array, least: float) -> Array:
     """The orthonormal directions that hold more than this of the columns' summed squares."""
-    if columns.shape[1] > len(columns):
-        columns = np.transpose(np.linalg.qr(columns.T, mode="r"))
-    directions, sizes, _ = np.linalg.svd(columns, full_matrices=False)
-    return np.asarray(directions[:, sizes**2 > least])
+    is_wide = columns.shape[1] > len(columns)
+    energies, vectors = np.linalg.eigh(columns @ columns.T if is_wide else columns.T @ columns)
+    vectors = vectors[:, energies > max(least, _ROUNDING * energies.max(initial=0))]
+    return np.asarray(vectors if is_wide else np.linalg.qr(columns @ vectors[:, ::-1])[0])

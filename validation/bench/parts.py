@@ -1,6 +1,7 @@
 """Everyday parts against their targets, and what one hard block does to its neighbour."""
 
 import json
+import sys
 import time
 from pathlib import Path
 
@@ -51,6 +52,7 @@ def parts(scratch: Path) -> None:
                 cost["memory_bytes"] / 1e6 / usage.megabytes,
             ]
         )
+        print(*rows[-1], file=sys.stderr, flush=True)
     header = ["part", "s", "MB", "points", "target", "estimate", "`check`: s", "MB"]
     print_table(f"Everyday parts; one finite-element point is {point:.3g} s", header, rows)
 

@@ -42,7 +42,7 @@ SERIES_TERMS, SERIES_TERMS_PER_SPREAD = Linear(7, 1), 1.2
 SERIES_ERROR = Geometric(2.4e-3, 0.4)
 
 # An aperture may hug the wall without touching it: over this share of its edge, within that share
-# of its size. The series then cannot resolve the gap, and gains only as the root of its modes' count.
+# of its size. The series then cannot resolve the gap, and gains only as the root of its length.
 HUGGING_SHARE, HUGGING_GAP, HUGGING_ERROR = 0.25, 0.01, Geometric(1.2e-3, 0.7)
 # A round guide's series needs a mode for each time that its narrowest gap fits in the radius; below
 # this share, the general solver is quicker.
