@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from crossslot.apertures.cost import estimated_cost, estimated_size
 from crossslot.assembly import Levels, Plan
@@ -22,6 +23,7 @@ _INTERPRETER_BYTES, _INTERPRETER_SECONDS = 9e7, 0.7
 _SECONDS_PER_REGION = 0.0015
 # A region with matrices this large keeps all cores busy in BLAS.
 _DENSE_BYTES = 5e7
+_COARSE_SECONDS = 0.04
 
 
 @dataclass(frozen=True)
@@ -72,13 +74,18 @@ def cost_at(plan: Plan, levels: Levels, points: int) -> Cost:
     )
 
 
-def is_dense(plan: Plan, levels: Levels) -> bool:
-    """Whether building this model is mostly the work of BLAS on large matrices."""
+def kind_of_work(plan: Plan, levels: Levels) -> Literal["dense", "coarse", "fine"]:
+    """Building a model may be mostly the work of BLAS on large matrices. Otherwise threads can
+    share it, unless its pieces are so fine that they would only wait for the interpreter."""
     bases = [estimated_cost(*rule) for rule in set(plan.rules(levels).bases.values())]
     regions = set(_region_costs(plan, levels).values())
-    dense = sum(cost.seconds for cost in bases if cost.is_dense)
-    dense += sum(cost.building for cost in regions if cost.memory > _DENSE_BYTES)
-    return 2 * dense > sum(cost.seconds for cost in bases) + sum(cost.building for cost in regions)
+    pieces = [(cost.seconds, cost.is_dense) for cost in bases]
+    pieces += [(cost.building, cost.memory > _DENSE_BYTES) for cost in regions]
+    if 2 * sum(seconds for seconds, is_dense in pieces if is_dense) > sum(
+        each[0] for each in pieces
+    ):
+        return "dense"
+    return "coarse" if max(pieces)[0] > _COARSE_SECONDS else "fine"
 
 
 def step_seconds(plan: Plan, levels: Levels, points: int) -> list[float]:

@@ -14,7 +14,7 @@ from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import (
     MEMORY_LIMIT,
     cost_at,
-    is_dense,
+    kind_of_work,
     require_affordable,
     step_seconds,
 )
@@ -140,12 +140,13 @@ class Refinement:
         )
         wanted = list(dict.fromkeys((coarser, self.levels)))
         self._report("setting up", 0, 1)
-        is_large = is_dense(self.plan, self.levels)
-        if last is None and not is_large:
+        work = kind_of_work(self.plan, self.levels)
+        is_large = work == "dense"
+        if last is None and work == "coarse":
             sweeps = dict(zip(wanted, self.cores.map(self._sweep, wanted), strict=True))
         else:  # the cores share each model's regions, or each matrix
             report = partial(self._report, "setting up")
-            share = partial(self.cores.map, is_large=is_large)
+            share = map if work == "fine" else partial(self.cores.map, is_large=is_large)
             with self.cores.blas(is_large):
                 sweeps = {
                     each: last
