@@ -151,6 +151,11 @@ class Solver(ABC, Generic[Kind, Rule]):
         """The distance between two walls, if nothing in it varies along this axis between them."""
         return None
 
+    @property
+    def passed_modes(self) -> Modes | None:
+        """If only a few modes get from its one end to the other, those; in its own frame."""
+        return None
+
     # Its physics.
 
     @property

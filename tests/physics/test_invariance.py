@@ -5,11 +5,13 @@ import pytest
 
 from crossslot import simulate
 from crossslot.analysis.cost import plan_of
+from crossslot.apertures import Symmetry
 from crossslot.assembly import Model, Plan
 from tests.physics.structures import (
     A,
     B,
     chain,
+    circle,
     cross,
     distance,
     iris,
@@ -211,3 +213,29 @@ def test_a_tee_close_to_an_iris_is_the_cascade_of_their_s_matrices():
         joint, apart[inner, outer]
     )
     assert distance(whole, cascade) < 1e-3
+
+
+WINDOW, OFF_CENTRE = iris(rect(9, 10.16), 2), iris(rect(12, 5), 1, at=[2, 1])
+GROOVE = iris(circle(15), 2, circle(11))
+
+
+@pytest.mark.parametrize(
+    ("blocks", "kept"),
+    [
+        ([WINDOW, line(16), WINDOW, line(70), OFF_CENTRE], Symmetry((1, -1), (None, 0))),
+        ([WINDOW, line(16), WINDOW, line(45), OFF_CENTRE], Symmetry((0, -1), (None, 0))),
+        ([WINDOW, line(16), WINDOW, line(10), OFF_CENTRE], Symmetry()),
+        (
+            [GROOVE, line(35, circle(11)), step(circle(11), rect(19, 8))],
+            Symmetry((1, -1), orders=(1,)),
+        ),
+    ],
+    ids=["far", "nearer", "close", "round"],
+)
+def test_a_part_behind_a_long_guide_keeps_its_own_symmetry(blocks, kept):
+    circuit, k0 = chain(*blocks, sweep=[9, 10]), np.array([190.0, 205.0])
+    plans = [Plan(circuit.circuit, *k0, use_symmetry) for use_symmetry in (True, False)]
+    first = next(i for i, each in enumerate(plans[0].layout.apertures) if "b0" in each.blocks)
+    assert plans[0].rules(plans[0].uniform(1)).bases[first].needs.symmetry == kept
+    with_it, without = (Model(plan, plan.uniform(2)).solve(k0).waves[:, :2] for plan in plans)
+    assert distance(with_it, without) < 1e-4

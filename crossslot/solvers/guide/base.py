@@ -11,10 +11,10 @@ from crossslot.apertures import PlacedBasis
 from crossslot.apertures.needs import GridRequest
 from crossslot.levels import LevelRange
 from crossslot.network import Element, Label, Source, Wave
-from crossslot.sections import Circle, Placement, Profile, Rectangle
+from crossslot.sections import Circle, Modes, Placement, Profile, Rectangle
 from crossslot.solvers.guide.grid_lines import grid_request
 from crossslot.solvers.guide.modes import port_view
-from crossslot.solvers.guide.resolution import GuideRule, guide_rule
+from crossslot.solvers.guide.resolution import FEW_PASSED, SHIELDING_NEPERS, GuideRule, guide_rule
 from crossslot.solvers.interface import (
     ApertureField,
     ApertureNeeds,
@@ -75,6 +75,18 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
 
     def uniform_size(self, axis: int) -> float | None:
         return side_length(self.region.section.shape, axis)
+
+    @property
+    def passed_modes(self) -> Modes | None:
+        region, shape = self.region, self.region.section.shape
+        if region.side_apertures or isinstance(shape, Profile) or not region.length:
+            return None
+        k = self.band.highest * abs(region.section.permittivity) ** 0.5
+        kc_max = math.hypot(k, SHIELDING_NEPERS / region.length)
+        is_a_wall = all(each.is_whole for each in region.apertures)
+        return (
+            None if is_a_wall or kc_max * shape.outline.size > FEW_PASSED else shape.modes(kc_max)
+        )
 
     @property
     def is_lossless(self) -> bool:

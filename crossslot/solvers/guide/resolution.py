@@ -28,6 +28,10 @@ CLOSE_WAVE_COUNT = 12
 # The last wave is sought up to this factor above the limit, at the widest gap in the spectrum.
 GAP_SEARCH = 1.12
 
+# A mode that loses this much along a guide returns with less than any error that is stated. The
+# others count as few if their highest kc, times the guide's size, is below the second number.
+SHIELDING_NEPERS, FEW_PASSED = 9.0, 20
+
 # A modal series has this many modes. Past the knee it grows slowly, as eigenproblems get costly.
 SERIES_MODES = Geometric(120, 2)
 SERIES_KNEE, SERIES_MODES_PAST_KNEE = 4, Geometric(1920, 1.3)
