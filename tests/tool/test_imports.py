@@ -23,6 +23,7 @@ LAYERS = [
         "extras",
         "quadrature",
         "linear_algebra",
+        "parallel",
         "caching",
         "levels",
     },

@@ -192,7 +192,7 @@ def accuracy(scratch: Path) -> None:
 
 def arrays(scratch: Path) -> None:
     rows = []
-    for pairs in (10, 30, 90, 100):
+    for pairs in (10, 90, 100):
         usage = run(scratch, "netlists/meander.yaml", "--set", f"pairs={pairs}", runs=1)
         result = read_result(scratch / "bench.h5")
         rows.append(

@@ -24,7 +24,7 @@ from crossslot.structure import Bend, Taper
 DEGREE = Linear(4, 1)
 SLICE_RADIANS, RADIANS_PER_CHANGE = 2.8, 3
 # Nodes in k^2 for a slice's higher resonances; each gains a factor of 14.
-SLICE_NODES = Linear(5, 1)
+SLICE_NODES = Linear(7, 1)
 # Among this many modes, one whose kc is above so many k only follows the others, and is weak. Away
 # from the ends, it gets a lower degree.
 MANY_MODES, FORCED_FROM, FORCED_DEGREES_LESS = 60, 1.1, 2

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from crossslot.apertures import PlacedBasis
 from crossslot.apertures.needs import GridRequest
-from crossslot.levels import LevelRange
+from crossslot.levels import Geometric, LevelRange
 from crossslot.network import Element, Label, Source, Wave
 from crossslot.sections import Circle, Modes, Placement, Profile, Rectangle
 from crossslot.solvers.guide.grid_lines import grid_request
@@ -32,6 +32,7 @@ from crossslot.structure.regions import GuideRegion, PlacedAperture
 
 # For the cost: the apertures of a guide that meet in one matrix, and their functions in a sweep.
 _NEARBY_APERTURES, _SWEPT_FUNCTIONS = 6, 40
+_MESH_SECONDS = Geometric(0.15, 2.5)
 
 Fields = Mapping[int, ApertureField]
 Coupling = tuple[Source | None, PlacedAperture, PlacedAperture]
@@ -144,7 +145,7 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         memory = 4000 * max(turned, default=0) ** 2 * isinstance(shape, Rectangle)
         if not self._wants_grids:
             building += 1.5e-6 * sum(counts) ** 2
-            building += 0.15 * 2.5**rule.level * isinstance(shape, Profile)
+            building += _MESH_SECONDS(rule.level) * isinstance(shape, Profile)
             memory += 100 * sum(counts) ** 2
         return Cost(building, swept.solving, swept.memory + memory)
 
