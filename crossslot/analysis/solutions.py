@@ -27,6 +27,7 @@ class Solutions:
     def __init__(self, model: Model, k0: Array, cores: Cores, tolerance: float) -> None:
         self.model, self.k0, self.cores, self._tolerance = model, k0, cores, tolerance
         self.is_iterated, self.error = is_worth_iterating(model), 0.0
+        self._waves: dict[int, Array] = {}
         self._kept: dict[int, tuple[Unknowns, int]] = {}
 
     @property
@@ -40,11 +41,17 @@ class Solutions:
 
     def keep(self, indices: Array, like: "Solutions | None" = None) -> list[tuple[Array, Response]]:
         """Solve those that are new. Another model's solutions may be `like` them."""
-        missing, start, responses = np.setdiff1d(indices, self.indices), None, []
+        missing, responses = np.setdiff1d(indices, self.indices), []
         if like and self.is_iterated and not self._kept:
             start = carried_fields(self.model, like.model, like.unknowns(like.indices))
-        for batch, (response, unknowns) in self.solve(missing, start):
+            solved = self.each_batch(
+                lambda batch: self._solved(batch, start, other_level=like._waves_at(batch)), missing
+            )
+        else:
+            solved = self.solve(missing)
+        for batch, (response, unknowns) in solved:
             self._kept.update({index: (unknowns, i) for i, index in enumerate(batch.tolist())})
+            self._waves.update(zip(batch.tolist(), response.waves, strict=True))
             responses.append((batch, response))
         return responses
 
@@ -54,12 +61,10 @@ class Solutions:
             return self.unknowns(indices)
         return self._solved(indices, self.unknowns(indices), transposed=True)[1]
 
-    def solve(
-        self, indices: Array, start: Unknowns | None = None
-    ) -> Iterator[tuple[Array, tuple[Response, Unknowns]]]:
+    def solve(self, indices: Array) -> Iterator[tuple[Array, tuple[Response, Unknowns]]]:
         """In batches, and without keeping them."""
-        if self.is_iterated and self._kept and len(indices):
-            start = self.unknowns(self.indices)
+        has_start = self.is_iterated and self._kept and len(indices)
+        start = self.unknowns(self.indices) if has_start else None
         return self.each_batch(lambda batch: self._solved(batch, start), indices)
 
     def each_batch(
@@ -86,13 +91,20 @@ class Solutions:
         outcomes = self.cores.map(work, batches, is_large)
         yield from ((batch, found) for found, batch in zip(outcomes, batches, strict=True))
 
+    def _waves_at(self, indices: Array) -> Array | None:
+        known = [self._waves[index] for index in indices.tolist() if index in self._waves]
+        return np.array(known) if len(known) == len(indices) else None
+
     def _solved(
-        self, indices: Array, start: Unknowns | None, transposed: bool = False
+        self,
+        indices: Array,
+        start: Unknowns | None,
+        transposed: bool = False,
+        other_level: Array | None = None,
     ) -> tuple[Response, Unknowns]:
         k0 = self.k0[indices]
-        is_coarser = start is not None and not self._kept
         if self.is_iterated and (
-            found := iterate(self.model, k0, self._tolerance, start, transposed, is_coarser)
+            found := iterate(self.model, k0, self._tolerance, start, transposed, other_level)
         ):
             self.error = max(self.error, found.error)
             return found.response, found.unknowns

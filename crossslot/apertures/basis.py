@@ -63,7 +63,7 @@ class Basis(ABC):
     stand for all the rest. The functions are `modes` times `mixture`, eq. (4).
     """
 
-    is_mixed = False
+    is_mixed, has_grid = False, False
 
     def __init__(self, outline: Outline, modes: Modes, level: int) -> None:
         self.outline, self.modes, self.level = outline, modes, level

@@ -3,10 +3,6 @@
 import numpy as np
 
 from crossslot.apertures.basis import Basis
-from crossslot.apertures.grid.basis import GridBasis
-from crossslot.apertures.grid.families import outline_grid
-from crossslot.apertures.grid.modes import grid_modes
-from crossslot.apertures.grid.resolution import aperture_partitions
 from crossslot.apertures.needs import BasisNeeds
 from crossslot.apertures.rectangle import RectangleBasis, layered_modes
 from crossslot.apertures.resolution import corner_limit, meshed_rule, radial_rules, side_rules
@@ -18,10 +14,9 @@ from crossslot.sections import Circle, Outline, Rectangle, Shape
 @kept(256)
 def build_basis(shape: Shape, needs: BasisNeeds, level: int) -> Basis:
     if needs.lines:
-        grid = outline_grid(
-            shape.outline, aperture_partitions(shape.outline, needs, level), needs.symmetry.parity
-        )
-        return GridBasis(shape.outline, grid_modes(grid), needs.lines, needs.is_sharp, level)
+        from crossslot.apertures.grid.basis import grid_basis  # most runs have no use for it
+
+        return grid_basis(shape.outline, needs, level)
     if isinstance(shape, Rectangle):
         return _rectangle_basis(shape, needs, level)
     if isinstance(shape, Circle):

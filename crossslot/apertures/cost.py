@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-from crossslot.apertures.grid.families import parities
-from crossslot.apertures.grid.resolution import aperture_partitions, family_size
 from crossslot.apertures.needs import BasisNeeds
 from crossslot.apertures.resolution import meshed_rule, radial_rules, side_rules
 from crossslot.caching import kept
@@ -20,9 +18,7 @@ def estimated_size(shape: Shape, needs: BasisNeeds, level: int) -> int:
     """About the size of `build_basis`."""
     share = 2 ** sum(map(abs, needs.symmetry.parity))
     if needs.lines:
-        partitions = aperture_partitions(shape.outline, needs, level)
-        count = len(parities(partitions, needs.symmetry.parity))
-        return 2 * count * family_size(shape.outline, partitions)
+        return math.prod(_grid_families(shape, needs, level))
     if isinstance(shape, Rectangle):
         counts = [
             1 + rule.sines + 2 * len(rule.rates) + 4 * len(rule.poles) if index is None else 2
@@ -55,7 +51,7 @@ def estimated_cost(shape: Shape, needs: BasisNeeds, level: int) -> BasisCost:
     """The factors are fitted to the benchmark's parts, on one core of its machine."""
     size = estimated_size(shape, needs, level)
     if needs.lines:  # its guides have grids of about the same size
-        family = family_size(shape.outline, aperture_partitions(shape.outline, needs, level))
+        family = _grid_families(shape, needs, level)[1]
         seconds = size * (5e-5 + 1e-6 * family + 6e-10 * family**2)
         return BasisCost(seconds, 60 * size * family, family > _DENSE_SIZE / 2)
     memory, is_dense = 200 * size**2, size > _DENSE_SIZE
@@ -70,3 +66,13 @@ def estimated_cost(shape: Shape, needs: BasisNeeds, level: int) -> BasisCost:
     cells = sum((len(u) - 1) * (len(v) - 1) for u, v in build_mesh(shape.outline, grading).cuts)
     entries = cells * grading.degree**2 * size
     return BasisCost(0.1 + 7e-6 * entries, memory + 500 * entries, False)
+
+
+def _grid_families(shape: Shape, needs: BasisNeeds, level: int) -> tuple[int, int]:
+    """Their number, and the size of each."""
+    from crossslot.apertures.grid.families import parities
+    from crossslot.apertures.grid.resolution import aperture_partitions, family_size
+
+    partitions = aperture_partitions(shape.outline, needs, level)
+    count = 2 * len(parities(partitions, needs.symmetry.parity))
+    return count, family_size(shape.outline, partitions)

@@ -12,6 +12,7 @@ from crossslot.quadrature import graded
 from crossslot.sections.rectangle_modes import standing_waves
 
 CORRELATION_DEPTH = 11
+_POINTS_IN_CACHE = 2048
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,15 @@ class Side:
     def values(self, x: Array) -> Array:
         """`[..., 2 M]`: every c_m, then every s_m."""
         wavenumbers, combinations = self._ritz
-        slopes, values = (part @ combinations for part in self._raw(x.ravel()))
-        slopes[:, 1:] /= wavenumbers[1:]
-        slopes[:, 0] = 1
-        return np.hstack([slopes, values]).reshape(*x.shape, -1)
+        flat, count = x.ravel(), len(wavenumbers)
+        matrices = combinations / np.append(np.inf, wavenumbers[1:]), combinations
+        values = np.empty((len(flat), 2, count))
+        for start in range(0, len(flat), _POINTS_IN_CACHE):
+            chunk = slice(start, start + _POINTS_IN_CACHE)
+            for half, raw in enumerate(self._raw(flat[chunk])):
+                values[chunk, half] = raw @ matrices[half]
+        values[:, 0, 0] = 1
+        return values.reshape(*x.shape, -1)
 
     def transforms(self, theta: Array) -> tuple[Array, Array]:
         """`[T, M]` each: the integrals of c_m and of s_m times exp(j theta x), without poles."""

@@ -19,6 +19,7 @@ _FIRST_FUNCTIONS = 6
 # A field's own error in energy is held to this share of the tolerance in S. Of that, or of the
 # present error if that is more, a round may leave out the second share.
 _RELATIVE, _LEFT_OUT = 0.3, 0.003
+# An error this much smaller than the change from another level does not matter.
 _OF_THE_CHANGE = 0.02
 
 
@@ -44,15 +45,15 @@ def iterate(
     tolerance: float,
     start: Unknowns | None,
     transposed: bool = False,
-    is_coarser: bool = False,
+    other_level: Array | None = None,
 ) -> Iterated | None:
     """Each round solves the network within a few combinations of each aperture's functions, and
     adds those that the currents left over would drive. None if that does not reach `tolerance`.
 
-    `start` are fields that resemble the solution, at any frequencies. If they are those of a
-    level that `is_coarser`, it is enough to come far nearer than they are.
+    `start` are fields that resemble the solution, at any frequencies. `other_level` are the
+    leaving waves of another model, at these.
     """
-    large = shared_functions(model, _FEWEST_FUNCTIONS)
+    large, count = shared_functions(model, _FEWEST_FUNCTIONS), len(model.plan.circuit.labels)
     sources = {element.source for element in model.network.elements}
     known = {source: source(k0) for source in sources if not hasattr(source, "applied")}
     spans = [_first_span(functions, start, tolerance) for functions in large]
@@ -80,9 +81,13 @@ def iterate(
                 (np.hstack([before[i], steps / sizes]), loss + 1e-15),
             )
             before[i] = steps / sizes
-        if is_coarser:  # the first error is then about the change from that level
-            tolerance, is_coarser = max(tolerance, _OF_THE_CHANGE * errors.max()), False
-        if errors.max() < tolerance and relative < _RELATIVE * tolerance:
+        change = (
+            abs(response.waves[:, :count] - other_level[:, :count]).max()
+            if other_level is not None
+            else 0.0
+        )
+        enough = max(tolerance, _OF_THE_CHANGE * change)
+        if errors.max() < enough and relative < _RELATIVE * enough:
             return Iterated(response, unknowns, float(errors.max()))
     return None
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from crossslot.apertures import BasisNeeds, Symmetry
-from crossslot.apertures.grid.resolution import merged_lines, suits_a_grid
 from crossslot.apertures.needs import GridLines, GridRequest, NearbyEdge
 from crossslot.sections import Outline
 from crossslot.solvers.interface import ApertureNeeds
@@ -58,6 +57,8 @@ def _grid_lines(outline: Outline, requests: list[GridRequest | None]) -> GridLin
     made = [request for request in requests if request]
     if len(made) < len(requests) or not any(request.is_wanted for request in made):
         return None
+    from crossslot.apertures.grid.resolution import merged_lines, suits_a_grid
+
     lines = merged_lines(outline, *(request.lines() for request in made))
     return lines if suits_a_grid(outline, lines) else None
 

@@ -2,20 +2,22 @@
 
 from functools import cache
 from importlib import import_module
+from types import UnionType
 from typing import Any, NamedTuple
 
 from crossslot.apertures import Symmetry
 from crossslot.solvers.interface import Solver
+from crossslot.structure import Bend, Scatterer, Taper
 from crossslot.structure.regions import GuideRegion, HalfSpace, PartRegion, Region
 
 ENTRY_POINT_GROUP = "crossslot.solvers"
 # The modules and packages beside this one that list their solvers as `SOLVERS`. Each is loaded
-# when a region of its class is first met.
-BUILT_IN = {
+# when a region or a part of its class is first met.
+BUILT_IN: dict[str, type | UnionType] = {
     "guide": GuideRegion,
     "half_space": HalfSpace,
-    "deformed": PartRegion,
-    "scatterer": PartRegion,
+    "deformed": Bend | Taper,
+    "scatterer": Scatterer,
     "terminations": PartRegion,
 }
 
@@ -31,15 +33,21 @@ class PlugIns(NamedTuple):
 
 def solver_for(region: Region, symmetry: Symmetry) -> SolverClass | None:
     """The most special one that accepts it."""
+    kinds: tuple[type, type] = (
+        type(region),
+        type(region.part if isinstance(region, PartRegion) else None),
+    )
     candidates = sorted(
-        (*_built_in(type(region)), *plug_ins().solvers), key=lambda solver: -solver.precedence
+        (*_built_in(kinds), *plug_ins().solvers), key=lambda solver: -solver.precedence
     )
     return next((solver for solver in candidates if solver.accepts(region, symmetry)), None)
 
 
 @cache
-def _built_in(kind: type) -> list[SolverClass]:
-    names = [name for name, taken in BUILT_IN.items() if taken is kind]
+def _built_in(kinds: tuple[type, type]) -> list[SolverClass]:
+    names = [
+        name for name, taken in BUILT_IN.items() if any(issubclass(kind, taken) for kind in kinds)
+    ]
     return [solver for name in names for solver in import_module(f"{__package__}.{name}").SOLVERS]
 
 

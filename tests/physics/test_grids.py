@@ -13,7 +13,7 @@ from crossslot.apertures.needs import GridLine, GridLines
 from crossslot.assembly import Model
 from crossslot.sections import Placement, Rectangle
 from crossslot.sections.catalogue import polygon
-from crossslot.solvers.guide import rectangular
+from crossslot.solvers.guide.rectangular import RectangularSolver
 from tests.physics.structures import chain, circle, distance, iris, line, netlist, rect, step
 
 L_SHAPE = polygon([-1 - 1j, -1j, 0, 1, 1 + 1j, -1 + 1j])
@@ -78,7 +78,7 @@ def test_the_series_agrees_with_the_greens_function_for_the_same_functions(monke
     circuit = chain(iris(ELBOW, 1.5, at=[1.5, -0.7]), sweep=[10])
     plan, k0 = plan_of(circuit), np.array([209.0])
     on_grid = Model(plan, plan.uniform(1)).solve(k0).waves
-    monkeypatch.setattr(rectangular, "GridBasis", type(None))
+    monkeypatch.setattr(RectangularSolver, "grid_coupler", lambda *_: None)
     assert 0 < distance(Model(plan, plan.uniform(1)).solve(k0).waves, on_grid) < 5e-5
 
 

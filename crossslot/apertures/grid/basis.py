@@ -8,10 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from crossslot.apertures.basis import Basis, StaticForms, free_spreads
-from crossslot.apertures.grid.modes import GridModes
+from crossslot.apertures.grid.families import outline_grid
+from crossslot.apertures.grid.modes import GridModes, grid_modes
 from crossslot.apertures.grid.overlap import Course
+from crossslot.apertures.grid.resolution import aperture_partitions
 from crossslot.apertures.kernels import Tensor, cell_matrices, separable_form
-from crossslot.apertures.needs import GridLines
+from crossslot.apertures.needs import BasisNeeds, GridLines
 from crossslot.apertures.resolution import gaussian_step
 from crossslot.apertures.spans import Span
 from crossslot.constants import Array
@@ -28,6 +30,7 @@ class GridBasis(Basis):
     """`lines` are those that its grid was made from, and `is_sharp` is as in `BasisNeeds`."""
 
     modes: GridModes
+    has_grid = True
 
     def __init__(
         self, outline: Outline, modes: GridModes, lines: GridLines, is_sharp: bool, level: int
@@ -163,3 +166,9 @@ class GridBasis(Basis):
                 core = cores[component].swapaxes(0, 1) if courses[0].own else cores[component]
                 moments[part][..., members] = factor * y @ np.tensordot(x, core, 1)
         return moments
+
+
+def grid_basis(outline: Outline, needs: BasisNeeds, level: int) -> GridBasis:
+    assert needs.lines
+    grid = outline_grid(outline, aperture_partitions(outline, needs, level), needs.symmetry.parity)
+    return GridBasis(outline, grid_modes(grid), needs.lines, needs.is_sharp, level)

@@ -3,16 +3,13 @@
 import math
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from crossslot.apertures import PlacedBasis, Symmetry
-from crossslot.apertures.grid.basis import GridBasis
-from crossslot.apertures.grid.families import Grid
-from crossslot.apertures.grid.modes import GridModes, grid_modes
 from crossslot.levels import Geometric
 from crossslot.network import Source
 from crossslot.sections import IDENTITY, Modes
 from crossslot.solvers.guide.base import Fields, GuideSolver, Interior, is_enclosed
-from crossslot.solvers.guide.grid_series import GridSeries, grid_coupling, guide_grid
 from crossslot.solvers.guide.modal_series import ModalSeries, series_coupling, series_wall
 from crossslot.solvers.guide.modes import first_waves, guide_modes, wave_count
 from crossslot.solvers.guide.resolution import (
@@ -24,6 +21,9 @@ from crossslot.solvers.guide.resolution import (
 )
 from crossslot.solvers.waves import end_wall_of
 from crossslot.structure.regions import GuideRegion, PlacedAperture, Region
+
+if TYPE_CHECKING:
+    from crossslot.apertures.grid.families import Grid
 
 
 class ModalSolver(GuideSolver):
@@ -38,21 +38,21 @@ class ModalSolver(GuideSolver):
         return None if aperture.is_whole else series_error(self.region, aperture)
 
     def interior(self, rule: GuideRule, fields: Fields) -> Interior:
-        shape, placed = self.region.section.shape, self.placed(fields)
-        has_grid = [isinstance(each.basis, GridBasis) for each in placed.values()]
-        grid = guide_grid(self.region, placed, rule, self.symmetry)
-        if grid and all(has_grid) and not self.region.open_ends:
-            modes: Modes = grid_modes(grid)
-        else:  # a port's modes have names and signs, which the section's own mesh gives them
-            limit = (
-                wave_reach(rule)
-                if all(has_grid)
-                else series_limit(self.region, rule, self.closed_length)
-            )
-            modes = guide_modes(shape, limit, rule.level, self.symmetry)
-        return series_interior(
-            self, rule, fields, modes, wave_count(modes, rule.wave_limit), grid=grid
-        )
+        region = self.region
+        is_all_grids = all(fields[each.index].basis.has_grid for each in region.apertures)
+        # A port's modes need the names and signs that the section's own mesh gives them.
+        if (
+            is_all_grids
+            and not region.open_ends
+            and region.apertures
+            and (grid := self.grid(rule, fields))
+        ):
+            from crossslot.apertures.grid.modes import grid_modes
+
+            return series_interior(self, rule, fields, grid_modes(grid), has_all_modes=True)
+        limit = wave_reach(rule) if is_all_grids else series_limit(region, rule, self.closed_length)
+        modes = guide_modes(region.section.shape, limit, rule.level, self.symmetry)
+        return series_interior(self, rule, fields, modes)
 
 
 class ThickWallSolver(GuideSolver):
@@ -75,11 +75,11 @@ class ThickWallSolver(GuideSolver):
         )
 
     def interior(self, rule: GuideRule, fields: Fields) -> Interior:
-        modes = fields[self.region.apertures[0].index].basis.modes
-        grid = modes.grid if isinstance(modes, GridModes) else None
-        return series_interior(
-            self, rule, fields, modes, wave_count(modes, rule.wave_limit), grid=grid
-        )
+        basis = fields[self.region.apertures[0].index].basis
+        return series_interior(self, rule, fields, basis.modes, has_all_modes=basis.has_grid)
+
+    def grid(self, rule: GuideRule, fields: Fields) -> "Grid | None":
+        return getattr(fields[self.region.apertures[0].index].basis.modes, "grid", None)
 
 
 def series_interior(
@@ -87,26 +87,22 @@ def series_interior(
     rule: GuideRule,
     fields: Fields,
     modes: Modes,
-    split: int,
     is_complete: bool = False,
-    grid: Grid | None = None,
+    has_all_modes: bool = False,
 ) -> Interior:
-    """The first `split` of `modes` travel as waves; see `ModalSeries`. Apertures with grids couple
-    through the guide's `grid`."""
-    section = solver.region.section
+    """See `ModalSeries`. If a guide `has_all_modes` of a grid, no overlap with all is formed."""
+    section, limit = solver.region.section, rule.wave_limit
+    split = int((modes.kc <= limit).sum()) if is_complete else wave_count(modes, limit)
     series = ModalSeries(
         modes, split, section.permittivity, solver.closed_length, SeriesRule.of(rule), is_complete
     )
     waves = first_waves(section, modes, split, is_enclosed(rule))
+    by_grid = solver.grid_coupler(rule, fields, waves.modes)
 
     def coupling(a: PlacedBasis, b: PlacedBasis, is_across: bool, is_filled: bool) -> Source | None:
-        if isinstance(a.basis, GridBasis) and isinstance(b.basis, GridBasis):
-            on_grid = GridSeries(
-                grid, waves.modes, None, section.permittivity, series.length, rule.kernel
-            )
-            return grid_coupling(on_grid, a, b, is_across, is_filled)
+        if by_grid and a.basis.has_grid and b.basis.has_grid:
+            return by_grid(a, b, is_across, is_filled)
         return series_coupling(series, a, b, is_across, is_filled)
 
-    is_own = isinstance(modes, GridModes)
-    wall = end_wall_of if is_own else partial(series_wall, replace(series, length=math.inf))
+    wall = end_wall_of if has_all_modes else partial(series_wall, replace(series, length=math.inf))
     return solver.between_ends(waves, fields, wall, coupling)

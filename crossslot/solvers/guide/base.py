@@ -3,9 +3,9 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations_with_replacement
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from crossslot.apertures import PlacedBasis
 from crossslot.apertures.needs import GridRequest
@@ -29,6 +29,9 @@ from crossslot.solvers.part import side_length
 from crossslot.solvers.waves import EndWall, Line, Waves, cavity
 from crossslot.structure import Terminal
 from crossslot.structure.regions import GuideRegion, PlacedAperture
+
+if TYPE_CHECKING:  # most runs have no grid, and are spared its modules
+    from crossslot.apertures.grid.families import Grid
 
 # For the cost: the apertures of a guide that meet in one matrix, and their functions in a sweep.
 _NEARBY_APERTURES, _SWEPT_FUNCTIONS = 6, 40
@@ -191,6 +194,24 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
 
     def placed(self, fields: Fields) -> dict[PlacedAperture, PlacedBasis]:
         return {a: PlacedBasis(fields[a.index].basis, a.placement) for a in self.region.apertures}
+
+    def grid_coupler(
+        self, rule: GuideRule, fields: Fields, waves: Modes, box: tuple[int, int] | None = None
+    ) -> Coupler | None:
+        """For pairs of apertures that have grids, if any has one; see `GridSeries`."""
+        placed = self.placed(fields)
+        if not any(each.basis.has_grid for each in placed.values()):
+            return None
+        from crossslot.solvers.guide.grid_series import GridSeries, grid_coupling
+
+        grid, permittivity = self.grid(rule, fields), self.region.section.permittivity
+        series = GridSeries(grid, waves, box, permittivity, self.closed_length, rule.kernel)
+        return partial(grid_coupling, series)
+
+    def grid(self, rule: GuideRule, fields: Fields) -> "Grid | None":
+        from crossslot.solvers.guide.grid_series import guide_grid
+
+        return guide_grid(self.region, self.placed(fields), rule, self.symmetry)
 
     def between_ends(
         self, waves: Waves, fields: Fields, wall: WallMaker, coupling: Coupler

@@ -3,10 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 
 from crossslot.apertures import Symmetry
-from crossslot.apertures.grid.basis import GridBasis
 from crossslot.apertures.rectangle import RectangleBasis
 from crossslot.caching import kept
 from crossslot.constants import Array
@@ -20,7 +18,6 @@ from crossslot.solvers.guide.greens_function import (
     ProjectedBasis,
     evanescent_coupling,
 )
-from crossslot.solvers.guide.grid_series import GridSeries, grid_coupling, guide_grid
 from crossslot.solvers.guide.modal_series import own_form
 from crossslot.solvers.guide.modes import first_waves, grid_of_modes
 from crossslot.solvers.guide.resolution import (
@@ -61,13 +58,10 @@ class RectangularSolver(GuideSolver):
         modes = grid_of_modes(self.shape, (x, y), self.symmetry)
         waves = first_waves(section, modes, len(modes), is_enclosed(rule))
         placed = self.placed(fields)
-        on_grid = {each for each, (basis, _) in placed.items() if isinstance(basis, GridBasis)}
-        grid = guide_grid(region, placed, rule, self.symmetry)
-        series = GridSeries(
-            grid, modes, (x, y), section.permittivity, self.closed_length, rule.kernel
-        )
-        if on_grid and len(on_grid) == len(placed):
-            return self.between_ends(waves, fields, end_wall_of, partial(grid_coupling, series))
+        on_grid = {each for each, (basis, _) in placed.items() if basis.has_grid}
+        by_grid = self.grid_coupler(rule, fields, modes, (x, y))
+        if by_grid and len(on_grid) == len(placed):
+            return self.between_ends(waves, fields, end_wall_of, by_grid)
         around = clearances(region)
         k = max(self.band.highest * section.refractive_index, 0.4 * rule.wave_limit)
         projected = {}
@@ -107,9 +101,9 @@ class RectangularSolver(GuideSolver):
                 if along[b][0] - along[a][1] > green.reach:
                     break
                 is_filled = a is b and a.is_whole
-                if {a, b} <= on_grid:
+                if by_grid and {a, b} <= on_grid:
                     pair = placed[a], placed[b], a.side != b.side, is_filled
-                    interior.couplings.append((grid_coupling(series, *pair), a, b))
+                    interior.couplings.append((by_grid(*pair), a, b))
                     continue
                 level = max(projected[each].basis.level for each in (a, b))
                 for_pair = replace(green, rule=KernelRule.at(self.band, level))
@@ -148,8 +142,7 @@ class UniformSolver(RectangularSolver):
             return super().interior(rule, fields)
         x, y = (1 + (count if fixed is None else fixed) for fixed in index)
         modes = grid_of_modes(self.shape, (x, y), self.symmetry)
-        split = int((modes.kc <= rule.wave_limit).sum())
-        return series_interior(self, rule, fields, modes, split, is_complete=True)
+        return series_interior(self, rule, fields, modes, is_complete=True)
 
 
 @kept(256)
