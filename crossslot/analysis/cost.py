@@ -23,7 +23,7 @@ _INTERPRETER_BYTES, _INTERPRETER_SECONDS = 9e7, 0.7
 _SECONDS_PER_REGION = 0.0015
 # A region with matrices this large keeps all cores busy in BLAS.
 _DENSE_BYTES = 5e7
-_COARSE_SECONDS = 0.04
+_COARSE_SECONDS = 0.13
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from crossslot.network import ProjectedNetwork
 # A label with fewer functions is left whole, and any other ends up with about this many.
 _FEWEST_FUNCTIONS, _USUAL_SPAN = 60, 30
 # Elimination is quicker than the usual rounds, unless it takes this many operations.
-_WORTH_ITERATING, _USUAL_ROUNDS = 1e9, 6
+_WORTH_ITERATING, _USUAL_ROUNDS = 2e9, 6
 _MOST_ROUNDS = 30
 # Without a start, each aperture has this many of its lowest functions.
 _FIRST_FUNCTIONS = 6

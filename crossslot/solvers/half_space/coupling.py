@@ -13,9 +13,10 @@ from numpy.polynomial import chebyshev
 from crossslot.apertures import Basis, PlacedBasis
 from crossslot.apertures.basis import plane_forms
 from crossslot.apertures.kernels import REACH, bounded_spreads, gaussian, separable_form
+from crossslot.apertures.rectangle import RectangleBasis
 from crossslot.caching import kept
 from crossslot.constants import Array
-from crossslot.linear_algebra import block_diagonal
+from crossslot.linear_algebra import block_diagonal, real_product
 from crossslot.network import admittance_rows
 from crossslot.quadrature import lagrange
 from crossslot.sections import IDENTITY, Placement
@@ -23,8 +24,8 @@ from crossslot.sections.circle_modes import CircleModes
 from crossslot.solvers.band import Band
 from crossslot.solvers.half_space.resolution import WIDE_KERNEL_WAVES, HalfSpaceRule
 
-# In radians across an aperture; both routes give the same.
-_SEPARABLE_FROM = 12
+# In radians across an aperture, or in functions of two rectangles; both routes give the same.
+_SEPARABLE_FROM, _SEPARABLE_FUNCTIONS = 12, 120
 
 
 def function_slices(apertures: Sequence[PlacedBasis]) -> list[slice]:
@@ -58,7 +59,8 @@ class RadiationForm:
     delay: float
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "RadiationForm":
-        return replace(self, values=block_diagonal(rows).T @ self.values @ block_diagonal(columns))
+        halfway = real_product(block_diagonal(rows).T, self.values)
+        return replace(self, values=halfway @ block_diagonal(columns))
 
     def __call__(self, k0: Array) -> Array:
         factor = admittance_rows(k0)[:, 0] * np.exp(-1j * self.delay * k0[:, None])
@@ -114,7 +116,12 @@ def _wide_form(rule: HalfSpaceRule, a: PlacedBasis, b: PlacedBasis, k0: Array) -
     polynomials in x - x' and y - y', which spares them a matrix of all pairs of points."""
     k = rule.kernel.band.highest
     waves, extra = WIDE_KERNEL_WAVES * k, rule.near_points
-    if max(a.basis.outline.size, b.basis.outline.size) * k < _SEPARABLE_FROM:
+    are_products = all(
+        isinstance(basis, RectangleBasis) and at.is_square_on for basis, at in (a, b)
+    )
+    if max(a.basis.outline.size, b.basis.outline.size) * k < _SEPARABLE_FROM and not (
+        are_products and min(a.basis.size, b.basis.size) > _SEPARABLE_FUNCTIONS
+    ):
         one, two = (smooth_sources(basis, waves, extra).placed(at) for basis, at in (a, b))
         kernels = _wide_kernels(abs(one.points[:, None] - two.points), k0, 1 / k)
         return point_form(one, two, kernels, k0)
