@@ -18,7 +18,6 @@ from crossslot.sections import IDENTITY, Modes, Outline, Placement
 
 # How e_x, e_y and curl e change under the mirrors in x and y, for a mode of parity +1.
 _COMPONENT_PARITY = np.array([[-1, 1], [1, -1], [-1, -1]])
-_CHUNK = 2_000_000
 
 
 class Projection(NamedTuple):
@@ -204,45 +203,6 @@ class Basis(ABC):
             for part in (field.real, field.imag, turn.handedness * curl)
         )
         return x, y, z
-
-
-class SampledBasis(Basis):
-    """One that integrates by a rule over its symmetry sector."""
-
-    @abstractmethod
-    def samples(self, density: float, is_smooth: bool) -> tuple[Array, Array]:
-        """Points of the symmetry sector, and the fields times the weights, `[3, P, N]`.
-
-        The rule also resolves a factor that needs `density` points per unit length.
-        """
-
-    def integrals(
-        self,
-        tests: Callable[[Array], Array],
-        count: int,
-        density: float,
-        evens: int | None = None,
-        is_smooth: bool = True,
-    ) -> Array:
-        points, weighted = self.samples(density, is_smooth)
-        classes = component_classes(self.modes, self.outline)
-        images = [(x, y) for (x, y), _ in classes if evens is None or x > 0]
-        signs = np.array([[max(x, u) * max(y, v) for x, y in images] for (u, v), _ in classes])
-        met = [
-            slice(evens) if evens is None or u == v else slice(evens, None) for (u, v), _ in classes
-        ]
-        sums = [np.zeros((1, 1))] * len(classes)
-        for chunk in np.array_split(np.arange(len(points)), 1 + len(points) * count // _CHUNK):
-            values = np.array(
-                [tests(x * points[chunk].real + 1j * y * points[chunk].imag) for x, y in images]
-            )
-            fields = weighted[:, chunk].mT
-            for i, (_, members) in enumerate(classes):
-                sums[i] = sums[i] + fields[members] @ np.tensordot(signs[i], values[..., met[i]], 1)
-        total = np.zeros((3, self.size, count))
-        for found, (_, members), columns in zip(sums, classes, met, strict=True):
-            total[..., columns][members] = len(classes) / len(images) * found
-        return total.mT
 
 
 class PlacedBasis(NamedTuple):

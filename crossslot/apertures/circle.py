@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import erfc, hankel1e, jv
 
-from crossslot.apertures.basis import RitzModes, SampledBasis, StaticForms
+from crossslot.apertures.basis import RitzModes, StaticForms
 from crossslot.apertures.radial import Radial, radial, radial_rule
 from crossslot.apertures.resolution import STATIC_NEPERS, RadialRule
+from crossslot.apertures.sampled import SampledBasis
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.quadrature import composite

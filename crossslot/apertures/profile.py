@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from crossslot.apertures.basis import SampledBasis, StaticForms
+from crossslot.apertures.basis import StaticForms
 from crossslot.apertures.layers import MetalEdges
 from crossslot.apertures.rectilinear import grid_lines, grid_static_forms
 from crossslot.apertures.resolution import MeshedRule
+from crossslot.apertures.sampled import SampledBasis
 from crossslot.apertures.two_range import two_range_static_forms
 from crossslot.constants import Array
 from crossslot.sections import Modes, Outline

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from crossslot.apertures.basis import RitzModes, SampledBasis, StaticForms, free_spreads
+from crossslot.apertures.basis import RitzModes, StaticForms, free_spreads
 from crossslot.apertures.kernels import Tensor, gaussian, separable_form
 from crossslot.apertures.resolution import MOST_SEPARABLE_TERMS
+from crossslot.apertures.sampled import SampledBasis
 from crossslot.apertures.sides import CORRELATION_DEPTH, Side
 from crossslot.apertures.spans import Span
 from crossslot.constants import Array

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from crossslot.apertures import PlacedBasis
 from crossslot.apertures.needs import GridRequest
-from crossslot.levels import Geometric, LevelRange
+from crossslot.levels import LevelRange
 from crossslot.network import Element, Label, Source, Wave
-from crossslot.sections import Circle, Modes, Placement, Profile, Rectangle
+from crossslot.sections import Circle, Modes, Placement, Profile
+from crossslot.solvers.guide.cost import guide_cost
 from crossslot.solvers.guide.grid_lines import grid_request
 from crossslot.solvers.guide.modes import port_view
 from crossslot.solvers.guide.resolution import FEW_PASSED, SHIELDING_NEPERS, GuideRule, guide_rule
@@ -32,10 +33,6 @@ from crossslot.structure.regions import GuideRegion, PlacedAperture
 
 if TYPE_CHECKING:  # most runs have no grid, and are spared its modules
     from crossslot.apertures.grid.families import Grid
-
-# For the cost: the apertures of a guide that meet in one matrix, and their functions in a sweep.
-_NEARBY_APERTURES, _SWEPT_FUNCTIONS = 6, 40
-_MESH_SECONDS = Geometric(0.15, 2.5)
 
 Fields = Mapping[int, ApertureField]
 Coupling = tuple[Source | None, PlacedAperture, PlacedAperture]
@@ -134,23 +131,7 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         return guide_rule(self.region, self.band, level, (first, last))
 
     def cost(self, rule: GuideRule, sizes: Mapping[int, int]) -> Cost:
-        shape, share = self.region.section.shape, 2 ** sum(map(abs, self.symmetry.parity))
-        waves = shape.outline.area * rule.wave_limit**2 / 5 / share
-        if isinstance(shape, Circle) and self.symmetry.orders:
-            waves = len(self.symmetry.orders) * rule.wave_limit * shape.radius / min(share, 2)
-        apertures = self.region.apertures
-        counts = sorted(sizes[aperture.index] for aperture in apertures)[-_NEARBY_APERTURES:]
-        # A sweep confines each aperture to a few functions, and a turned one has dense integrals.
-        swept = Cost.of_matrix(3 * waves + sum(min(count, _SWEPT_FUNCTIONS) for count in counts))
-        turned = [sizes[each.index] for each in apertures if not each.placement.is_square_on]
-        building = 0.004 * len(apertures) * len(counts) * bool(self.region.side_apertures)
-        building += 4e-8 * max(turned, default=0) ** 3 * isinstance(shape, Rectangle)
-        memory = 4000 * max(turned, default=0) ** 2 * isinstance(shape, Rectangle)
-        if not self._wants_grids:
-            building += 1.5e-6 * sum(counts) ** 2
-            building += _MESH_SECONDS(rule.level) * isinstance(shape, Profile)
-            memory += 100 * sum(counts) ** 2
-        return Cost(building, swept.solving, swept.memory + memory)
+        return guide_cost(self.region, self.symmetry, rule, sizes, self._wants_grids)
 
     def build(self, rule: GuideRule, fields: Fields, feeds: Mapping[Terminal, Feed]) -> RegionModel:
         """Link 2i is at the start of line i, and link 2i + 1 at its end."""
