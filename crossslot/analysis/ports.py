@@ -42,17 +42,20 @@ def scattering_matrix(model: Model, k0: Array, response: Response) -> Array:
 
 
 def power_shares(model: Model, k0: Array, response: Response) -> Power:
-    """At the ports themselves, before any de-embedding."""
+    """At the ports themselves, before any de-embedding, as shares of the available power.
+
+    A lossy port has a complex impedance Z, and a wave there carries |b|^2 Re Z / |Z|.
+    """
     count = response.waves.shape[2]
     propagates = k0[:, None] > cutoff_wavenumbers(model)
-    leaving = abs(response.waves) ** 2 * propagates[:, :, None]
-    reflected, radiated = (
-        np.diagonal(part, axis1=1, axis2=2).real for part in (leaving, response.radiation)
-    )
+    turn = np.exp(1j * np.angle(channel_constants(model, k0)[1])) * propagates
+    real, own = turn.real, np.arange(count)
+    leaving = abs(response.waves) ** 2 * real[:, :, None] * real[:, None, :count]
+    reflected = abs(1 - (1 - response.waves[:, own, own]) * (real * turn)[:, :count]) ** 2
+    leaving[:, own, own] = reflected
+    radiated = response.radiation[:, own, own].real * real[:, :count]
     listed, unlisted = leaving[:, :count].sum(axis=1), leaving[:, count:].sum(axis=1)
     rest = 1 - listed - unlisted - radiated
-    if any(solver.radiates_its_loss for solver in model.plan.solvers.values()):
-        radiated, rest = radiated + rest, 0 * rest
     return Power(
         *(
             share * propagates[:, :count]

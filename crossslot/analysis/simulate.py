@@ -10,6 +10,7 @@ from crossslot import caching
 from crossslot.analysis import ports
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import plan_of
+from crossslot.analysis.knife_edges import knife_edges
 from crossslot.analysis.refinement import Progress, Refined, Refinement
 from crossslot.analysis.waiting import finish
 from crossslot.assembly import Levels, Model, Plan
@@ -150,7 +151,9 @@ def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Resul
         apertures=apertures,
         excitation=netlist.excitation,
         limiting_block=limiting_block,
-        warnings=tuple(map(str, (*netlist.warnings, *plug_ins().faults, *unlisted))),
+        warnings=tuple(
+            map(str, (*netlist.warnings, *plug_ins().faults, *knife_edges(model.plan), *unlisted))
+        ),
         level=max(model.levels, default=1),
         solves=refined.solves,
         title=netlist.title,

@@ -88,12 +88,23 @@ class Model:
             if model.radiation
             for element in model.elements
         ]
+        self._radiating_feeds = [
+            feeds[terminal]
+            for region, solver in plan.solvers.items()
+            if solver.radiates_its_loss
+            for terminal in region.terminals
+        ]
         self._ports = [feeds[port.terminals[0]] for port in plan.layout.ports]
         self.channels, self._selector = self._outputs()
         self.network = Network(
             [element for model in self.regions.values() for element in model.elements],
             [port.label.opposite for port in self._ports],
-            list({label: None for element in self._radiating for label in element.labels}),
+            list({label: None for element in self._radiating for label in element.labels})
+            + [
+                label
+                for feed in self._radiating_feeds
+                for label in (feed.label, feed.label.opposite)
+            ],
         )
 
     def solve(self, k0: Array, reduced: ProjectedNetwork | None = None) -> Response:
@@ -142,7 +153,9 @@ class Model:
         ]
         response = Response(
             self._selector @ leaving,
-            np.zeros((len(k0), count, count)) + power_taken(radiating, known, unknowns),
+            np.zeros((len(k0), count, count))
+            + power_taken(radiating, known, unknowns)
+            + sum(_power_entering(feed, k0, unknowns) for feed in self._radiating_feeds),
             np.concatenate([np.zeros((len(k0), 0, count)), *fields], axis=1),
         )
         return response, unknowns
@@ -164,3 +177,11 @@ class Model:
         for row, (port, _, mode) in zip(selector, listed + others, strict=True):
             row[starts[port] + mode] = self._ports[port].signs[mode]
         return listed + others, selector
+
+
+def _power_entering(feed: Feed, k0: Array, unknowns: Unknowns) -> Array:
+    """`[F, N, N]`: the Hermitian part of I^H V, by eq. (3)."""
+    root = np.sqrt(feed.waves.admittance(k0))[:, :, None]
+    entering, leaving = unknowns[feed.label], unknowns[feed.label.opposite]
+    power = ((entering - leaving) * root).conj().mT @ ((entering + leaving) / root)
+    return np.asarray(power + power.conj().mT) / 2

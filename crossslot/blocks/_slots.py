@@ -26,13 +26,13 @@ class SlotKeys(Placed):
     width: Size | None = None
     radius: Distance = 0.0
 
-    def opening(self, conductivity: float) -> Section:
+    def opening(self, conductivity: float, roughness: float = 0.0) -> Section:
         if self.section and not (self.length or self.width or self.radius):
             return self.section
         if self.section or not (self.length and self.width):
             raise Mistakes("a slot takes either a 'section', or a 'length' and a 'width'")
         keys = RectKeys.model_construct(width=self.length, height=self.width, radius=self.radius)
-        return Section(checked_shape(keys), conductivity=conductivity)
+        return Section(checked_shape(keys), conductivity=conductivity, roughness=roughness)
 
 
 @dataclass(frozen=True)

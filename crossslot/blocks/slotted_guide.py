@@ -88,7 +88,7 @@ def _guide(run: Run, path: KeyPath, slots_path: KeyPath) -> tuple[Guide, Origins
         if name in origins:
             raise Mistakes(replace(origin, cause=f"the name {quoted(name)} is taken"))
         origins[name] = origin
-        section = slot.keys.opening(run.section.conductivity)
+        section = slot.keys.opening(run.section.conductivity, run.section.roughness)
         openings.append(Opening(name, section, slot.keys.placement, run.wall))
     with _traced(origins):
         return opened_guide(run.section, run.length, openings, "slots"), origins

@@ -19,10 +19,7 @@ class Taper(Block, Placed):
 
     def assemble(self) -> Assembly:
         end = self.to or self.start
-        if (end.permittivity, end.conductivity) != (
-            self.start.permittivity,
-            self.start.conductivity,
-        ):
+        if end.materials != self.start.materials:
             raise mistake_at("to", cause="both ends of a taper must have the same materials")
         outlines = self.start.shape.outline, end.shape.outline
         if not (_stretches_onto(*outlines) and _stretches_onto(*outlines[::-1])):

@@ -11,7 +11,7 @@ from crossslot.keys.arithmetic import Quantity, Values, evaluate
 from crossslot.keys.files import Files
 from crossslot.keys.mistakes import Mistakes, quoted
 from crossslot.keys.units import Units
-from crossslot.sections import Section
+from crossslot.sections import Section, Shape
 
 TOO_MANY = (
     f"the netlist would have more than {limits.ENTRIES} blocks, openings, chains and "
@@ -44,6 +44,11 @@ class Scope:
     folder: Path = field(default_factory=Path)
     copies: int = 1
     reading: Reading = field(default_factory=Reading)
+    roughness: float = 0.0
+
+    def of_metal(self, shape: Shape) -> Section:
+        """An empty section, of the metal that holds here."""
+        return Section(shape, conductivity=self.conductivity, roughness=self.roughness)
 
     def number(self, text: object, kind: str = "") -> float:
         """In SI units, or degrees. Rounded so that `0.9 in` and `22.86` are the same length."""

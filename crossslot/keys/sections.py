@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Any
 
-from crossslot.keys.fields import NUMBER, TEXT, any_case
+from crossslot.keys.fields import NUMBER, TEXT, any_case, read_distance
 from crossslot.keys.mistakes import Collector, Mistakes, nearest, quoted, suggestion
 from crossslot.keys.model import Keys, Read, Schema, check_keys
 from crossslot.keys.scope import Scope
@@ -14,8 +14,8 @@ from crossslot.keys.standards import GUIDES, METALS, standard_guide, standard_na
 from crossslot.keys.units import Units
 from crossslot.sections import Circle, Rectangle, Section, Shape
 
-_MATERIAL_KEYS = ("conductivity", "permittivity", "loss_tangent")
-_LOWEST_CONDUCTIVITY = 1e3
+_MATERIAL_KEYS = ("conductivity", "roughness", "permittivity", "loss_tangent")
+_LOWEST_CONDUCTIVITY, _HIGHEST_ROUGHNESS = 1e3, 1e-4
 
 
 def read_conductivity(value: object, scope: Scope) -> float:
@@ -30,6 +30,15 @@ def read_conductivity(value: object, scope: Scope) -> float:
     return conductivity
 
 
+def read_roughness(value: object, scope: Scope) -> float:
+    if (roughness := read_distance(value, scope)) > _HIGHEST_ROUGHNESS:
+        raise Mistakes(
+            f"a roughness of {scope.units.show(roughness)} is no finish of a metal; bare "
+            f"lengths are in {scope.units.length}, so write '0.8 um'"
+        )
+    return roughness
+
+
 def _within(least: float, most: float) -> Read:
     def read(value: object, scope: Scope) -> float:
         if not least <= (number := scope.number(value)) <= most:
@@ -41,6 +50,7 @@ def _within(least: float, most: float) -> Read:
 
 class Materials(Keys):
     conductivity: Annotated[float, Read(read_conductivity, NUMBER)] | None = None
+    roughness: Annotated[float, Read(read_roughness, NUMBER)] | None = None
     permittivity: Annotated[float, _within(1, 1e4)] | None = None
     loss_tangent: Annotated[float, _within(0, 10)] | None = None
 
@@ -53,6 +63,7 @@ class Materials(Keys):
             section,
             permittivity=complex(real, -real * tangent) if tangent else real,
             conductivity=self.conductivity or section.conductivity,
+            roughness=section.roughness if self.roughness is None else self.roughness,
         )
 
 
@@ -78,7 +89,7 @@ def _named(name: str, scope: Scope, others: tuple[str, ...] = ()) -> Section:
     if name in scope.sections:
         return scope.sections[name]()
     if guide := standard_guide(name):
-        return Section(guide, conductivity=scope.conductivity)
+        return scope.of_metal(guide)
     if name.lower() in SHAPES:
         raise Mistakes(f"{quoted(name)} needs its sizes, as in {{shape: {name.lower()}, ...}}")
     hint = suggestion(name, [*others, *scope.sections, *GUIDES]) or suggestion(name, others)
@@ -99,7 +110,7 @@ def _shaped(value: dict[str, Any], scope: Scope) -> Section:
     if model and (sizes or name not in scope.sections):
         with collector.at():
             shape = checked_shape(model.read(sizes, scope, also=_MATERIAL_KEYS))
-            return Section(shape, conductivity=scope.conductivity)
+            return scope.of_metal(shape)
     else:
         with collector.at("shape"):
             section = _named(name, scope, tuple(SHAPES))

@@ -12,7 +12,7 @@ from crossslot.keys.arithmetic import Quantity, evaluate
 from crossslot.keys.expressions import NAME, names_in, parse
 from crossslot.keys.fields import read_name
 from crossslot.keys.model import as_mapping, check_keys
-from crossslot.keys.sections import read_conductivity, read_section
+from crossslot.keys.sections import read_conductivity, read_roughness, read_section
 from crossslot.keys.units import find_unit
 from crossslot.netlist.report import Node, Report
 from crossslot.sections import Section
@@ -43,6 +43,9 @@ def define(node: Node, outer: Scope, given: Mapping[str, Quantity | Node], repor
         with report.at(node["conductivity"]):
             conductivity = read_conductivity(node["conductivity"].value, scope)
             scope = replace(scope, conductivity=conductivity)
+    if node["roughness"].value is not None:
+        with report.at(node["roughness"]):
+            scope = replace(scope, roughness=read_roughness(node["roughness"].value, scope))
     return _Sections(entries_of(node["sections"], report), scope, report).scope
 
 

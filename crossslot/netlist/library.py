@@ -15,7 +15,16 @@ from crossslot.netlist.report import Node, Report
 from crossslot.text import one_line
 
 FORMAT = 1
-CIRCUIT_KEYS = ("title", "parameters", "conductivity", "sections", "blocks", "connections", "ports")
+CIRCUIT_KEYS = (
+    "title",
+    "parameters",
+    "conductivity",
+    "roughness",
+    "sections",
+    "blocks",
+    "connections",
+    "ports",
+)
 NETLIST_KEYS = (*CIRCUIT_KEYS, "format", "units", "sweep", "accuracy", "circuits", "far_field",
                 "excitation", "specifications")  # fmt: skip
 

@@ -21,6 +21,7 @@ def netlist_schema() -> Schema:
         "title": TEXT,
         "parameters": mapping_of(NUMBER),
         "conductivity": NUMBER,
+        "roughness": NUMBER,
         "sections": mapping_of(SECTION),
         "blocks": mapping_of({"definition": "block"}),
         "connections": _list_of({"anyOf": [chain, repeatable(_object({"chain": chain}, "chain"))]}),

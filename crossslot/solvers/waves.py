@@ -9,18 +9,19 @@ import numpy as np
 
 from crossslot.apertures import Basis, PlacedBasis
 from crossslot.caching import kept
-from crossslot.constants import FREE_SPACE_IMPEDANCE, Array
+from crossslot.constants import Array
 from crossslot.linear_algebra import block_diagonal, real_product
 from crossslot.network import matrix_of
 from crossslot.network.projection import spans_by_block
-from crossslot.quadrature import crowded
 from crossslot.sections import Modes, Section
 from crossslot.sections.modes import CUTOFF_GUARD
+from crossslot.solvers.walls import traces
 
 # Between two walls S is smooth through cut-offs and resonances, where its parts are singular.
 # Stepping this far aside costs about as many digits as it saves.
 _ENCLOSED_GUARD = 1e-4
 _RESONANCE_GUARD = 1e-7
+_DEGENERATE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +55,13 @@ class Waves:
         if math.isinf(self.section.conductivity):
             return gamma, admittance
         surface = self.surface_impedance(k0)[:, None]
-        series = np.sqrt(gamma / admittance + surface * self._wall_integrals[0])
-        shunt = np.sqrt(gamma * admittance + surface * self._wall_integrals[1] / k0[:, None] ** 2)
+        normal, curl = (each.diagonal() for each in self._wall_products)
+        series = np.sqrt(gamma / admittance + surface * normal)
+        shunt = np.sqrt(gamma * admittance + surface * curl / k0[:, None] ** 2)
         return series * shunt, shunt / series
 
     def surface_impedance(self, k0: Array) -> Array:
-        return np.asarray(
-            (1 + 1j) * np.sqrt(k0 / (2 * self.section.conductivity * FREE_SPACE_IMPEDANCE))
-        )
+        return self.section.surface_impedance(k0)
 
     def wall_loss(self, k0: Array, length: float) -> Array:
         """`[F, M]`: what the walls do to propagating waves over `length`."""
@@ -70,14 +70,33 @@ class Waves:
             np.exp(-length * (self.actual(k0)[0] - ideal) * (ideal.imag > ideal.real))
         )
 
+    def cross_coupling(self, k0: Array) -> Array:
+        """`[F, M, M]`: what the walls add to gamma between different, degenerate modes."""
+        roots = np.sqrt(self.admittance(k0))[:, :, None]
+        both, (normal, curl) = roots * roots.mT, self._wall_products
+        coupling = both * normal + curl / (both * k0[:, None, None] ** 2)
+        return np.asarray(
+            self.surface_impedance(k0)[:, None, None] / 2 * coupling * self.are_coupled
+        )
+
     @cached_property
-    def _wall_integrals(self) -> tuple[Array, Array]:
-        """Of |e|^2 and of (curl e)^2 around the wall."""
-        total = np.zeros((3, len(self)))
-        for edge in self.section.shape.outline.edges:
-            nodes, weights = crowded(1e-6, 2.0, 4 + edge.length * self.modes.kc.max(initial=0))
-            total += edge.length * weights @ self.modes.fields(edge.points(nodes)) ** 2
-        return total[0] + total[1], total[2]
+    def are_degenerate(self) -> Array:
+        return np.asarray(
+            abs(self.modes.kc[:, None] - self.modes.kc) <= _DEGENERATE * self.modes.kc
+        )
+
+    @cached_property
+    def are_coupled(self) -> Array:
+        normal = self._wall_products[0]
+        is_large = abs(normal) > 1e-6 * np.sqrt(np.outer(normal.diagonal(), normal.diagonal()))
+        return np.asarray(self.are_degenerate & is_large & ~np.eye(len(self), dtype=bool))
+
+    @cached_property
+    def _wall_products(self) -> tuple[Array, Array]:
+        """Of e, and of curl e, around the wall."""
+        wavenumber = 2 * float(self.modes.kc.max(initial=0))
+        on_wall = traces(self.modes, self.section.shape.outline, wavenumber)
+        return on_wall.products(on_wall)
 
 
 @dataclass(frozen=True)
@@ -102,6 +121,8 @@ class Line:
         else:
             matrix[:, 0, each, 0, each], matrix[:, 1, each, 1, each], through = self._lossy(k0)
         matrix[:, 0, each, 1, each] = matrix[:, 1, each, 0, each] = through
+        if math.isfinite(section.conductivity) and self.length and self.waves.are_coupled.any():
+            matrix[:, 0, :, 1] = matrix[:, 1, :, 0] = matrix[:, 0, :, 1] + self._mixing(k0)
         return matrix.reshape(len(k0), 2 * len(each), 2 * len(each))
 
     def _through(self, gamma: Array) -> Array:
@@ -110,6 +131,23 @@ class Line:
             resonates = abs(np.expm1(-2 * gamma * self.cavity)) < _RESONANCE_GUARD
             through[resonates] *= np.exp(-1j * _RESONANCE_GUARD)
         return np.asarray(through)
+
+    def _mixing(self, k0: Array) -> Array:
+        """What the coupling of degenerate modes adds to the transmission."""
+        coupled, mixing = (
+            np.flatnonzero(self.waves.are_coupled.any(axis=0)),
+            self.waves.cross_coupling(k0),
+        )
+        places, gamma = (
+            (slice(None), coupled[:, None], coupled),
+            self.waves.actual(k0)[0][:, None, coupled],
+        )
+        rates, modes = np.linalg.eig(mixing[places] + gamma * np.eye(len(coupled)))
+        exact = modes * np.exp(-rates[:, None] * self.length) @ np.linalg.inv(modes)
+        mixing[places] = (exact + exact.mT) / 2 - np.exp(-gamma * self.length) * np.eye(
+            len(coupled)
+        )
+        return mixing
 
     def _lossy(self, k0: Array) -> tuple[Array, Array, Array]:
         """The reflections at both ends, and the transmission."""
@@ -237,3 +275,9 @@ class Cavity:
 @kept(512)
 def cavity(line: Line, first: EndWall, last: EndWall) -> Cavity:
     return Cavity(line, (first.overlap, last.overlap))
+
+
+@kept(512)
+def perfect_wall(wall: EndWall) -> EndWall:
+    """For a guide that has an element of its own for the loss."""
+    return replace(wall, metal=None)

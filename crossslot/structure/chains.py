@@ -60,10 +60,7 @@ def closed_circuit(circuit: Circuit) -> Circuit:
     for index, link in enumerate(circuit.links):
         first, second = link if parts[link[1].part].is_front(link[1].port) else link[::-1]
         one, two = circuit.section(first), circuit.section(second)
-        if (one.permittivity, one.conductivity) == (
-            two.permittivity,
-            two.conductivity,
-        ) and link not in ring_cuts:
+        if one.materials == two.materials and link not in ring_cuts:
             links.append(link)
             continue
         name = f"\0joint {index}"

@@ -17,6 +17,7 @@ from crossslot.validate.cases import (
     sections,
     series,
     thesis,
+    wall_losses,
 )
 from crossslot.validate.model import Case
 
@@ -36,6 +37,7 @@ CASES: dict[str, Case] = {
         *radiation.CASES,
         *sections.CASES,
         *materials.CASES,
+        *wall_losses.CASES,
     )
 }
 

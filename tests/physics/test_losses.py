@@ -3,8 +3,29 @@
 import numpy as np
 import pytest
 
-from crossslot import simulate
-from tests.physics.structures import LIGHT, A, B, chain, gamma, iris, line, netlist, rect, s_of, tee
+from crossslot import InputError, simulate
+from crossslot.analysis.cost import plan_of
+from crossslot.assembly import Model
+from crossslot.assembly.iteration import iterate
+from crossslot.levels import Geometric
+from crossslot.solvers.losses import resolution
+from tests.physics.structures import (
+    LIGHT,
+    A,
+    B,
+    chain,
+    circle,
+    cross,
+    distance,
+    gamma,
+    iris,
+    line,
+    netlist,
+    rect,
+    s_of,
+    step,
+    tee,
+)
 
 CONDUCTIVITY = 5.8e7
 COPPER = rect(A, B, conductivity=CONDUCTIVITY)
@@ -69,3 +90,110 @@ def test_tees_and_bends_lose_as_much_as_the_lines_that_they_hold():
     expected = simulate(chain(line(100, COPPER))).power.absorbed
     assert through_tee.power.absorbed == pytest.approx(expected, rel=0.01)
     assert simulate(chain(bend)).power.absorbed == pytest.approx(expected, rel=0.01)
+
+
+def absorbed(*blocks, level=2, **more):
+    circuit = chain(*blocks, sweep=[10], conductivity=CONDUCTIVITY, **more)
+    return simulate(circuit, level=level).power.absorbed[0, 0]
+
+
+def test_roughness_follows_hammerstad_and_jensen():
+    depth = 1e3 / np.sqrt(np.pi * 10e9 * 4e-7 * np.pi * CONDUCTIVITY)  # mm
+    smooth, rough = (absorbed(line(10), roughness=height) for height in (0, float(depth)))
+    assert rough / smooth == pytest.approx(1 + 2 / np.pi * np.arctan(1.4), rel=1e-3)
+    assert absorbed(line(10, rect(A, B, roughness="50 um"))) == pytest.approx(2 * smooth, rel=1e-3)
+    with pytest.raises(InputError, match="no finish of a metal"):
+        chain(line(10), roughness=0.8)
+
+
+def test_lossy_walls_mix_degenerate_modes_so_that_one_mixture_loses_least():
+    """Of TE11 and TM11, the mixture with no H along the broad walls' width does so in a flat guide:
+    the rates are the eigenvalues of the power-loss method's matrix."""
+    a, b, length, gigahertz = 40.0, 10.0, 20_000, 25
+    guide = rect(a, b, conductivity=CONDUCTIVITY)
+    s = s_of(chain(line(length, guide), modes=["TE11", "TM11"], sweep=[gigahertz]))[0, 2:, :2]
+    k, kx, ky = 2 * np.pi * gigahertz / LIGHT, np.pi / a, np.pi / b
+    kc = np.hypot(kx, ky)
+    y = np.sqrt(k**2 - kc**2) / k
+    on_broad, on_narrow = np.array([[kx * y**0.5, ky / y**0.5], [-ky * y**0.5, kx / y**0.5]]) / kc
+    matrix = 4 / b * np.outer(on_broad, on_broad) + 4 / a * np.outer(on_narrow, on_narrow)
+    matrix[0, 0] += (4 / a + 4 / b) * kc**2 / (k**2 * y)
+    expected = surface_resistance(gigahertz) / 2 * np.linalg.eigvalsh(matrix)
+    found = np.sort(-np.log(abs(np.linalg.eigvals(s))) / length)
+    assert found == pytest.approx(expected, rel=2e-3)
+    assert abs(s[0, 1]) > 0.02
+
+
+def test_the_loss_at_an_edge_does_not_depend_on_where_its_power_law_takes_over(monkeypatch):
+    found = []
+    for knee in (20, 60, 180):
+        monkeypatch.setattr(resolution, "KNEE", Geometric(knee, 1))
+        monkeypatch.setattr(resolution, "KNEE_SHARE", 0)
+        metal = 1e14 + knee  # no skin depth matters, and no result is cached
+        circuit = chain(iris(circle(5), 3, circle(11)), sweep=[10], conductivity=metal)
+        found.append(simulate(circuit, level=6).power.absorbed[0, 0])
+    assert found == pytest.approx(3 * [found[-1]], rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        [iris(rect(12, 4), 1, at=[2, 1]), line(3), step("WR-90", rect(20, 7), at=[0.5, 1])],
+        [iris(cross(9, 3), 1), line(2), iris(circle(4), 0.5)],
+    ],
+    ids=["rectangles", "grid and circle"],
+)
+def test_the_loss_is_reciprocal_and_the_same_when_iterated(blocks):
+    plan = plan_of(chain(*blocks, sweep=[9, 11], conductivity=1e6))
+    model, k0 = Model(plan, plan.uniform(0)), np.array([200.0])
+    s = model.solve(k0).waves[:, :2]
+    assert distance(s, s.mT) < 1e-9
+    assert 1e-3 < 1 - np.linalg.svd(s[0])[1].max() < 0.05
+    assert distance(iterate(model, k0, 1e-8, None).response.waves[:, :2], s) < 1e-7
+
+
+def test_a_part_loses_the_same_when_it_is_reversed():
+    window, gap, narrow = iris(rect(12, 4), 1, at=[0, 1]), line(2), rect(20, 7)
+    forwards, backwards = (
+        s_of(chain(*blocks, conductivity=1e6))
+        for blocks in ([window, gap, step("WR-90", narrow)], [step(narrow, "WR-90"), gap, window])
+    )
+    assert distance(forwards, backwards[:, ::-1, ::-1]) < 1e-9
+
+
+def test_the_stated_error_covers_the_losses_truncation():
+    circuit = chain(
+        *2 * [iris(rect(6, B), 1), line(17.2)][:2], sweep=[10.3, 10.5], conductivity=1e6
+    )
+    result, finer = simulate(circuit), simulate(circuit, level=7)
+    assert result.power.absorbed.max() > 0.01
+    assert distance(result.s, finer.s) < result.error.max() < 1e-3
+
+
+def test_a_knife_edge_draws_a_warning():
+    for thickness, count in ((0, 1), (0.1, 0)):
+        circuit = chain(iris(rect(8, B), thickness), conductivity="copper")
+        assert sum("knife edge" in each for each in simulate(circuit, level=1).warnings) == count
+
+
+def test_the_shares_at_a_lossy_port_are_true_powers():
+    """A short behind no length takes next to nothing, however complex the port's impedance."""
+    filled = rect(A, B, permittivity=2, loss_tangent=0.1)
+    blocks = {"window": iris(rect(9, B), 0, filled), "end": {"type": "short", "section": filled}}
+    power = simulate(netlist(blocks, {"1": "window.1"}, [["window", "end.1"]]), level=1).power
+    assert distance(power.reflected, 1) < 1e-9
+    lossy = simulate(chain(iris(rect(9, B), 0, filled)), level=1).power
+    assert all(0 <= share.min() <= share.max() <= 1 for share in vars(lossy).values())
+
+
+def test_a_lossy_line_before_a_narrow_slot_absorbs_and_does_not_radiate():
+    slot = {"section": rect(15, 1), "at": [0, 3]}
+    slotted = {"type": "narrow-slot", "section": "WR-90", "slots": [slot]}
+    alone, behind = (
+        simulate(chain(*blocks, slotted, sweep=[9.5]), level=1).power
+        for blocks in ([], [line(2000, COPPER)])
+    )
+    passed = simulate(chain(line(2000, COPPER), sweep=[9.5])).power.transmitted[0, 0]
+    assert abs(alone.absorbed).max() < 1e-9
+    assert behind.radiated[0, 0] == pytest.approx(passed * alone.radiated[0, 0], rel=1e-3)
+    assert behind.absorbed[0, 0] > 1 - passed > 0.04

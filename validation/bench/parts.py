@@ -79,6 +79,17 @@ def grooves(scratch: Path) -> None:
     print_table("Five grooves", ["", "s", "error at the resonance", "ratio"], rows)
 
 
+def losses(scratch: Path) -> None:
+    rows = []
+    for name in ("iris-filter", "ridge-filter", "corrugated-horn", "crossed-slot-pair"):
+        perfect, copper = (
+            run(scratch, _source(name), runs=3, conductivity=metal).seconds
+            for metal in ("perfect", "copper")
+        )
+        rows.append([name, perfect, copper, copper / perfect])
+    print_table("Lossy walls, in seconds", ["part", "perfect", "copper", "ratio"], rows)
+
+
 def _iris(thickness: float, **opening: object) -> dict:
     return {"type": "iris", "section": "WR-90", "opening": opening, "thickness": thickness}
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from validation.fem import junctions, radiators, runs, tees
+from validation.fem import junctions, lossy, radiators, runs, tees
 from validation.fem.model import Case
 
 CASES: dict[str, Callable[[], Case]] = {
@@ -19,6 +19,8 @@ CASES: dict[str, Callable[[], Case]] = {
     "e-bend": runs.e_bend,
     "h-bend": runs.h_bend,
     "taper": runs.taper,
+    "copper-cavity": lossy.copper_cavity,
+    "copper-gap": lossy.copper_gap,
     "e-plane-tee": tees.e_plane_tee,
     "magic-tee": tees.magic_tee,
     "slot-coupled-tee": tees.slot_coupled_tee,

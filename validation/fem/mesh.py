@@ -31,12 +31,13 @@ def build_mesh(case: Case, layers: int) -> ng.Mesh:
 
 def build_space(case: Case, mesh: ng.Mesh, order: int, walls: Mapping[str, str]) -> ng.HCurl:
     """`order` beside the metal edges, up to two higher in the large elements."""
-    electric = ["metal", *(f"mirror_{axis}" for axis, wall in walls.items() if wall == "e")]
+    electric = [f"mirror_{axis}" for axis, wall in walls.items() if wall == "e"]
+    electric += [] if case.conductivity else ["metal"]
     space = ng.HCurl(
         mesh,
         order=order,
         dirichlet="|".join(electric),
-        complex=bool(case.sky),
+        complex=bool(case.sky or case.conductivity),
         order_policy=ng.ORDER_POLICY.VARIABLE,
     )
     sizes = np.cbrt(6 * np.array(ng.Integrate(1, mesh, element_wise=True))) / case.size

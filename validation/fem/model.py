@@ -99,7 +99,7 @@ class Case:
     through the origin by their normals, each with its wall: `e`, `m`, or `em` to solve both and
     add them up, which one plane at most may have. `window` is the open part of a metal sheet
     that fills the plane z = 0, or y = 0 under a sky. `order` and `layers` are those of the
-    stored reference.
+    stored reference. With a `conductivity` in S/m, all metal has a surface impedance.
     """
 
     name: str
@@ -116,6 +116,7 @@ class Case:
     is_curved: bool = False
     order: int = 3
     layers: int = 3
+    conductivity: float = 0.0
 
 
 def box(x: tuple[float, float], y: tuple[float, float], z: tuple[float, float]) -> occ.Solid:

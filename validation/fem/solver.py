@@ -13,6 +13,7 @@ from validation.fem.mesh import build_mesh, build_space
 from validation.fem.model import AXES, ORIGIN, TINY, Case, Mode
 
 LIGHT_SPEED = 299.792458  # mm GHz
+FREE_SPACE_IMPEDANCE = 376.730313
 GAIN = "broadside_gain"
 log = logging.getLogger(__name__)
 
@@ -80,6 +81,9 @@ class _SymmetryClass:
         self.k_squared = ng.Parameter(1.0)
         self.form = ng.BilinearForm(space, symmetric=True, condense=True)
         self.form += (ng.curl(e) * ng.curl(w) - self.k_squared * e * w) * ng.dx
+        self.wall = ng.ParameterC(0j)
+        if case.conductivity:
+            self.form += self.wall * e.Trace() * w.Trace() * ng.ds("metal")
         self.field = ng.GridFunction(space)
         log.info("%s: %d unknowns, %d port modes", case.name, space.ndof, len(self.modes))
 
@@ -107,6 +111,9 @@ class _SymmetryClass:
 
     def _responses(self, k: float) -> np.ndarray:
         self.k_squared.Set(k * k)
+        if self.case.conductivity:
+            resistance = np.sqrt(1e3 * k / (2 * self.case.conductivity * FREE_SPACE_IMPEDANCE))
+            self.wall.Set(1j * k / ((1 + 1j) * resistance))
         self.form.Assemble()
         flags = {"ordering": "metis", "refinement": 0, "symmetric": True, "iparm26": 0}
         inverse = self.form.mat.Inverse(self.space.FreeDofs(True), inverse="pardiso", flags=flags)

@@ -15,7 +15,12 @@ from crossslot.sections import Circle, Modes, Placement, Profile
 from crossslot.solvers.guide.cost import guide_cost
 from crossslot.solvers.guide.grid_lines import grid_request
 from crossslot.solvers.guide.modes import port_view
-from crossslot.solvers.guide.resolution import FEW_PASSED, SHIELDING_NEPERS, GuideRule, guide_rule
+from crossslot.solvers.guide.resolution import (
+    FEW_PASSED,
+    SHIELDING_NEPERS,
+    GuideRule,
+    guide_rule,
+)
 from crossslot.solvers.interface import (
     ApertureField,
     ApertureNeeds,
@@ -27,7 +32,7 @@ from crossslot.solvers.interface import (
     WaveNeeds,
 )
 from crossslot.solvers.part import side_length
-from crossslot.solvers.waves import EndWall, Line, Waves, cavity
+from crossslot.solvers.waves import EndWall, Line, Waves, cavity, perfect_wall
 from crossslot.structure import Terminal
 from crossslot.structure.regions import GuideRegion, PlacedAperture
 
@@ -153,7 +158,12 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
             return model
         for i, line in enumerate(lines):
             model.elements.append(Element(line, (label(2 * i, 1), label(2 * i + 1, 0))))
+        if self._has_whole_loss and len(self.region.open_ends) < 2:
+            rows = *_labels(self._in_both_ends, fields), label(0, 1), label(1, 0)
+            model.elements.append(Element(self._loss(rule, fields, waves, couplings), rows))
         for i, (source, apertures, _, _) in enumerate(discontinuities):
+            if self._has_whole_loss and isinstance(source, EndWall):
+                source = perfect_wall(source)
             ports = [label(2 * i - 1, 1)] if i else []
             ports += [label(2 * i, 0)] if i <= last else []
             if source:
@@ -216,6 +226,19 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
     @property
     def _in_both_ends(self) -> list[PlacedAperture]:
         return self.region.end_apertures(0) + self.region.end_apertures(1)
+
+    @property
+    def _has_whole_loss(self) -> bool:
+        return math.isfinite(self.region.section.conductivity) and not self.region.side_apertures
+
+    def _loss(
+        self, rule: GuideRule, fields: Fields, waves: Waves, couplings: list[Coupling]
+    ) -> Source:
+        from crossslot.solvers.losses.element import wall_loss  # most runs have perfect walls
+        from crossslot.solvers.losses.guide import LossyGuide
+
+        placed = self.placed(fields)
+        return wall_loss(LossyGuide.of(self.region, rule, self.symmetry, waves, placed, couplings))
 
     def _cavity(
         self, line: Line, between: list[Discontinuity], couplings: list[Coupling]

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from crossslot.apertures import Symmetry
+from crossslot.apertures.basis import RitzModes
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.sections import MIRROR_X, Circle, Modes, Rectangle, Section, Shape
 from crossslot.sections.circle_modes import circle_modes
 from crossslot.sections.quadrature import section_rule
-from crossslot.sections.rectangle_modes import modes_on_grid
+from crossslot.sections.rectangle_modes import RectangleModes, modes_on_grid
 from crossslot.solvers.guide.resolution import GAP_SEARCH
 from crossslot.solvers.waves import Waves
 
@@ -40,6 +41,30 @@ def first_waves(section: Section, modes: Modes, count: int, is_enclosed: bool) -
 @kept(256)
 def _first_modes(modes: Modes, count: int) -> Modes:
     return modes.select(np.arange(count))
+
+
+@kept(256)
+def modes_beyond(waves: Waves, kc_max: float, level: int, symmetry: Symmetry) -> Modes:
+    """Those that are no `waves`, by rising cut-off."""
+    shape, own = waves.section.shape, waves.modes
+    if not kc_max:
+        return own.select(np.arange(0))
+    if isinstance(shape, Rectangle) and isinstance(own, RectangleModes):
+        x, y = (
+            1 + (int(kc_max * side / math.pi) if index is None else index)
+            for side, index in zip((shape.width, shape.height), symmetry.index, strict=True)
+        )
+        modes, taken = grid_of_modes(shape, (x, y), symmetry), set(own.names)
+        is_new = np.array([name not in taken for name in modes.names], bool)
+        return modes.select(np.flatnonzero(is_new & (modes.kc <= kc_max)))
+    if isinstance(own, RitzModes):
+        from crossslot.apertures.grid.modes import GridModes, grid_modes
+
+        assert isinstance(own, GridModes)
+        modes = grid_modes(own.grid)
+    else:
+        modes = guide_modes(shape, kc_max, level, symmetry)
+    return modes.select(np.flatnonzero(modes.kc <= kc_max)[len(own) :])
 
 
 def wave_count(modes: Modes, limit: float) -> int:

@@ -1,0 +1,126 @@
+"""The element that adds to a guide all loss that its `Line` leaves out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from crossslot.caching import kept
+from crossslot.constants import Array
+from crossslot.linear_algebra import block_diagonal, real_product
+from crossslot.quadrature import lagrange
+from crossslot.solvers.losses.apertures import ApertureLoss
+from crossslot.solvers.losses.guide import LossyGuide
+from crossslot.solvers.losses.side_walls import Course, Fringe, along_walls, fringes_of
+
+
+@dataclass(frozen=True, eq=False)
+class WallLoss:
+    """Rows: the apertures' functions, the waves that enter the guide's line at its start, and those
+    that enter at its end.
+
+    `smooth` is an `ApertureLoss`, and `followed` its method. `openings` hold, for each plate, the
+    share of the waves' h . h that lies on metal, and their products `[K, M, functions]` with the
+    rest of h in its apertures.
+    """
+
+    guide: LossyGuide
+    smooth: Callable[[Array], Array]
+    fringes: list[Fringe]
+    openings: dict[int, tuple[Array, Array]]
+    size: int
+    followed: Callable[[Array, bool], Array]
+
+    @property
+    def operations(self) -> float:
+        return 20.0 * len(self.guide.wavenumbers) * self.size**3
+
+    def projected(self, rows: list[Array], columns: list[Array]) -> "WallLoss":
+        span = block_diagonal(rows[:-2])
+        values = span.T @ self.smooth(span)
+        span = self.followed(span, False)
+        return replace(
+            self,
+            smooth=values.__matmul__,
+            fringes=[each._replace(amplitudes=each.of(span)) for each in self.fringes],
+            openings={end: (metal, rest @ span) for end, (metal, rest) in self.openings.items()},
+            size=span.shape[1],
+            followed=lambda columns, _: columns,
+        )
+
+    def applied(self, k0: Array, values: Array, transposed: bool) -> Array:
+        fields, waves = np.split(values, [self.size], axis=1)
+        between, across = self._with_waves(k0)
+        own = np.einsum("fk,kfnd->fnd", self._at_nodes(k0), real_product(_Operator(self), fields))
+        rows = own + across.mT @ waves, across @ fields + between @ waves
+        return np.asarray(np.concatenate(rows, axis=1) * self._strength(k0))
+
+    def __call__(self, k0: Array) -> Array:
+        between, across = self._with_waves(k0)
+        own = np.tensordot(self._at_nodes(k0), self._values, 1)
+        return np.asarray(np.block([[own, across.mT], [across, between]]) * self._strength(k0))
+
+    @cached_property
+    def _values(self) -> Array:
+        return self.smooth(np.eye(self.size))
+
+    def _at_nodes(self, k0: Array) -> Array:
+        return lagrange(self.guide.wavenumbers**2, k0**2)
+
+    def _strength(self, k0: Array) -> Array:
+        return np.asarray(-self.guide.waves.surface_impedance(k0) / (2 * k0**2))[:, None, None]
+
+    def _with_waves(self, k0: Array) -> tuple[Array, Array]:
+        """h . h between the waves, `[F, 2M, 2M]`, and with the functions."""
+        guide, waves, at_nodes = self.guide, self.guide.waves, self._at_nodes(k0)
+        gamma, admittance = waves.actual(k0)[0], waves.admittance(k0)
+        forms, voltage = 1j * k0[:, None] * admittance, 1 / np.sqrt(admittance)
+        ways = Course(gamma, forms, voltage, 0.0), Course(gamma, forms, 0.0, voltage)
+        on_wall, others = guide.traces(waves.modes), ~np.eye(len(waves), dtype=bool)
+        products = on_wall.products(on_wall)
+        onwards = along_walls(guide, ways[0], ways[1], products) * ~waves.are_degenerate
+        first, last = (along_walls(guide, way, way, products) * others for way in ways)
+        between = np.block([[first, onwards], [onwards.mT, last]])
+        across = np.zeros((len(k0), 2 * len(waves), self.size), complex)
+        for fringe in self.fringes:
+            profile = Course.of(guide, fringe.end, at_nodes @ fringe.gamma, at_nodes @ fringe.forms)
+            with_fringe = on_wall.products(fringe.traces)
+            form = np.concatenate(
+                [along_walls(guide, way, profile, with_fringe) for way in ways], axis=1
+            )
+            across += fringe.back(form.mT, self.size).mT
+        for end, (metal, rest) in self.openings.items():
+            fields = [forms * voltage, -forms * voltage * np.exp(-gamma * guide.length)]
+            at_plate = np.concatenate(fields[:: 1 - 2 * end], axis=1)[:, :, None]
+            between += at_plate * np.tile(metal, (2, 2)) * at_plate.mT
+            across -= at_plate * np.tile(np.tensordot(at_nodes, rest, 1), (1, 2, 1))
+        return between, self.followed(across.mT, True).mT
+
+
+@dataclass(frozen=True)
+class _Operator:
+    loss: WallLoss
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.loss.guide.wavenumbers), self.loss.size, self.loss.size
+
+    @property
+    def T(self) -> "_Operator":
+        return self
+
+    def __matmul__(self, columns: Array) -> Array:
+        return self.loss.smooth(columns)
+
+
+@kept(256)
+def wall_loss(guide: LossyGuide) -> WallLoss:
+    fringes, openings = fringes_of(guide), {}
+    smooth = ApertureLoss(guide, fringes)
+    for end in (end for end in (0, 1) if guide.ends[end].has_plate):
+        amplitudes = guide.amplitudes(guide.waves.modes, end)
+        opened = smooth.opened(end, amplitudes.T)
+        metal = np.eye(len(amplitudes)) - amplitudes @ opened
+        openings[end] = metal, smooth.currents(opened[None]).mT
+    return WallLoss(guide, smooth, fringes, openings, guide.size, smooth.followed)

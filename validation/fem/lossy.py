@@ -1,0 +1,56 @@
+"""Parts of copper, with the surface impedance on all metal."""
+
+from validation.fem.model import QUARTER, A, B, Case, box, end_ports, near, span
+
+COPPER = 5.8e7
+NOTE = (
+    " All metal is copper, the leads too. The phases leave the leads out, so compare the absorbed "
+    "power, 1 - |S11|^2 - |S21|^2."
+)
+
+
+def copper_cavity() -> Case:
+    lead, width, thickness, length = 16.0, 8.0, 2.0, 16.0
+    far = length / 2 + thickness + lead
+    solid = box(span(A), span(B), span(2 * far))
+    for side in (-1, 1):
+        for x in ((-A, -width / 2), (width / 2, A)):
+            solid -= box(x, span(2 * B), span(thickness, side * (length + thickness) / 2))
+    return Case(
+        "copper-cavity",
+        solid,
+        end_ports(A, B, far, lead),
+        [10.4, 10.5],
+        lambda p: (
+            near(2 * abs(p[0]), width) and near(2 * abs(p[2]), length, length + 2 * thickness)
+        ),
+        size=4,
+        edge_size=2,
+        notes="A cavity of 16 mm in WR-90, between inductive irises 8 mm wide and 2 mm thick, with "
+        "leads of 16 mm." + NOTE,
+        mirrors={**QUARTER, "z": "em"},
+        layers=5,
+        conductivity=COPPER,
+    )
+
+
+def copper_gap() -> Case:
+    lead, gap, thickness = 9.0, 0.6, 3.0
+    far = thickness / 2 + lead
+    solid = box(span(A), span(B), span(2 * far))
+    for y in ((-B, -gap / 2), (gap / 2, B)):
+        solid -= box(span(2 * A), y, span(thickness))
+    return Case(
+        "copper-gap",
+        solid,
+        end_ports(A, B, far, lead),
+        [8.5, 10.0, 12.0],
+        lambda p: near(2 * abs(p[1]), gap) and near(2 * abs(p[2]), thickness),
+        size=4,
+        edge_size=2,
+        notes="A centred gap of 0.6 mm in a plate 3 mm thick across WR-90, with leads of 9 mm."
+        + NOTE,
+        mirrors={**QUARTER, "z": "em"},
+        layers=4,
+        conductivity=COPPER,
+    )
