@@ -188,7 +188,7 @@ def test_the_shares_at_a_lossy_port_are_true_powers():
 
 def test_a_lossy_line_before_a_narrow_slot_absorbs_and_does_not_radiate():
     slot = {"section": rect(15, 1), "at": [0, 3]}
-    slotted = {"type": "narrow-slot", "section": "WR-90", "slots": [slot]}
+    slotted = {"type": "narrow-slot", "section": "WR-90", "wall": "top", "slots": {"s": slot}}
     alone, behind = (
         simulate(chain(*blocks, slotted, sweep=[9.5]), level=1).power
         for blocks in ([], [line(2000, COPPER)])
