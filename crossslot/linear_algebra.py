@@ -45,11 +45,12 @@ class Permutation:
 
 
 def real_product(matrix: Operator, values: Array) -> Array:
-    """A real `[..., M, N]` times complex `[F, N, D]`, as `[..., F, M, D]`. NumPy would first copy
-    the matrix into a complex one, and then read it once for each frequency."""
+    """A real `[..., M, N]` times `[F, N, D]`, as `[..., F, M, D]`. For complex values NumPy
+    would first copy the matrix into a complex one, and then read it once for each frequency."""
     count, size, drives = values.shape
-    columns = np.ascontiguousarray(values.swapaxes(0, 1), complex).reshape(size, count * drives)
-    product = np.ascontiguousarray(matrix @ columns.view(float)).view(complex)
+    kind = complex if np.iscomplexobj(values) else float
+    columns = np.ascontiguousarray(values.swapaxes(0, 1), kind).reshape(size, count * drives)
+    product = np.ascontiguousarray(matrix @ columns.view(float)).view(kind)
     return np.asarray(product.reshape(*matrix.shape[:-1], count, drives).swapaxes(-3, -2))
 
 

@@ -131,6 +131,7 @@ def test_a_bends_own_modes_cross_a_gap_as_the_guides_modes_do(monkeypatch, way_i
 
 def test_a_large_aperture_radiates_alike_by_products_and_by_points(monkeypatch):
     found = []
+    monkeypatch.setattr(coupling, "_SEPARABLE_FUNCTIONS", 10**9)
     for size, routes_from in ((44, 0), (44 + 1e-9, 100)):
         monkeypatch.setattr(coupling, "_SEPARABLE_FROM", routes_from)
         apertures = {"a": {"section": rect(size, 20)}, "b": {"section": "WR-90", "at": [4, 18]}}

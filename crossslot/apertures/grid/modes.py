@@ -67,9 +67,8 @@ class GridModes(RitzModes):
         for family, members, potentials in self.by_family():
             for component, core in enumerate(cores(family, potentials, self.kc[members])):
                 in_x, in_y = family.signs(component)
-                values[component][:, members] = np.einsum(
-                    "px,xyn,py->pn", x[in_x], core, y[in_y], optimize=True
-                )
+                products = (x[in_x][:, :, None] * y[in_y][:, None]).reshape(len(points), -1)
+                values[component][:, members] = products @ core.reshape(-1, len(members))
         return values
 
 

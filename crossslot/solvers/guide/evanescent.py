@@ -72,12 +72,13 @@ class ModalForm:
         return EvanescentForm(self.squares, values, self.permittivity)
 
     def applied(self, k0: Array, values: Array, transposed: bool) -> Array:
-        at_nodes, total = _interpolation(self.squares, self.permittivity, k0), np.zeros(1)
+        at_nodes = np.real_if_close(lagrange(self.squares, self.permittivity * k0**2))
+        total = np.zeros(1)
         for weights, first, second in self.terms:
             left, right = (second, first) if transposed else (first, second)
             amplitudes = (at_nodes @ weights)[:, :, None] * real_product(right, values)
             total = total + real_product(left.T, amplitudes)
-        return total
+        return np.asarray(total * admittance_rows(k0))
 
     def __call__(self, k0: Array) -> Array:
         return self._summed(k0)

@@ -1,6 +1,5 @@
 """The element that adds to a guide all loss that its `Line` leaves out."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,8 +7,7 @@ import numpy as np
 
 from crossslot.caching import kept
 from crossslot.constants import Array
-from crossslot.linear_algebra import block_diagonal, real_product
-from crossslot.quadrature import lagrange
+from crossslot.linear_algebra import block_diagonal
 from crossslot.solvers.losses.apertures import ApertureLoss
 from crossslot.solvers.losses.guide import LossyGuide
 from crossslot.solvers.losses.side_walls import Course, Fringe, along_walls, fringes_of
@@ -20,17 +18,20 @@ class WallLoss:
     """Rows: the apertures' functions, the waves that enter the guide's line at its start, and those
     that enter at its end.
 
-    `smooth` is an `ApertureLoss`, and `followed` its method. `openings` hold, for each plate, the
-    share of the waves' h . h that lies on metal, and their products `[K, M, functions]` with the
-    rest of h in its apertures.
+    `openings` hold, for each plate, the share of the waves' h . h that lies on metal, and their
+    products `[K, M, functions]` with the rest of h in its apertures. With a `span`, the functions
+    are these combinations of the apertures' own.
     """
 
     guide: LossyGuide
-    smooth: Callable[[Array], Array]
+    apertures: ApertureLoss
     fringes: list[Fringe]
     openings: dict[int, tuple[Array, Array]]
-    size: int
-    followed: Callable[[Array, bool], Array]
+    span: Array | None = None
+
+    @property
+    def size(self) -> int:
+        return self.guide.size if self.span is None else self.span.shape[1]
 
     @property
     def operations(self) -> float:
@@ -38,45 +39,43 @@ class WallLoss:
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "WallLoss":
         span = block_diagonal(rows[:-2])
-        values = span.T @ self.smooth(span)
-        span = self.followed(span, False)
+        followed = self.apertures.followed(span) if self.span is None else span
         return replace(
             self,
-            smooth=values.__matmul__,
-            fringes=[each._replace(amplitudes=each.of(span)) for each in self.fringes],
-            openings={end: (metal, rest @ span) for end, (metal, rest) in self.openings.items()},
-            size=span.shape[1],
-            followed=lambda columns, _: columns,
+            fringes=[each._replace(amplitudes=each.of(followed)) for each in self.fringes],
+            openings={
+                end: (metal, rest @ followed) for end, (metal, rest) in self.openings.items()
+            },
+            span=span if self.span is None else self.span @ span,
         )
 
     def applied(self, k0: Array, values: Array, transposed: bool) -> Array:
+        if self.span is not None:
+            return np.asarray(self(k0) @ values)
         fields, waves = np.split(values, [self.size], axis=1)
         between, across = self._with_waves(k0)
-        own = np.einsum("fk,kfnd->fnd", self._at_nodes(k0), real_product(_Operator(self), fields))
+        own = self.apertures.applied(k0, fields)
         rows = own + across.mT @ waves, across @ fields + between @ waves
         return np.asarray(np.concatenate(rows, axis=1) * self._strength(k0))
 
     def __call__(self, k0: Array) -> Array:
         between, across = self._with_waves(k0)
-        own = np.tensordot(self._at_nodes(k0), self._values, 1)
+        own = np.tensordot(self.guide.at_nodes(k0), self._values, 1)
         return np.asarray(np.block([[own, across.mT], [across, between]]) * self._strength(k0))
 
     @cached_property
     def _values(self) -> Array:
-        return self.smooth(np.eye(self.size))
-
-    def _at_nodes(self, k0: Array) -> Array:
-        return lagrange(self.guide.wavenumbers**2, k0**2)
+        return self.apertures.between(np.eye(self.size) if self.span is None else self.span)
 
     def _strength(self, k0: Array) -> Array:
         return np.asarray(-self.guide.waves.surface_impedance(k0) / (2 * k0**2))[:, None, None]
 
     def _with_waves(self, k0: Array) -> tuple[Array, Array]:
         """h . h between the waves, `[F, 2M, 2M]`, and with the functions."""
-        guide, waves, at_nodes = self.guide, self.guide.waves, self._at_nodes(k0)
+        guide, waves, at_nodes = self.guide, self.guide.waves, self.guide.at_nodes(k0)
         gamma, admittance = waves.actual(k0)[0], waves.admittance(k0)
         forms, voltage = 1j * k0[:, None] * admittance, 1 / np.sqrt(admittance)
-        ways = Course(gamma, forms, voltage, 0.0), Course(gamma, forms, 0.0, voltage)
+        ways = Course(gamma, forms, voltage, None), Course(gamma, forms, None, voltage)
         on_wall, others = guide.traces(waves.modes), ~np.eye(len(waves), dtype=bool)
         products = on_wall.products(on_wall)
         onwards = along_walls(guide, ways[0], ways[1], products) * ~waves.are_degenerate
@@ -95,32 +94,18 @@ class WallLoss:
             at_plate = np.concatenate(fields[:: 1 - 2 * end], axis=1)[:, :, None]
             between += at_plate * np.tile(metal, (2, 2)) * at_plate.mT
             across -= at_plate * np.tile(np.tensordot(at_nodes, rest, 1), (1, 2, 1))
-        return between, self.followed(across.mT, True).mT
-
-
-@dataclass(frozen=True)
-class _Operator:
-    loss: WallLoss
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return len(self.loss.guide.wavenumbers), self.loss.size, self.loss.size
-
-    @property
-    def T(self) -> "_Operator":
-        return self
-
-    def __matmul__(self, columns: Array) -> Array:
-        return self.loss.smooth(columns)
+        if self.span is None:
+            across = self.apertures.followed(across.mT, is_transposed=True).mT
+        return between, across
 
 
 @kept(256)
 def wall_loss(guide: LossyGuide) -> WallLoss:
     fringes, openings = fringes_of(guide), {}
-    smooth = ApertureLoss(guide, fringes)
+    apertures = ApertureLoss(guide, fringes)
     for end in (end for end in (0, 1) if guide.ends[end].has_plate):
         amplitudes = guide.amplitudes(guide.waves.modes, end)
-        opened = smooth.opened(end, amplitudes.T)
+        opened = apertures.opened(end, amplitudes.T)
         metal = np.eye(len(amplitudes)) - amplitudes @ opened
-        openings[end] = metal, smooth.currents(opened[None]).mT
-    return WallLoss(guide, smooth, fringes, openings, guide.size, smooth.followed)
+        openings[end] = metal, apertures.currents(guide.wavenumbers, opened[None]).mT
+    return WallLoss(guide, apertures, fringes, openings)

@@ -10,7 +10,7 @@ import numpy as np
 from crossslot.apertures import PlacedBasis, Symmetry
 from crossslot.constants import Array
 from crossslot.network import Source
-from crossslot.quadrature import lobatto
+from crossslot.quadrature import lagrange, lobatto
 from crossslot.sections import IDENTITY, Modes
 from crossslot.solvers.guide.modes import modes_beyond
 from crossslot.solvers.guide.resolution import GuideRule
@@ -96,6 +96,10 @@ class LossyGuide:
         """The nodes in k0, at which what is smooth in frequency is known."""
         lowest, highest = self.rule.band
         return np.sqrt(lobatto(lowest**2, highest**2, self.rule.nodes if highest > lowest else 1))
+
+    def at_nodes(self, k0: Array) -> Array:
+        """`[F, K]`: the weights that interpolate between them."""
+        return lagrange(self.wavenumbers**2, k0**2)
 
     @property
     def squares(self) -> Array:

@@ -12,6 +12,9 @@ from crossslot.solvers.losses.guide import LossyGuide
 from crossslot.solvers.walls import Traces
 from crossslot.solvers.waves import overlap
 
+# Closer rates than this, over the length, would cancel to fewer digits than their mean keeps.
+_CLOSE = 1e-5
+
 
 class Fringe(NamedTuple):
     """The evanescent modes that one end sends along the walls. `gamma` and `forms` are `[K, M]`,
@@ -24,8 +27,9 @@ class Fringe(NamedTuple):
     amplitudes: Array
 
     def of(self, columns: Array) -> Array:
-        is_picked = self.amplitudes.ndim == 1
-        return np.asarray(columns[self.amplitudes] if is_picked else self.amplitudes @ columns)
+        if self.amplitudes.ndim == 1:
+            return columns[..., self.amplitudes, :]
+        return np.asarray(self.amplitudes @ columns)
 
     def back(self, values: Array, size: int) -> Array:
         """The transpose of `of`, for `[..., M, D]`."""
@@ -74,43 +78,51 @@ class Course(NamedTuple):
 
     gamma: Array
     forms: Array
-    forwards: Array | float
-    backwards: Array | float
+    forwards: Array | None
+    backwards: Array | None
 
     @classmethod
     def of(cls, guide: LossyGuide, end: int, gamma: Array, forms: Array) -> "Course":
         """With V = 1 at this end, and 0 at a wall in the other."""
-        echo = np.exp(-gamma * guide.length) * (not guide.ends[1 - end].is_open)
-        parts = 1 / (1 - echo**2), -echo / (1 - echo**2)
+        echo = np.exp(-gamma * guide.length)
+        if guide.ends[1 - end].is_open:
+            parts: tuple[Array, Array | None] = np.ones_like(echo), None
+        else:
+            parts = 1 / (1 - echo**2), -echo / (1 - echo**2)
         return cls(gamma, forms, parts[end], parts[1 - end])
 
 
 def along_walls(guide: LossyGuide, a: Course, b: Course, products: tuple[Array, Array]) -> Array:
     """`[F, Ma, Mb]`: the integral of h . h. The wall goes on beyond an open end, for all products
     that fade there."""
-    first, second, length = a.gamma[:, :, None], b.gamma[:, None], guide.length
     normal = products[0] * a.forms[:, :, None] * b.forms[:, None]
-    goes = [each.imag > each.real for each in (first, second)]
-    slower = np.where(first.real < second.real, first, second)
-    apart = (first + second - 2 * slower) * length + 1e-100
-    opposed = length * np.exp(-slower * length) * -np.expm1(-apart) / apart
-    alike = -np.expm1(-(first + second) * length) / (first + second)
-    total = np.zeros_like(alike)
+    total = np.zeros(1)
     for i, left in enumerate((a.forwards, a.backwards)):
         for j, right in enumerate((b.forwards, b.backwards)):
-            if not (np.any(left) and np.any(right)):
-                continue
-            integral = alike if i == j else opposed
-            if i == j and guide.ends[1 - i].is_open:
-                integral = np.where(goes[0] & goes[1], alike, 1 / (first + second))
-            for way, fading, coming, is_met in (
-                (i, first, second, goes[1] & ~goes[0]),
-                (j, second, first, goes[0] & ~goes[1]),
-            ):
-                if i != j and guide.ends[1 - way].is_open and is_met.any():
-                    integral = integral + is_met * np.exp(-fading * length) / np.where(
-                        is_met, fading - coming, 1
-                    )
-            weights = np.expand_dims(left + 0 * a.gamma, 2) * np.expand_dims(right + 0 * b.gamma, 1)
-            total = total + weights * integral * (products[1] + (normal if i == j else -normal))
+            if left is not None and right is not None:
+                term = _integral(guide, a.gamma[:, :, None], b.gamma[:, None], i, j)
+                term *= products[1] + normal if i == j else products[1] - normal
+                term *= left[:, :, None]
+                term *= right[:, None]
+                total = total + term
     return total
+
+
+def _integral(guide: LossyGuide, first: Array, second: Array, start: int, other: int) -> Array:
+    """Of two exponentials with these rates, which are 1 at the ends `start` and `other`."""
+    length, goes = guide.length, [each.imag > each.real for each in (first, second)]
+    echoes = np.exp(-first * length), np.exp(-second * length)
+    if start == other:
+        at_end = echoes[0] * echoes[1]
+        if guide.ends[1 - start].is_open:
+            at_end *= goes[0] & goes[1]
+        return np.asarray((1 - at_end) / (first + second))
+    apart = second - first
+    are_close = abs(apart) * length <= _CLOSE
+    integral = (echoes[0] - echoes[1]) / np.where(are_close, 1, apart)
+    np.copyto(integral, length / 2 * (echoes[0] + echoes[1]), where=are_close)
+    if guide.ends[1 - start].is_open and (is_met := goes[1] & ~goes[0]).any():
+        integral -= is_met * echoes[0] / np.where(is_met, apart, 1)
+    if guide.ends[1 - other].is_open and (is_met := goes[0] & ~goes[1]).any():
+        integral += is_met * echoes[1] / np.where(is_met, apart, 1)
+    return np.asarray(integral)
