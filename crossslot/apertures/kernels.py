@@ -192,6 +192,14 @@ def separable_form(a: Tensor, b: Tensor, kernels: Sequence[Array], weights: Arra
         fa.T @ kernel @ fb for fa, kernel, fb in zip(a.factors, kernels, b.factors, strict=True)
     ]
     rows, columns, count = a.core[..., 0].size, b.core[..., 0].size, b.core.shape[-1]
+    if (ours := _single_terms(a.core)) and (theirs := _single_terms(b.core)):
+        forms, scales = (
+            np.empty((len(weights), len(ours[0]), count), np.result_type(weights, *small)),
+            np.outer(ours[1], theirs[1]),
+        )
+        for form, whole in zip(forms, _whole_kernels(small, weights), strict=True):
+            np.multiply(whole[ours[0]].take(theirs[0], axis=1), scales, out=form)
+        return forms
     left, right = _rows_picker(a.core), _rows_picker(b.core)
     whole_cost = len(weights) * rows * columns * (weights.shape[1] + count + 60)
     stepwise_cost = weights.shape[1] * count * max(rows, columns) * (sum(a.core.shape[:-1]) + 60)
@@ -200,13 +208,20 @@ def separable_form(a: Tensor, b: Tensor, kernels: Sequence[Array], weights: Arra
     return np.array([left(applied) for applied in _axis_by_axis(small, weights, b.core)])
 
 
+def _single_terms(core: Array) -> tuple[Array, Array] | None:
+    """If each function is one term, their numbers and their coefficients."""
+    flat = core.reshape(-1, core.shape[-1])
+    if np.count_nonzero(flat) > flat.shape[1] or np.count_nonzero(flat, axis=0).max() > 1:
+        return None
+    return (flat != 0).argmax(axis=0), flat.sum(axis=0)
+
+
 def _rows_picker(core: Array) -> Callable[[Array], Array]:
     """The product with the transposed core, which only picks rows if each function is one term."""
+    if terms := _single_terms(core):
+        return lambda matrix: terms[1][:, None] * matrix[terms[0]]
     flat = core.reshape(-1, core.shape[-1])
-    if np.count_nonzero(flat, axis=0).max() > 1:
-        return _by_halves(flat) if flat.size > _LARGE_CORE else lambda matrix: flat.T @ matrix
-    picked = abs(flat).argmax(axis=0)
-    return lambda matrix: flat.sum(axis=0)[:, None] * matrix[picked]
+    return _by_halves(flat) if flat.size > _LARGE_CORE else lambda matrix: flat.T @ matrix
 
 
 def _by_halves(flat: Array) -> Callable[[Array], Array]:

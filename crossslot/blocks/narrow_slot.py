@@ -29,7 +29,7 @@ class NarrowSlot(Block):
 
     def assemble(self) -> Assembly:
         shape = self.section.shape
-        if not isinstance(shape, Rectangle) or self.section != Section(shape):
+        if not isinstance(shape, Rectangle) or self.section.materials != Section(shape).materials:
             raise mistake_at("section", cause=_needs("an empty, lossless, rectangular guide"))
         slots = {name: _slot(name, keys) for name, keys in self.slots.items()}
         if sum(len(slot.arms) for slot in slots.values()) > MOST_ARMS:
@@ -52,7 +52,7 @@ def _needs(what: str) -> str:
 
 def _slot(name: str, keys: PlacedSection) -> Slot:
     sizes = _arm_sizes(keys.section.shape)
-    if not sizes or keys.section != Section(keys.section.shape):
+    if not sizes or keys.section.materials != Section(keys.section.shape).materials:
         cause = _needs("empty rectangles and crosses with square ends")
         raise mistake_at("slots", name, "section", cause=cause)
     if len(sizes) == 1 and sizes[0][0] < sizes[0][1]:
