@@ -88,7 +88,10 @@ class Solutions:
         )
         batches = np.array_split(indices, min(count, len(indices)))
         is_large = network.memory > _SHARED_BYTES or (len(batches) == 1 and is_worth_sharing)
-        outcomes = self.cores.map(work, batches, is_large)
+        # Threads whose batches are mostly Python would only hinder each other.
+        is_mostly_python = network.operations * len(batches[0]) < network.overhead / 2
+        cores = Cores(1) if is_mostly_python else self.cores
+        outcomes = cores.map(work, batches, is_large)
         yield from ((batch, found) for found, batch in zip(outcomes, batches, strict=True))
 
     def _waves_at(self, indices: Array) -> Array | None:

@@ -65,8 +65,8 @@ class Network:
 
     @cached_property
     def overhead(self) -> float:
-        """The time that one call takes in Python, counted in operations."""
-        return 2e6 * len(self._tasks)
+        """The time that one call takes in Python, in operations. A source may tell its own."""
+        return sum(getattr(task, "overhead", 2e6) for task in self._tasks)
 
     @cached_property
     def memory(self) -> float:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class WallLoss:
     fringes: list[Fringe]
     openings: dict[int, tuple[Array, Array]]
     span: Array | None = None
+    overhead: ClassVar[float] = 4e7
 
     @property
     def size(self) -> int:
@@ -35,7 +37,7 @@ class WallLoss:
 
     @property
     def operations(self) -> float:
-        return 20.0 * len(self.guide.wavenumbers) * self.size**3
+        return 6.0 * len(self.guide.wavenumbers) * self.size**3
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "WallLoss":
         span = block_diagonal(rows[:-2])
