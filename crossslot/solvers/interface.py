@@ -40,14 +40,13 @@ class WaveNeeds(NamedTuple):
 
     Modes up to `least_cutoff` must travel as waves. With a `level`, so must the evanescent ones
     that reach a neighbour, unless that is a metal wall and the part itself `couples_to_wall`.
-    Nothing comes back from a part that `is_matched`. The guide adds the loss of `wall_length`.
+    Nothing comes back from a part that `is_matched`.
     """
 
     least_cutoff: float = 0.0
     level: int | None = None
     couples_to_wall: bool = False
     is_matched: bool = False
-    wall_length: float = 0.0
 
 
 class ApertureNeeds(NamedTuple):

@@ -24,12 +24,8 @@ class Traces(NamedTuple):
         return self.normal.T @ other.normal, self.curl.T @ other.curl
 
 
-@kept(256)
-def traces(
-    modes: Modes, outline: Outline, wavenumber: float, placement: Placement = IDENTITY
-) -> Traces:
-    """Around an `outline`, in which the modes' own is placed. The rule depends on that outline
-    alone, and on the `wavenumber` that it resolves along the walls."""
+def wall_rule(outline: Outline, wavenumber: float) -> tuple[Array, Array, Array]:
+    """Points, normals and weights around an outline, which resolve this `wavenumber` along it."""
     points, normals, weights = [], [], []
     for edge in outline.edges:
         nodes, shares = crowded(_FINEST, _POINTS_PER_FACTOR_E, 4 + edge.length * wavenumber / 2)
@@ -37,9 +33,18 @@ def traces(
         points.append(edge.points(nodes))
         normals.append(-1j * velocities / abs(velocities))
         weights.append(edge.length * shares)
-    back, roots = placement.inverse(), np.sqrt(np.concatenate(weights))[:, None]
-    along_x, along_y, curl = modes.fields(back(np.concatenate(points)))
-    normal = back.turn(np.concatenate(normals))[:, None]
+    return np.concatenate(points), np.concatenate(normals), np.concatenate(weights)
+
+
+@kept(256)
+def traces(
+    modes: Modes, outline: Outline, wavenumber: float, placement: Placement = IDENTITY
+) -> Traces:
+    """At the points of the `wall_rule` of an `outline`, in which the modes' own is placed."""
+    points, normals, weights = wall_rule(outline, wavenumber)
+    back, roots = placement.inverse(), np.sqrt(weights)[:, None]
+    along_x, along_y, curl = modes.fields(back(points))
+    normal = back.turn(normals)[:, None]
     return Traces(
         roots * (along_x * normal.real + along_y * normal.imag), roots * placement.handedness * curl
     )

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
+from scipy.special import jv, jvp, yv, yvp
 
 from crossslot import InputError, simulate
 from crossslot.analysis.cost import plan_of
@@ -77,6 +79,60 @@ def test_a_copper_cavity_has_the_textbook_quality_factor():
         (k * A * depth) ** 3 * B / (2 * np.pi**2 * resistance * walls), rel=0.02
     )
     assert abs(simulate(lossless).power.absorbed).max() < 1e-9
+
+
+def test_a_tight_bend_loses_what_its_circling_mode_does():
+    """By the power-loss method for E = R(r) exp(-j nu phi), with Bessel's functions in R."""
+    k, (inner, outer) = 2 * np.pi * 10 / LIGHT, 15 + np.array([-A, A]) / 2
+
+    def radial(nu, r, slope=0):
+        return k**slope * (
+            jvp(nu, k * r, slope) * yv(nu, k * inner) - yvp(nu, k * r, slope) * jv(nu, k * inner)
+        )
+
+    nu, r = brentq(radial, 1, 4, (outer,)), np.linspace(inner, outer, 2001)
+    value, slope = radial(nu, r), radial(nu, r, 1)
+    lids = 2 * np.trapezoid((nu * value) ** 2 / r + slope**2 * r, r)
+    sides = B * (inner * slope[0] ** 2 + outer * slope[-1] ** 2)
+    per_radian = (
+        surface_resistance(10) * (lids + sides) / (k * B * nu * np.trapezoid(value**2 / r, r))
+    )
+    bend = {"type": "bend", "section": COPPER, "plane": "H", "radius": 15}
+    short, long = (
+        simulate(chain(bend | {"angle": angle}, sweep=[10])).power.absorbed[0, 0]
+        for angle in (90, 180)
+    )
+    assert long - short == pytest.approx(per_radian * np.pi / 2, rel=0.005)
+
+
+def test_a_slow_taper_loses_what_its_local_mode_does():
+    k, zero = 2 * np.pi * 10 / LIGHT, 1.841184
+    radius = 9.5 + 7 * np.sin(np.pi * (np.arange(500) + 0.5) / 1000) ** 2
+    kc = zero / radius
+    alpha = (
+        surface_resistance(10) * (kc**2 + k**2 / (zero**2 - 1)) / (radius * k * gamma(10, kc).imag)
+    )
+    cone = {
+        "type": "taper",
+        "from": circle(9.5),
+        "to": circle(16.5),
+        "length": 300,
+        "profile": "cosine",
+    }
+    result = simulate(chain(cone, sweep=[10], conductivity=CONDUCTIVITY))
+    assert result.power.absorbed[0, 0] == pytest.approx(-np.expm1(-600 * alpha.mean()), rel=0.005)
+
+
+def test_a_taper_that_changes_nothing_is_a_lossy_line():
+    """TM11 resonates in every slice at its cut-off, and the walls couple it to TE11."""
+    rough = COPPER | {"roughness": "1 um", "permittivity": 2, "loss_tangent": 1e-4}
+    taper, straight = (
+        s_of(chain(block, modes=["TE10", "TE11", "TM11"], sweep=[11.5, 13]), level=2)
+        for block in ({"type": "taper", "from": rough, "to": rough, "length": 20}, line(20, rough))
+    )
+    assert abs(straight[:, 4, 2]).min() > 1e-4
+    assert taper[:, 4, 2] == pytest.approx(straight[:, 4, 2], rel=0.005)
+    assert taper[:, 3:, :3] == pytest.approx(straight[:, 3:, :3], abs=2e-5)
 
 
 def test_tees_and_bends_lose_as_much_as_the_lines_that_they_hold():

@@ -80,9 +80,7 @@ class DeformedGuide:
         )
         families = [[np.arange(len(segment.modes)) for segment in segments]]
         if len(segments) == 1:
-            families = [
-                [each] for each in coupled_families(forms[0][0][0], forms[0][1][0], overlaps[1])
-            ]
+            families = [[each] for each in coupled_families(forms[0], overlaps[1])]
         self.size, self.families = len(waves[0]) + len(waves[1]), []
         for members in families:
             slices, ports, rows = self._chain(segments, forms, members), [], []
@@ -122,8 +120,8 @@ class DeformedGuide:
                         degrees,
                         here,
                         length,
-                        self._along.squares,
-                        self._permittivity,
+                        self._along,
+                        self._part.face("1").section,
                     )
                 spans = [np.eye(len(members[number]))] * 2
                 for face, is_end in enumerate((i == start, i == stop - 1)):

@@ -1,35 +1,61 @@
 """Integrals over the section of a bend or a taper, for eq. (15)."""
 
+import math
 from itertools import product
 
 import numpy as np
 
+from crossslot.apertures.basis import RitzModes
 from crossslot.constants import Array
 from crossslot.sections import Modes
 from crossslot.sections.rectangle_modes import RectangleModes
 from crossslot.solvers.deformed.medium import end_scale, media, stretched
+from crossslot.solvers.walls import wall_rule
 from crossslot.structure import Bend, Taper
 
-# Of curl E and of E: matrices across the section, and their weights along the guide.
+# Of curl E, of E, and of curl E on lossy walls: matrices across, and weights along the guide.
 Forms = list[tuple[Array, Array]]
+
+# The shares of a medium that its patterns may leave out; a loss is itself a small term.
+_EXACT, _OF_A_LOSS = 1e-10, 1e-5
 
 
 def section_forms(
     part: Bend | Taper, modes: Modes, rule: tuple[Array, Array], nodes: Array
 ) -> Forms:
-    """The forms of curl E and of E, each as matrices `[R, 2M, 2M]` and their weights at `nodes`.
+    """Each as matrices `[R, 2M, 2M]` and their weights at `nodes`.
 
     curl E is the sum of (z x e_m)(V_m' - kc W_m) and of z curl(e_m) V_m.
     """
     points, weights = rule
     forms, integrate = [], _by_axes if isinstance(modes, RectangleModes) else _by_points
     for is_curl, medium in zip((True, False), media(part, points, nodes.ravel()), strict=True):
-        along, patterns = _low_rank(medium.reshape(nodes.size, -1))
-        weighted = patterns.reshape(len(patterns), -1, 3, 3) * weights[:, None, None]
-        forms.append(
-            (integrate(modes, points, weighted, is_curl), along.T.reshape(-1, *nodes.shape))
-        )
+        patterns, along = _separated(medium * weights[:, None, None], nodes, _EXACT)
+        forms.append((integrate(modes, points, patterns, is_curl), along))
+    if math.isfinite(part.face("1").section.conductivity):
+        forms.append(_wall_form(part, modes, nodes))
     return forms
+
+
+def _wall_form(part: Bend | Taper, modes: Modes, nodes: Array) -> tuple[Array, Array]:
+    """Eq. (25), on a wall whose area the map stretches by the root of det(g) n . g^-1 n."""
+    true = modes.kc[modes.is_true] if isinstance(modes, RitzModes) else modes.kc
+    points, normals, weights = wall_rule(
+        part.face("1").section.shape.outline, 2 * true.max(initial=0)
+    )
+    inverse, medium = media(part, points, nodes.ravel())
+    normal = np.column_stack([normals.real, normals.imag])
+    area = np.einsum("pi,zpij,pj->zp", normal, medium[..., :2, :2], normal) / np.linalg.det(medium)
+    patterns, along = _separated(
+        inverse * (np.sqrt(area) * weights)[..., None, None], nodes, _OF_A_LOSS
+    )
+    return _by_points(modes, points, patterns, is_curl=True), along
+
+
+def _separated(medium: Array, nodes: Array, tolerance: float) -> tuple[Array, Array]:
+    """From `[Z, P, 3, 3]`, a few patterns `[R, P, 3, 3]` and their weights at the `nodes`."""
+    along, patterns = _low_rank(medium.reshape(nodes.size, -1), tolerance)
+    return patterns.reshape(len(patterns), -1, 3, 3), along.T.reshape(-1, *nodes.shape)
 
 
 def _by_points(modes: Modes, points: Array, patterns: Array, is_curl: bool) -> Array:
@@ -72,13 +98,13 @@ def _by_axes(modes: Modes, points: Array, patterns: Array, is_curl: bool) -> Arr
     return matrices.reshape(len(patterns), 2 * len(modes), -1)
 
 
-def _low_rank(matrix: Array) -> tuple[Array, Array]:
+def _low_rank(matrix: Array, tolerance: float) -> tuple[Array, Array]:
     """Two thin factors of a wide matrix. Its column space shows in a few random combinations."""
     count = 24
     while True:
         sample = matrix @ np.random.default_rng(0).normal(size=(matrix.shape[1], count))
         columns, sizes, _ = np.linalg.svd(sample, full_matrices=False)
-        columns = columns[:, sizes > 1e-10 * sizes[0]]
+        columns = columns[:, sizes > tolerance * sizes[0]]
         if columns.shape[1] < count - 2:
             return columns, columns.T @ matrix
         count *= 2
@@ -95,10 +121,10 @@ def end_overlap(part: Bend | Taper, modes: tuple[Modes, Modes], rule: tuple[Arra
     )
 
 
-def coupled_families(curls: Array, fields: Array, overlap: Array) -> list[Array]:
+def coupled_families(forms: Forms, overlap: Array) -> list[Array]:
     count = overlap.shape[1]
     is_coupled = abs(overlap).T @ abs(overlap) > 1e-9
-    for matrices in (curls, fields):
+    for matrices, _ in forms:
         scale = np.sqrt(abs(matrices).max(axis=0).diagonal())
         is_large = abs(matrices).max(axis=0) > 1e-9 * np.outer(scale, scale)
         is_coupled |= is_large.reshape(2, count, 2, count).any(axis=(0, 2))

@@ -25,6 +25,8 @@ DEGREE = Linear(4, 1)
 SLICE_RADIANS, RADIANS_PER_CHANGE = 2.8, 3
 # Nodes in k^2 for a slice's higher resonances; each gains a factor of 14.
 SLICE_NODES = Linear(7, 1)
+# Their part in the wall's loss needs fewer.
+SLICE_WALL_NODES = Linear(2, 1)
 # Among this many modes, one whose kc is above so many k only follows the others, and is weak. Away
 # from the ends, it gets a lower degree.
 MANY_MODES, FORCED_FROM, FORCED_DEGREES_LESS = 60, 1.1, 2
@@ -62,11 +64,12 @@ WHOLE_MODE_SHARE = 0.8
 
 
 class SliceRule(NamedTuple):
-    """Elements of `degree` between `breaks` along the guide, with the nodes `squares` in k^2."""
+    """Elements of `degree` between `breaks` along the guide, with two sets of nodes in k^2."""
 
     degree: int
     breaks: Array
     squares: Array
+    wall_squares: Array
 
 
 def slice_rule(part: Bend | Taper, k0: float, kc_max: Sequence[float], level: int) -> SliceRule:
@@ -79,7 +82,8 @@ def slice_rule(part: Bend | Taper, k0: float, kc_max: Sequence[float], level: in
     inner = length * np.arange(1, count) / count
     breaks = np.concatenate([[0], thin[0], inner, length - thin[1][::-1], [length]])
     highest = abs(part.face("1").section.permittivity) * k0**2
-    return SliceRule(degree, breaks, lobatto(0, highest, SLICE_NODES(level)))
+    nodes = (lobatto(0, highest, max(count(level), 2)) for count in (SLICE_NODES, SLICE_WALL_NODES))
+    return SliceRule(degree, breaks, *nodes)
 
 
 def mode_degrees(part: Bend | Taper, rule: SliceRule, number: int, modes: Modes) -> Array:

@@ -11,7 +11,8 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.linear_algebra import block_diagonal, eigenpairs
 from crossslot.quadrature import gauss, lagrange, legendre
-from crossslot.sections import Modes
+from crossslot.sections import Modes, Section
+from crossslot.solvers.deformed.resolution import SliceRule
 
 # A resonance whose k^2 is this many times the band's highest is smooth enough to interpolate.
 _FAR = 4.0
@@ -19,29 +20,50 @@ _FAR = 4.0
 
 @dataclass(frozen=True, eq=False)
 class Slice:
-    """The form over V at both faces of a slice, real unless its filling is lossy.
+    """The form over V at both faces of a slice, real unless it is lossy.
 
     Its inner unknowns are eliminated for every frequency at once, through the resonances of the
     closed slice. The low `resonances` keep their `couplings`, a constant and a term in k^2; all
-    else has its `values` at the nodes `squares`.
+    else has its `values` at the rule's nodes. `walls` holds the integral of h . h over lossy ones,
+    between V and those resonances; it is empty for perfect metal.
     """
 
-    squares: Array
+    rule: SliceRule
     values: Array
     resonances: Array
     couplings: Array
-    permittivity: complex
+    section: Section
+    walls: Array
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "Slice":
         span = block_diagonal(rows)
-        return replace(self, values=span.T @ self.values @ span, couplings=span.T @ self.couplings)
+        whole = block_diagonal([span, np.eye(len(self.resonances))])
+        return replace(
+            self,
+            values=span.T @ self.values @ span,
+            couplings=span.T @ self.couplings,
+            walls=whole.T @ self.walls @ whole if len(self.walls) else self.walls,
+        )
 
     def __call__(self, k0: Array) -> Array:
-        squared = (self.permittivity if self.permittivity.imag else self.permittivity.real) * k0**2
-        smooth = np.tensordot(lagrange(self.squares, squared), self.values, 1)
+        permittivity = self.section.permittivity
+        squared = (permittivity if permittivity.imag else permittivity.real) * k0**2
+        smooth = np.tensordot(lagrange(self.rule.squares, squared), self.values, 1)
         coupling = self.couplings[0] - squared[:, None, None] * self.couplings[1]
-        smooth -= coupling / (self.resonances - squared[:, None, None]) @ coupling.mT
-        return smooth
+        detuning = self.resonances - squared[:, None, None]
+        if not len(self.walls):
+            smooth -= coupling / detuning @ coupling.mT
+            return smooth
+        loss = np.tensordot(lagrange(self.rule.wall_squares, squared), self.walls, 1)
+        loss, n = (
+            loss * (1j * self.section.surface_impedance(k0) / k0)[:, None, None],
+            smooth.shape[1],
+        )
+        coupling = coupling + loss[:, :n, n:]
+        inside = loss[:, n:, n:] + detuning * np.eye(len(self.resonances))
+        return np.asarray(
+            smooth + loss[:, :n, :n] - coupling @ np.linalg.solve(inside, coupling.mT)
+        )
 
 
 def build_slice(
@@ -50,8 +72,8 @@ def build_slice(
     degrees: Array,
     forms: list[tuple[Array, Array]],
     length: float,
-    squares: Array,
-    permittivity: complex,
+    rule: SliceRule,
+    section: Section,
 ) -> Slice:
     """`degrees` are those along the guide, for each of the `members`."""
     nodes, weights = gauss(forms[0][1].shape[1])
@@ -66,9 +88,11 @@ def build_slice(
     # Each kind of unknown is a sum of (function of z) times (rows of the section's form, scaled).
     curl_terms = [[(dv, first, ones), (v, second, ones)], [(slopes, tm, -modes.kc[members][tm])]]
     field_terms = [[(v, first, ones)], [(slopes, second[tm], ones[tm])]]
-    stiffness, mass = (
+    stiffness, mass, *on_walls = (
         _assembled(across[:, both[:, None], both], along * weights * length, terms)
-        for (across, along), terms in zip(forms, (curl_terms, field_terms), strict=True)
+        for (across, along), terms in zip(
+            forms, (curl_terms, field_terms, curl_terms), strict=False
+        )
     )
     faces = 2 * count
     is_kept = np.append(
@@ -77,14 +101,28 @@ def build_slice(
     inner = np.flatnonzero(is_kept)[faces:]
     resonances, shapes = eigenpairs(*(each[np.ix_(inner, inner)] for each in (stiffness, mass)))
     couplings = np.array([each[:faces, inner] @ shapes for each in (stiffness, mass)])
-    near, values = int(np.searchsorted(resonances, _FAR * squares[-1])), []
-    for square in squares:
+    near, values = int(np.searchsorted(resonances, _FAR * rule.squares[-1])), []
+    for square in rule.squares:
         far = (couplings[0, :, near:] - square * couplings[1, :, near:]) / np.sqrt(
             resonances[near:] - square
         )
         values.append(stiffness[:faces, :faces] - square * mass[:faces, :faces] - far @ far.T)
+    walls = []
+    for square in rule.wall_squares if on_walls else ():
+        fields = np.zeros((len(stiffness), faces + near))
+        far = (square * couplings[1, :, near:] - couplings[0, :, near:]) / (
+            resonances[near:] - square
+        )
+        fields[:faces, :faces] = np.eye(faces)
+        fields[inner] = np.hstack([shapes[:, near:] @ far.T, shapes[:, :near]])
+        walls.append(fields.T @ (on_walls[0] @ fields))
     return Slice(
-        squares, np.array(values), resonances[:near], couplings[..., :near].copy(), permittivity
+        rule,
+        np.array(values),
+        resonances[:near],
+        couplings[..., :near].copy(),
+        section,
+        np.array(walls),
     )
 
 

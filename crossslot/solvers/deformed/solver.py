@@ -13,7 +13,6 @@ from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Element, Label, Source, Wave, matrix_of
 from crossslot.sections import Circle, Modes, Rectangle
-from crossslot.solvers.deformed.medium import path_length
 from crossslot.solvers.deformed.resolution import (
     ERROR_RATIO_WITHOUT_LAYERS,
     INNER_WAVES,
@@ -51,7 +50,6 @@ class DeformedSolver(PartSolver):
     name = "bend or taper"
     precedence = 0
     is_reciprocal = True
-    is_lossless = True  # the guides on both sides have its materials
 
     @classmethod
     def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
@@ -71,9 +69,12 @@ class DeformedSolver(PartSolver):
     def uniform_size(self, axis: int) -> float | None:
         return self.common_size(axis)
 
+    @property
+    def is_lossless(self) -> bool:
+        return self._part.face("1").section.is_lossless
+
     def wave_needs(self, terminal: Terminal, level: int) -> WaveNeeds:
-        needs = super().wave_needs(terminal, level)
-        return needs._replace(couples_to_wall=True, wall_length=path_length(self._part) / 2)
+        return super().wave_needs(terminal, level)._replace(couples_to_wall=True)
 
     @property
     def error_ratio(self) -> float:

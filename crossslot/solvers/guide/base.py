@@ -256,7 +256,6 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
     def _lines(self, rule: GuideRule, waves: Waves, between: list[Discontinuity]) -> list[Line]:
         region, last = self.region, len(between) - 2
         walls = [(each.stop - each.start) / 2 for each in between]
-        walls[0], walls[-1] = (needs.wall_length if needs else 0.0 for needs in rule.ends)
         is_matched = [bool(needs and needs.is_matched) for needs in rule.ends]
         is_lossy = math.isfinite(region.section.conductivity)
         return [
