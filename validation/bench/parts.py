@@ -81,7 +81,13 @@ def grooves(scratch: Path) -> None:
 
 def losses(scratch: Path) -> None:
     rows = []
-    for name in ("iris-filter", "ridge-filter", "corrugated-horn", "crossed-slot-pair"):
+    for name in (
+        "crossed-slot-pair",
+        "iris-filter",
+        "potter-horn",
+        "ridge-filter",
+        "corrugated-horn",
+    ):
         perfect, copper = (
             run(scratch, _source(name), runs=3, conductivity=metal).seconds
             for metal in ("perfect", "copper")

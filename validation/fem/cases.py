@@ -21,6 +21,7 @@ CASES: dict[str, Callable[[], Case]] = {
     "taper": runs.taper,
     "copper-cavity": lossy.copper_cavity,
     "copper-gap": lossy.copper_gap,
+    "copper-slot": lossy.copper_slot,
     "e-plane-tee": tees.e_plane_tee,
     "magic-tee": tees.magic_tee,
     "slot-coupled-tee": tees.slot_coupled_tee,

@@ -1,6 +1,6 @@
 """Parts of copper, with the surface impedance on all metal."""
 
-from validation.fem.model import QUARTER, A, B, Case, box, end_ports, near, span
+from validation.fem.model import QUARTER, A, B, Case, box, end_ports, inside, near, span
 
 COPPER = 5.8e7
 NOTE = (
@@ -52,5 +52,27 @@ def copper_gap() -> Case:
         + NOTE,
         mirrors={**QUARTER, "z": "em"},
         layers=4,
+        conductivity=COPPER,
+    )
+
+
+def copper_slot() -> Case:
+    lead, length, width, thickness = 12.0, 15.0, 1.0, 1.5
+    far = thickness / 2 + lead
+    solid = box(span(length), span(width), span(thickness))
+    for z in ((-far, -thickness / 2), (thickness / 2, far)):
+        solid += box(span(A), span(B), z)
+    return Case(
+        "copper-slot",
+        solid,
+        end_ports(A, B, far, lead),
+        [9.5, 10.0],
+        lambda p: inside(p, A, B) and near(2 * abs(p[2]), thickness),
+        size=4,
+        edge_size=1.5,
+        notes="A centred, resonant slot of 15 x 1 mm in a plate 1.5 mm thick across WR-90, with "
+        "leads of 12 mm." + NOTE,
+        mirrors={**QUARTER, "z": "em"},
+        layers=5,
         conductivity=COPPER,
     )

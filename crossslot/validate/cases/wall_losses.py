@@ -105,4 +105,9 @@ CASES = (
     Case(
         "copper-gap", "A thick E-plane iris of copper", partial(_absorption_checks, "copper-gap", 5)
     ),
+    Case(
+        "copper-slot",
+        "A resonant slot in a copper plate",
+        partial(_absorption_checks, "copper-slot", 5),
+    ),
 )
