@@ -7,7 +7,7 @@ import numpy as np
 from crossslot.assembly import Model, Response
 from crossslot.constants import Array
 from crossslot.errors import Problem
-from crossslot.results.result import Power
+from crossslot.results.result import Absorbed, Power
 
 
 def channel_constants(model: Model, k0: Array) -> tuple[Array, Array]:
@@ -62,6 +62,16 @@ def power_shares(model: Model, k0: Array, response: Response) -> Power:
             for share in (reflected, listed - reflected, unlisted, rest, radiated)
         )
     )
+
+
+def absorbed_by_block(model: Model, k0: Array, response: Response) -> Absorbed | None:
+    """As shares of the available power, like the `power_shares`."""
+    if not model.absorption.blocks:
+        return None
+    count = response.waves.shape[2]
+    propagates = k0[:, None] > cutoff_wavenumbers(model)
+    real = np.cos(np.angle(channel_constants(model, k0)[1])) * propagates
+    return Absorbed(model.absorption.blocks, response.absorbed.real * real[:, :count, None])
 
 
 def port_warnings(

@@ -149,6 +149,7 @@ def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Resul
         else None,
         far_field=far_field,
         apertures=apertures,
+        absorbed=ports.absorbed_by_block(model, k0, response),
         excitation=netlist.excitation,
         limiting_block=limiting_block,
         warnings=tuple(

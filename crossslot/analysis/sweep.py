@@ -133,7 +133,7 @@ class Sweep:
     def _store(self, batch: Array, response: Response) -> None:
         if not self._shapes:
             self._shapes = [part.shape[1:] for part in response]
-            self._scales = [1.0, 1.0, max(float(np.linalg.norm(response.fields)), 1.0)]
+            self._scales = [1.0, 1.0, max(float(np.linalg.norm(response.fields)), 1.0), 1.0]
             self._values = np.zeros((len(self.k0), sum(map(math.prod, self._shapes))), complex)
         self._values[batch] = np.hstack(
             [

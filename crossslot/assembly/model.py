@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crossslot.apertures import build_basis
+from crossslot.assembly.absorption import Absorption, power_entering
 from crossslot.assembly.plan import Levels, Plan
 from crossslot.constants import Array
 from crossslot.network import Label, Network, ProjectedNetwork, Source
 from crossslot.network.elements import power_taken
 from crossslot.solvers import ApertureField, Feed, RegionModel
+from crossslot.solvers.interface import Solved
 from crossslot.solvers.waves import Waves
 from crossslot.structure import Terminal
 from crossslot.structure.regions import Region
@@ -25,11 +27,13 @@ class Response(NamedTuple):
 
     `waves` `[F, rows, N]` leave in the listed modes, then in the others that may propagate.
     `radiation` is `[F, N, N]`, and `fields` `[F, functions, N]` those of the first radiator.
+    `absorbed` is `[F, N, blocks]`.
     """
 
     waves: Array
     radiation: Array
     fields: Array
+    absorbed: Array
 
 
 class Channel(NamedTuple):
@@ -94,6 +98,7 @@ class Model:
             if solver.radiates_its_loss
             for terminal in region.terminals
         ]
+        self.absorption = Absorption(plan, self.regions, feeds)
         self._ports = [feeds[port.terminals[0]] for port in plan.layout.ports]
         self.channels, self._selector = self._outputs()
         self.network = Network(
@@ -136,8 +141,11 @@ class Model:
         count, network = len(self.plan.circuit.labels), (reduced or self).network
         drives = self._selector[:count].T
         radiating = [reduced.elements[each] if reduced else each for each in self._radiating]
-        for source in {each.source for each in radiating} - known.keys():
+        counterparts = reduced.elements if reduced else {}
+        absorbing = [counterparts.get(each, each) for each in self.absorption.elements]
+        for source in {each.source for each in radiating + absorbing} - known.keys():
             known[source] = source(k0)
+        wanted |= {"everywhere": True} if self.absorption.blocks else {}
         try:
             matrix, unknowns = network.solve(k0, drives, known, **wanted)
         except np.linalg.LinAlgError:  # a mode that no port can reach resonates exactly here
@@ -155,8 +163,9 @@ class Model:
             self._selector @ leaving,
             np.zeros((len(k0), count, count))
             + power_taken(radiating, known, unknowns)
-            + sum(_power_entering(feed, k0, unknowns) for feed in self._radiating_feeds),
+            + sum(power_entering(feed, k0, unknowns) for feed in self._radiating_feeds),
             np.concatenate([np.zeros((len(k0), 0, count)), *fields], axis=1),
+            self.absorption(Solved(k0, unknowns, known, counterparts), count),
         )
         return response, unknowns
 
@@ -177,11 +186,3 @@ class Model:
         for row, (port, _, mode) in zip(selector, listed + others, strict=True):
             row[starts[port] + mode] = self._ports[port].signs[mode]
         return listed + others, selector
-
-
-def _power_entering(feed: Feed, k0: Array, unknowns: Unknowns) -> Array:
-    """`[F, N, N]`: the Hermitian part of I^H V, by eq. (3)."""
-    root = np.sqrt(feed.waves.admittance(k0))[:, :, None]
-    entering, leaving = unknowns[feed.label], unknowns[feed.label.opposite]
-    power = ((entering - leaving) * root).conj().mT @ ((entering + leaving) / root)
-    return np.asarray(power + power.conj().mT) / 2

@@ -13,11 +13,11 @@ table_option = click.option(
     "--table",
     "-t",
     type=click.Choice(
-        ["s", "power", "active", "antenna", "pattern", "slots"], case_sensitive=False
+        ["s", "power", "losses", "active", "antenna", "pattern", "slots"], case_sensitive=False
     ),
     default="s",
-    help="S-parameters (the default), where the power goes, active reflection, antenna figures, "
-    "the far field, or slot amplitudes.",
+    help="S-parameters (the default), where the power goes, what each block absorbs, active "
+    "reflection, antenna figures, the far field, or slot amplitudes.",
 )
 phi_option = click.option(
     "--phi", type=float, metavar="DEGREES", help="Take the antenna figures in this plane."
@@ -38,6 +38,7 @@ def columns_of(
     builders = {
         "s": lambda: tables.polar_columns(result, chosen_entries(result.ports, entries, port)),
         "power": lambda: tables.power_columns(result, port),
+        "losses": lambda: tables.loss_columns(result, port),
         "active": lambda: tables.active_columns(result, drive),
         "antenna": lambda: tables.antenna_columns(result, drive, phi),
         "pattern": lambda: tables.pattern_columns(result, drive),

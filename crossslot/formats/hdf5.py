@@ -10,7 +10,7 @@ import numpy as np
 
 from crossslot.formats.container import Field, damaged, read_container, refusal, write_container
 from crossslot.results.drive import active_reflection, driven_pattern
-from crossslot.results.result import Apertures, FarField, Power, Result
+from crossslot.results.result import Absorbed, Apertures, FarField, Power, Result
 
 BY_PORT = ("frequency", "ports")
 MATRIX = ("frequency", "to_port", "from_port")
@@ -33,6 +33,8 @@ LAYOUT = SWEEP_LAYOUT | {
     "radiation": Field(MATRIX, "1", "R, with a^H R a the radiated power", complex),
     "excitation": Field(("ports",), "1", "incident waves of the netlist's excitation", complex),
     **{f"power/{f.name}": Field(BY_PORT, "1", f"share of power, {f.name}") for f in fields(Power)},
+    "absorbed/blocks": Field(("absorbed/blocks",), "", "block that may absorb", str),
+    "absorbed/shares": Field((*BY_PORT, "absorbed/blocks"), "1", "share of power, absorbed"),
     "far_field/theta": Field(ANGLES[:1], "degree", "angle from the radiator's +z"),
     "far_field/phi": Field(ANGLES[1:], "degree", "angle from the radiator's +x"),
     "far_field/gain": Field(BY_PORT + ANGLES, "1", "realised gain"),
@@ -58,7 +60,7 @@ DERIVED_LAYOUT = {
 
 ARRAYS = ("frequency", "s", "ports", "error", "cutoff", "propagation", "impedance")
 OPTIONAL_ARRAYS = ("radiation", "excitation")
-GROUPS = {"power": Power, "far_field": FarField, "apertures": Apertures}
+GROUPS = {"power": Power, "far_field": FarField, "apertures": Apertures, "absorbed": Absorbed}
 SCALARS = {"accuracy": float, "solves": int, "level": int}
 SCALARS |= dict.fromkeys(("title", "netlist", "limiting_block", "program_version"), str)
 

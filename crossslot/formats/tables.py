@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from crossslot.errors import InputError
 from crossslot.formats.atomic import write_file
 from crossslot.results.antenna import antenna_figures
 from crossslot.results.drive import Drive, active_reflection, aperture_amplitudes, driven_pattern
@@ -44,6 +45,21 @@ def active_columns(result: Result, drive: Drive) -> Columns:
 def power_columns(result: Result, port: int) -> Columns:
     shares = {name: values[:, port] for name, values in vars(result.power).items()}
     return {"frequency_hz": result.frequency, **shares}
+
+
+def loss_columns(result: Result, port: int) -> Columns:
+    """One row a frequency and block."""
+    if result.absorbed is None:
+        raise InputError(
+            "the result has no absorbed power by block: its netlist has nothing lossy, such as a "
+            "'conductivity', or an older crossslot wrote it"
+        )
+    shares = result.absorbed.shares[:, port]
+    return {
+        "frequency_hz": np.repeat(result.frequency, shares.shape[1]),
+        "block": np.tile(result.absorbed.blocks, len(shares)),
+        "absorbed": shares.ravel(),
+    }
 
 
 def antenna_columns(result: Result, drive: Drive, phi: float | None = None) -> Columns:

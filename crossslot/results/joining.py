@@ -23,6 +23,7 @@ def joined(parts: Sequence[Result]) -> Result:
         power=_concatenated(powers, list(vars(powers[0]))),
         far_field=_concatenated([part.far_field for part in parts], ("e_theta", "e_phi")),
         apertures=_concatenated([part.apertures for part in parts], ("amplitudes",)),
+        absorbed=_concatenated([part.absorbed for part in parts], ("shares",)),
         limiting_block=worst.limiting_block,
         warnings=tuple(warnings.values()),
         solves=sum(part.solves for part in parts),

@@ -54,6 +54,14 @@ class Power:
 
 
 @dataclass(frozen=True, eq=False)
+class Absorbed:
+    """The parts `[F, N, B]` of `Power.absorbed` that the lossy `blocks` take."""
+
+    blocks: tuple[str, ...]
+    shares: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """`s` is `[F, to, from]`, and `error` `[F]` the estimate of its largest error.
 
@@ -86,6 +94,7 @@ class Result:
     netlist: str = ""
     overrides: Mapping[str, str] = field(default_factory=dict)
     program_version: str = __version__
+    absorbed: Absorbed | None = None
 
     @property
     def is_accurate(self) -> bool:

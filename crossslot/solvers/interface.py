@@ -1,15 +1,17 @@
 """What the assembly asks of a solver, and what it hands to one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
 
 from crossslot.apertures import Basis, PlacedBasis, Symmetry
 from crossslot.apertures.needs import GridRequest
 from crossslot.constants import Array
 from crossslot.levels import Geometric, LevelRange
-from crossslot.network import Element, Label
+from crossslot.network import Element, Label, Source
 from crossslot.sections import Modes
 from crossslot.solvers.band import Band
 from crossslot.solvers.waves import Waves
@@ -101,15 +103,40 @@ class Radiation(ABC):
         """The names, centres and amplitudes that a result's `apertures` hold."""
 
 
+class Solved(NamedTuple):
+    """A network's `unknowns` `[F, size, D]`, and the `matrices` of some sources. If the network was
+    reduced, each element has one of the `counterparts` in it."""
+
+    k0: Array
+    unknowns: Mapping[Label, Array]
+    matrices: Mapping[Source, Array]
+    counterparts: Mapping[Element, Element]
+
+    def values(self, element: Element) -> list[Array]:
+        """Under each of its labels."""
+        return [self.unknowns[label] for label in self.counterparts.get(element, element).labels]
+
+    def product(self, element: Element, values: list[Array]) -> list[Array]:
+        """What the element adds to each label's rows."""
+        matrix = self.matrices[self.counterparts.get(element, element).source]
+        rows = [matrix @ np.concatenate(values[len(element.rows) :] or values, axis=1)]
+        if element.columns:
+            rows.append(matrix.mT @ np.concatenate(values[: len(element.rows)], axis=1))
+        ends = np.cumsum([each.shape[1] for each in values[:-1]], dtype=int)
+        return np.split(np.concatenate(rows, axis=1), ends, axis=1)
+
+
 @dataclass
 class RegionModel:
     """A region's `elements`, the `feeds` at its open ends, and the `waves` on each link that it has
-    made, by which two levels are compared."""
+    made, by which two levels are compared. `absorption` shares the power `[F, D]` that it takes
+    among its blocks; without one, its owner takes all."""
 
     elements: list[Element] = field(default_factory=list)
     feeds: dict[Terminal, Feed] = field(default_factory=dict)
     waves: dict[Hashable, Waves] = field(default_factory=dict)
     radiation: Radiation | None = None
+    absorption: Callable[[Solved, Array], Mapping[str, Array]] | None = None
 
 
 class Solver(ABC, Generic[Kind, Rule]):
@@ -171,6 +198,11 @@ class Solver(ABC, Generic[Kind, Rule]):
     def is_analytic(self) -> bool:
         """False for tabulated data, which no rational model of a sweep may smooth over."""
         return True
+
+    @property
+    def may_absorb(self) -> bool:
+        """Whether a result lists the power that it takes."""
+        return not (self.is_lossless or self.radiates_its_loss)
 
     @property
     def radiates_its_loss(self) -> bool:

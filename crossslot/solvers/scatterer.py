@@ -33,6 +33,10 @@ class ScattererSolver(PartSolver):
         return self._part.is_analytic
 
     @property
+    def may_absorb(self) -> bool:
+        return not self.radiates_its_loss
+
+    @property
     def radiates_its_loss(self) -> bool:
         return self._part.radiates
 

@@ -126,6 +126,8 @@ class _Tracer:
             length=chain.length,
             ends=(first, last),
             guides=tuple(part for name in names if isinstance(part := parts[name], Guide)),
+            guide_owners=tuple(map(self.circuit.owner, names)),
+            end_owners=tuple(self.circuit.owner(end.part) for end in chain.ends),
         )
         for end, open_end in enumerate(region.ends):
             if not open_end:

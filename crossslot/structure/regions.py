@@ -59,6 +59,11 @@ class Region(ABC):
         """For a message, such as 'a guide'."""
 
     @property
+    def absorbers(self) -> tuple[str, ...]:
+        """The blocks, beside its owner, that its loss may belong to."""
+        return ()
+
+    @property
     def open_ends(self) -> tuple[OpenEnd, ...]:
         """Where it feeds another region with its own modes."""
         return ()
@@ -97,12 +102,20 @@ class Region(ABC):
 
 @dataclass(eq=False, kw_only=True)
 class GuideRegion(Region):
-    """`guides` in a row, from z = 0 to `length`. An end that is not open is a metal wall."""
+    """`guides` in a row, from z = 0 to `length`. An end that is not open is a metal wall.
+    The guides and the ends belong to the blocks `guide_owners` and `end_owners`."""
 
     section: Section
     length: float
     ends: tuple[OpenEnd | None, OpenEnd | None]
     guides: tuple[Guide, ...]
+    guide_owners: tuple[str, ...]
+    end_owners: tuple[str, ...]
+
+    @property
+    def absorbers(self) -> tuple[str, ...]:
+        walls = (owner for owner, end in zip(self.end_owners, self.ends, strict=True) if not end)
+        return (*self.guide_owners, *walls)
 
     @property
     def description(self) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crossslot.results.result import Apertures, FarField, Power, Result
+from crossslot.results.result import Absorbed, Apertures, FarField, Power, Result
 
 
 def random_result(count=2, points=5, **changes):
@@ -53,6 +53,7 @@ def full_result():
     e_theta, e_phi = random.normal(size=(2, 3, 2, 7, 4, 2)) @ [1, 1j]
     return replace(
         base,
+        absorbed=Absorbed(("iris.1", "line"), np.linspace(0, 0.1, 12).reshape(3, 2, 2)),
         radiation=np.eye(2) - base.s.conj().swapaxes(1, 2) @ base.s,
         far_field=FarField(np.linspace(0, 90, 7), np.arange(4) * 90.0, e_theta, e_phi),
         apertures=Apertures(

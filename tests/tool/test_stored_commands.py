@@ -31,7 +31,7 @@ def test_show_prints_the_chosen_entry_at_the_chosen_point(crossslot):
     )
 
 
-@pytest.mark.parametrize("table", ["s", "power", "active", "antenna", "pattern", "slots"])
+@pytest.mark.parametrize("table", ["s", "power", "losses", "active", "antenna", "pattern", "slots"])
 def test_every_table_is_the_same_as_text_json_and_csv(crossslot, table):
     columns = json.loads(crossslot(f"show a.h5 -t {table} --drive p2 --json").stdout)
     crossslot(f"export a.h5 -t {table} --drive p2 -o a.csv")

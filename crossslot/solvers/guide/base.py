@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from crossslot.apertures import PlacedBasis
 from crossslot.apertures.needs import GridRequest
+from crossslot.constants import Array
 from crossslot.levels import LevelRange
 from crossslot.network import Element, Label, Source, Wave
 from crossslot.sections import Circle, Modes, Placement, Profile
+from crossslot.solvers.guide.absorption import GuideAbsorption
 from crossslot.solvers.guide.cost import guide_cost
 from crossslot.solvers.guide.grid_lines import grid_request
 from crossslot.solvers.guide.modes import port_view
@@ -36,8 +38,9 @@ from crossslot.solvers.waves import EndWall, Line, Waves, cavity, perfect_wall
 from crossslot.structure import Terminal
 from crossslot.structure.regions import GuideRegion, PlacedAperture
 
-if TYPE_CHECKING:  # most runs have no grid, and are spared its modules
+if TYPE_CHECKING:  # most runs have neither grids nor lossy walls, and are spared their modules
     from crossslot.apertures.grid.families import Grid
+    from crossslot.solvers.losses.element import WallLoss
 
 Fields = Mapping[int, ApertureField]
 Coupling = tuple[Source | None, PlacedAperture, PlacedAperture]
@@ -155,12 +158,23 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         lines = self._lines(rule, waves, discontinuities)
         if closed := self._cavity(lines[0], discontinuities, couplings):
             model.elements.append(Element(closed, _labels(self._in_both_ends, fields)))
+            model.absorption = GuideAbsorption(self.region)
             return model
-        for i, line in enumerate(lines):
-            model.elements.append(Element(line, (label(2 * i, 1), label(2 * i + 1, 0))))
+        along = [
+            (Element(line, (label(2 * i, 1), label(2 * i + 1, 0))), discontinuities[i].stop)
+            for i, line in enumerate(lines)
+        ]
+        model.elements += [element for element, _ in along]
+        model.absorption = GuideAbsorption(self.region, along, _metal_of(discontinuities))
         if self._has_whole_loss and len(self.region.open_ends) < 2:
+            loss = self._loss(rule, fields, waves, couplings)
             rows = *_labels(self._in_both_ends, fields), label(0, 1), label(1, 0)
-            model.elements.append(Element(self._loss(rule, fields, waves, couplings), rows))
+            model.elements.append(Element(loss, rows))
+            metal = {end: share for end, (share, _) in loss.openings.items()}
+            at_start = len(_labels(self.region.end_apertures(0), fields))
+            model.absorption = GuideAbsorption(
+                self.region, along, metal, model.elements[-1], at_start
+            )
         for i, (source, apertures, _, _) in enumerate(discontinuities):
             if self._has_whole_loss and isinstance(source, EndWall):
                 source = perfect_wall(source)
@@ -233,7 +247,7 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
 
     def _loss(
         self, rule: GuideRule, fields: Fields, waves: Waves, couplings: list[Coupling]
-    ) -> Source:
+    ) -> "WallLoss":
         from crossslot.solvers.losses.element import wall_loss  # most runs have perfect walls
         from crossslot.solvers.losses.guide import LossyGuide
 
@@ -283,6 +297,16 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
 def is_enclosed(rule: GuideRule) -> bool:
     """Whether no wave leaves for good."""
     return not any(needs and needs.is_matched for needs in rule.ends)
+
+
+def _metal_of(discontinuities: list[Discontinuity]) -> dict[int, Array]:
+    """The waves' products over each end's lossy plate."""
+    walls = discontinuities[0].source, discontinuities[-1].source
+    return {
+        end: wall.metal
+        for end, wall in enumerate(walls)
+        if isinstance(wall, EndWall) and wall.metal is not None
+    }
 
 
 def _labels(apertures: Sequence[PlacedAperture], fields: Fields) -> tuple[Label, ...]:
