@@ -43,6 +43,14 @@ def test_two_irises_in_one_guide_lose_what_each_does_alone():
     assert both["b0"] == pytest.approx(passed * first.power.absorbed[0, 0], rel=0.06)
 
 
+@pytest.mark.parametrize("leads", [(60, 0), (4, 20)])
+def test_an_iris_between_lines_takes_all_that_it_loses_without_them(leads):
+    plate, options = iris(rect(9, 4), 1, at=[4, 2]), {"sweep": [10], "conductivity": CONDUCTIVITY}
+    alone = simulate(chain(plate, **options), level=1).power.absorbed[0, 0]
+    between = by_block(chain(line(leads[0]), plate, line(leads[1]), **options), level=1)
+    assert between["b1"] == pytest.approx(alone, rel=0.01)
+
+
 def test_a_mirrored_circuit_has_mirrored_shares():
     blocks = [iris(circle(4), 1, at=[2, 0]), line(3), line(12), iris(rect(9, 6), 0.5)]
     forwards, backwards = (
