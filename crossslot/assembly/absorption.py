@@ -39,23 +39,32 @@ class Absorption:
         for region, model in self._regions.items():
             total = np.zeros(powers.shape[:2])
             total += sum(_through_apertures(solved, each) for each in _with_apertures(model))
-            total += sum(self._entering(solved, terminal) for terminal in region.terminals)
-            total -= sum(self._entering(solved, end.terminal) for end in region.open_ends)
+            total += sum(self._entering(solved, each).sum(axis=1) for each in region.terminals)
+            for end in region.open_ends:
+                leaving = self._entering(solved, end.terminal)
+                total -= leaving.sum(axis=1)
+                fading = self._fade_outside(solved.k0, end.terminal)
+                powers[:, :, place[region.fringe_owner]] += np.sum(leaving * fading, axis=1)
             shares = model.absorption(solved, total) if model.absorption else {region.owner: total}
             for name, share in shares.items():
                 powers[:, :, place[name]] += share
         return powers
 
     def _entering(self, solved: Solved, terminal: Terminal) -> Array:
-        """A part that is matched has its waves normalised to the real walls' admittance. What
-        fades beyond a port has not left, but is lost by the block before it."""
-        feed, fed, k0 = self._feeds[terminal], self._plan.layout.fed[terminal], solved.k0
-        waves, is_matched = feed.waves, self._plan.solvers[fed].wave_needs(terminal, 0).is_matched
-        flows = _flows(feed, (waves.actual if is_matched else waves.ideal)(k0)[1], solved.unknowns)
-        powers = (flows[0].conj() * flows[1]).real
-        if fed in self._plan.layout.ports:
-            powers *= (k0[:, None] * waves.section.refractive_index > waves.modes.kc)[:, :, None]
-        return np.asarray(powers.sum(axis=1))
+        """`[F, M, N]`. A matched part has its waves normalised to the real walls' admittance."""
+        feed, solver = self._feeds[terminal], self._plan.solvers[self._plan.layout.fed[terminal]]
+        constants = (
+            feed.waves.actual if solver.wave_needs(terminal, 0).is_matched else feed.waves.ideal
+        )
+        currents, voltages = _flows(feed, constants(solved.k0)[1], solved.unknowns)
+        return np.asarray((currents.conj() * voltages).real)
+
+    def _fade_outside(self, k0: Array, terminal: Terminal) -> Array:
+        """`[F, M, 1]`: the waves that cross an external port below their cut-off. Their power has
+        not left, but is lost in the walls there."""
+        waves, layout = self._feeds[terminal].waves, self._plan.layout
+        fades = k0[:, None] * waves.section.refractive_index <= waves.modes.kc
+        return np.asarray(fades[:, :, None] & (layout.fed[terminal] in layout.ports))
 
 
 def power_entering(feed: Feed, k0: Array, unknowns: Mapping[Label, Array]) -> Array:

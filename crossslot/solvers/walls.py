@@ -1,5 +1,6 @@
 """The magnetic field of a guide's modes on its side walls."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from crossslot.sections import IDENTITY, Modes, Outline, Placement
 
 # A wall's rule reaches this share of an edge from its corners, with so many points for a factor e.
 _FINEST, _POINTS_PER_FACTOR_E = 1e-6, 2.0
+# Its evenly spread points come in steps, so that walls share their rules.
+_STEP = 12
 
 
 class Traces(NamedTuple):
@@ -28,7 +31,8 @@ def wall_rule(outline: Outline, wavenumber: float) -> tuple[Array, Array, Array]
     """Points, normals and weights around an outline, which resolve this `wavenumber` along it."""
     points, normals, weights = [], [], []
     for edge in outline.edges:
-        nodes, shares = crowded(_FINEST, _POINTS_PER_FACTOR_E, 4 + edge.length * wavenumber / 2)
+        even = _STEP * math.ceil((4 + edge.length * wavenumber / 2) / _STEP)
+        nodes, shares = crowded(_FINEST, _POINTS_PER_FACTOR_E, even)
         velocities = edge.velocities(nodes) + 0 * nodes
         points.append(edge.points(nodes))
         normals.append(-1j * velocities / abs(velocities))

@@ -64,6 +64,11 @@ class Region(ABC):
         return ()
 
     @property
+    def fringe_owner(self) -> str:
+        """The block whose evanescent field reaches its open ends."""
+        return self.owner
+
+    @property
     def open_ends(self) -> tuple[OpenEnd, ...]:
         """Where it feeds another region with its own modes."""
         return ()
@@ -116,6 +121,13 @@ class GuideRegion(Region):
     def absorbers(self) -> tuple[str, ...]:
         walls = (owner for owner, end in zip(self.end_owners, self.ends, strict=True) if not end)
         return (*self.guide_owners, *walls)
+
+    @property
+    def fringe_owner(self) -> str:
+        if self.side_apertures:
+            pairs = zip(self.guide_owners, self.guides, strict=True)
+            return next(owner for owner, guide in pairs if guide.openings)
+        return self.owner if all(self.ends) else self.end_owners[int(bool(self.ends[0]))]
 
     @property
     def description(self) -> str:
