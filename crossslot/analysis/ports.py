@@ -47,8 +47,7 @@ def power_shares(model: Model, k0: Array, response: Response) -> Power:
     A lossy port has a complex impedance Z, and a wave there carries |b|^2 Re Z / |Z|.
     """
     count = response.waves.shape[2]
-    propagates = k0[:, None] > cutoff_wavenumbers(model)
-    turn = np.exp(1j * np.angle(channel_constants(model, k0)[1])) * propagates
+    turn = _admittance_phases(model, k0)
     real, own = turn.real, np.arange(count)
     leaving = abs(response.waves) ** 2 * real[:, :, None] * real[:, None, :count]
     reflected = abs(1 - (1 - response.waves[:, own, own]) * (real * turn)[:, :count]) ** 2
@@ -58,7 +57,7 @@ def power_shares(model: Model, k0: Array, response: Response) -> Power:
     rest = 1 - listed - unlisted - radiated
     return Power(
         *(
-            share * propagates[:, :count]
+            share * (turn[:, :count] != 0)
             for share in (reflected, listed - reflected, unlisted, rest, radiated)
         )
     )
@@ -68,10 +67,14 @@ def absorbed_by_block(model: Model, k0: Array, response: Response) -> Absorbed |
     """As shares of the available power, like the `power_shares`."""
     if not model.absorption.blocks:
         return None
-    count = response.waves.shape[2]
+    real = _admittance_phases(model, k0).real[:, : response.waves.shape[2], None]
+    return Absorbed(model.absorption.blocks, response.absorbed.real * real)
+
+
+def _admittance_phases(model: Model, k0: Array) -> Array:
+    """`[F, channels]`: Y / |Y|, or 0 below cut-off."""
     propagates = k0[:, None] > cutoff_wavenumbers(model)
-    real = np.cos(np.angle(channel_constants(model, k0)[1])) * propagates
-    return Absorbed(model.absorption.blocks, response.absorbed.real * real[:, :count, None])
+    return np.asarray(np.exp(1j * np.angle(channel_constants(model, k0)[1])) * propagates)
 
 
 def port_warnings(

@@ -140,8 +140,8 @@ class Model:
     ) -> tuple[Response, Unknowns]:
         count, network = len(self.plan.circuit.labels), (reduced or self).network
         drives = self._selector[:count].T
-        radiating = [reduced.elements[each] if reduced else each for each in self._radiating]
         counterparts = reduced.elements if reduced else {}
+        radiating = [counterparts.get(each, each) for each in self._radiating]
         absorbing = [counterparts.get(each, each) for each in self.absorption.elements]
         for source in {each.source for each in radiating + absorbing} - known.keys():
             known[source] = source(k0)

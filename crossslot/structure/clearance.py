@@ -53,6 +53,12 @@ def _measured(region: Region) -> dict[PlacedAperture, Clearance]:
     return found
 
 
+def box_gap(a: tuple[complex, complex], b: tuple[complex, complex]) -> float:
+    """Between two boxes in a plane, each given by its lowest and its highest corner."""
+    beyond = b[0] - a[1], a[0] - b[1], 0j
+    return math.hypot(max(side.real for side in beyond), max(side.imag for side in beyond))
+
+
 def box_gaps(box: Array, boxes: Array) -> Array:
     beyond = np.maximum(boxes[..., 0] - box[:, 1], box[:, 0] - boxes[..., 1])
     return np.asarray(np.linalg.norm(np.maximum(beyond, 0), axis=1))

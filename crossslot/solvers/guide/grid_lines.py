@@ -7,6 +7,7 @@ from functools import partial
 from crossslot.apertures.needs import GridLine, GridLines, GridRequest
 from crossslot.sections import Outline, Placement, Profile
 from crossslot.sections.curves import Edge
+from crossslot.structure.clearance import box_gap
 from crossslot.structure.regions import GuideRegion, PlacedAperture
 
 # Another aperture's edge gets a line if it is nearer than this share of the aperture's size.
@@ -96,9 +97,5 @@ def _jutting_corners(outline: Outline) -> Iterator[complex]:
 
 def _lateral_gap(outline: Outline, edge: Edge) -> float:
     """From the edge to the outline's bounding box."""
-    low, high = outline.bounds
-    xs, ys = (edge.start.real, edge.end.real), (edge.start.imag, edge.end.imag)
-    return math.hypot(
-        max(min(xs) - high.real, low.real - max(xs), 0),
-        max(min(ys) - high.imag, low.imag - max(ys), 0),
-    )
+    xs, ys = sorted((edge.start.real, edge.end.real)), sorted((edge.start.imag, edge.end.imag))
+    return box_gap(outline.bounds, (complex(xs[0], ys[0]), complex(xs[1], ys[1])))

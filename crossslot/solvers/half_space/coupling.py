@@ -23,6 +23,7 @@ from crossslot.sections import IDENTITY, Placement
 from crossslot.sections.circle_modes import CircleModes
 from crossslot.solvers.band import Band
 from crossslot.solvers.half_space.resolution import WIDE_KERNEL_WAVES, HalfSpaceRule
+from crossslot.structure.clearance import box_gap
 
 # In radians across an aperture, or in functions of two rectangles; both routes give the same.
 _SEPARABLE_FROM, _SEPARABLE_FUNCTIONS = 12, 120
@@ -207,11 +208,6 @@ def widest_gap(a: PlacedBasis, b: PlacedBasis) -> tuple[Placement, float]:
         options.append((turn, box_gap(outlines[0].bounds, outlines[1].bounds)))
     best = max(options, key=lambda option: option[1])
     return best if best[1] > 1.2 * options[0][1] else options[0]
-
-
-def box_gap(a: tuple[complex, complex], b: tuple[complex, complex]) -> float:
-    beyond = b[0] - a[1], a[0] - b[1], 0j
-    return math.hypot(max(side.real for side in beyond), max(side.imag for side in beyond))
 
 
 def _own_gap(a: Basis, b: Basis, placement: Placement) -> float:
