@@ -14,8 +14,9 @@ _COST_PER_LEVEL = 3.0
 # Groups whose gain for their cost is within this factor go together. That saves rounds, and the
 # last fine model then serves as the next coarse one.
 _ALIKE = 4.0
-# But none goes along whose error is below this share of the accuracy.
-_ALONG = 0.25
+# But none goes along whose error is below this share of the accuracy, or that would take that many
+# times as long as the step itself.
+_ALONG, _DEAREST_ALONG = 0.25, 2.5
 
 
 def groups_to_refine(
@@ -53,9 +54,8 @@ def groups_to_refine(
     # A group that needs fewer steps than others, and is costlier, waits for its turn. By then it
     # may prove not to be needed.
     is_leading = steps == steps.max()
-    return np.asarray(
-        is_leading | is_alike | (steps > 0) & (seconds < seconds[is_leading].sum() + overhead)
-    )
+    share = seconds / (seconds[is_leading].sum() + overhead)
+    return np.asarray(is_leading | is_alike & (share < _DEAREST_ALONG) | (steps > 0) & (share < 1))
 
 
 def seconds_to_reach(errors: Array, ratios: Array, seconds: Array, accuracy: float) -> float:

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.linear_algebra import real_product
 from crossslot.sections import IDENTITY, Modes, Outline, Placement
+
+if TYPE_CHECKING:
+    from crossslot.apertures.rim import Rim
 
 # How e_x, e_y and curl e change under the mirrors in x and y, for a mode of parity +1.
 _COMPONENT_PARITY = np.array([[-1, 1], [1, -1], [-1, -1]])
@@ -81,6 +84,11 @@ class Basis(ABC):
     @abstractmethod
     def static_forms(self) -> StaticForms:
         """With the kernel 1/(2 pi R) of a half-space at zero frequency."""
+
+    @property
+    def rim(self) -> "Rim | None":
+        """Of its `modes`, if they come from a mesh."""
+        return None
 
     def unmixed(self, overlap: Array) -> Array:
         """From `[M, N]` products with the functions, those with their orthonormal `modes`."""

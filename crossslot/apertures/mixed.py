@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from crossslot.apertures.kernels import Tensor
 from crossslot.apertures.spans import Span
 from crossslot.constants import Array
 from crossslot.sections import Modes, Placement
+
+if TYPE_CHECKING:
+    from crossslot.apertures.rim import Rim
 
 
 class MixedBasis(Basis):
@@ -29,6 +33,10 @@ class MixedBasis(Basis):
         return StaticForms(
             *(self.combinations.T @ form @ self.combinations for form in self.parent.static_forms)
         )
+
+    @property
+    def rim(self) -> "Rim | None":
+        return self.parent.rim
 
     def unmixed(self, overlap: Array) -> Array:
         return np.asarray(np.linalg.lstsq(self.mixture.T, overlap.T)[0].T)

@@ -10,9 +10,11 @@ from crossslot.apertures.basis import StaticForms
 from crossslot.apertures.layers import MetalEdges
 from crossslot.apertures.rectilinear import grid_lines, grid_static_forms
 from crossslot.apertures.resolution import MeshedRule
+from crossslot.apertures.rim import Rim, rim_of
 from crossslot.apertures.sampled import SampledBasis
 from crossslot.apertures.two_range import two_range_static_forms
 from crossslot.constants import Array
+from crossslot.parallel import spread
 from crossslot.sections import Modes, Outline
 from crossslot.sections.elements.families import Family, Problem, families
 from crossslot.sections.elements.modes import ElementModes
@@ -37,14 +39,13 @@ class ProfileBasis(SampledBasis):
                 return grid_static_forms(self.modes, self.rule.gaussian_step)
         return two_range_static_forms(self.modes, self.rule.grid_step)
 
+    @cached_property
+    def rim(self) -> Rim:
+        return rim_of(self.modes, self.rule.rates[-1])
+
     def products(self, modes: Modes) -> Array:
-        """Over the symmetry sector alone, and on this mesh's own points."""
-        points, weights, samples = self.modes.space.quadrature(0)
-        ours, theirs = self.modes.sampled(samples)[:2] * weights[:, None], modes.fields(points)[:2]
-        is_alike = (modes.parity[:, None] == self.modes.parity).all(axis=2)
-        return np.asarray(
-            (theirs.mT @ ours).sum(axis=0) * is_alike * 2 ** sum(self.outline.mirrors)
-        )
+        assert isinstance(modes, ElementModes)
+        return self.modes.products(modes)
 
     def samples(self, density: float, is_smooth: bool) -> tuple[Array, Array]:
         """The last smooth ones are kept, as several projections ask for the same."""
@@ -80,7 +81,7 @@ def layered_modes(
             problem.extended(np.hstack([-kc * family.is_te * low, curls])),
         )
 
-    return ElementModes.gather(space, list(map(solved, wanted)), 1e-9)
+    return ElementModes.gather(space, spread(solved, wanted), 1e-9)
 
 
 def _ritz_vectors(problem: Problem, low: Array, candidates: Array) -> tuple[Array, Array, Array]:

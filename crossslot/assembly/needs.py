@@ -49,6 +49,7 @@ def with_media(
         needs,
         wavenumber=k0 * max(indices),
         true_modes=max(each.true_modes for each in asked.values()),
+        is_integrated=any(each.integrates for each in asked.values()),
         is_sharp=needs.is_sharp or max(wide, default=0) > _DENSER * min(indices),
     )
 

@@ -53,10 +53,12 @@ class WaveNeeds(NamedTuple):
 
 class ApertureNeeds(NamedTuple):
     """What a region asks of an aperture's functions: waves in a medium of this
-    `refractive_index`, and the true modes of the aperture's shape up to the kc `true_modes`."""
+    `refractive_index`, and the true modes of the aperture's shape up to the kc `true_modes`.
+    Unless it `integrates` a Green's function over them, they cost far less."""
 
     refractive_index: float = 1.0
     true_modes: float = 0.0
+    integrates: bool = True
 
 
 @dataclass(frozen=True)

@@ -6,22 +6,29 @@ import numpy as np
 import pytest
 
 from crossslot import simulate
-from crossslot.sections import Circle, Profile
-from tests.physics.structures import chain, circle, distance, iris, line, netlist, s_of, step
+from crossslot.sections import Circle, Profile, Rectangle
+from tests.physics.structures import chain, circle, distance, iris, line, netlist, rect, s_of, step
 from validation import round_chain
 
 
-def meshed(thing):
+def meshed(thing, is_chosen=lambda shape: isinstance(shape, Circle)):
     """The same, with every circle disguised as any other outline."""
-    if isinstance(thing, Circle):
+    if is_chosen(thing):
         return Profile(thing.outline)
     if isinstance(thing, tuple):
-        return tuple(map(meshed, thing))
+        return tuple(meshed(each, is_chosen) for each in thing)
     if hasattr(thing, "__dataclass_fields__"):
-        return replace(
-            thing, **{name: meshed(getattr(thing, name)) for name in thing.__dataclass_fields__}
-        )
+        names = thing.__dataclass_fields__
+        return replace(thing, **{name: meshed(getattr(thing, name), is_chosen) for name in names})
     return thing
+
+
+def with_meshed_opening(circuit):
+    def is_opening(shape):
+        return isinstance(shape, Circle | Rectangle) and shape != Circle(0.012)
+
+    parts = {name: meshed(part, is_opening) for name, part in circuit.circuit.parts.items()}
+    return replace(circuit, circuit=replace(circuit.circuit, parts=parts))
 
 
 def by_the_general_solvers(circuit, **settings):
@@ -114,3 +121,19 @@ def test_a_long_groove_in_which_no_mode_of_the_order_crosses():
     result = simulate(chain(iris(circle(14.39), 13.65, circle(11.49)), sweep=[9.5, 12]))
     pieces = [round_chain.Piece(*size) for size in ((11.49, 0), (14.39, 13.65), (11.49, 0))]
     assert distance(result.s[:, :, 0], round_chain.chain(pieces, [9.5, 12], 8)) < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("opening", "placing"),
+    [
+        (circle(11.95), {}),
+        (circle(9), {}),
+        (rect(12, 6), {"at": [2, 3], "angle": 25}),
+    ],
+)
+def test_a_rim_gives_what_closed_forms_give(opening, placing):
+    """The first opening hugs the wall, and reflects only 1e-3."""
+    plate = chain(iris(opening, 2, circle(12), **placing), modes=["TE11", "TE11s"], sweep=[9, 12.5])
+    by_rim, special = simulate(with_meshed_opening(plate), level=2), simulate(plate, level=3)
+    reflection = abs(special.s[:, 0, 0]).max()
+    assert 1e-9 < distance(by_rim.s, special.s) < min(0.005 * reflection, by_rim.error.max())

@@ -15,6 +15,7 @@ from crossslot.sections.outline import Outline, intersection
 
 Boundary = Literal["metal", "x", "y"]
 Key = tuple[int, int]
+_SMALLEST_TOOTH = 0.2
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,10 @@ def _corner_sizes(outline: Outline, tolerance: float) -> list[tuple[complex, flo
             abs(angle - math.pi) < 1e-6
             and not math.isclose(before.sweep / before.length, after.sweep / after.length)
         ):
-            scale = min(before.length, after.length, outline.area / outline.perimeter)
+            width = outline.area / outline.perimeter
+            scale = min(before.length, after.length, width)
+            # Layers along the metal follow the width, and do little for a small tooth in it.
+            scale *= max(scale / width, _SMALLEST_TOOTH) if power < 1 else 1
             sizes.append((after.start, 4 * scale * (30 * tolerance) ** (0.5 / power)))
     return sizes
 

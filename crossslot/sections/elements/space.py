@@ -154,6 +154,11 @@ class Space:
         back = np.argsort(np.argsort(owner, kind="stable"))
         return Samples(*(part[back] for part in _stacked(found)))
 
+    def on_side(self, side: Side, along: Array) -> Samples:
+        """At these values of the u or v that runs along it."""
+        across = np.full(len(along), float(side.number % 2))
+        return self._sample(side.patch, *(along, across)[:: 1 - 2 * (side.number // 2)])[0]
+
     def matrix(self, samples: Samples, part: int) -> sparse.csr_array:
         """`[P, nodes]`: the values (`part` 1), or the derivatives by x (2) or y (3)."""
         count, width = samples.nodes.shape

@@ -2,6 +2,13 @@
 
 from crossslot.solvers.guide.any_section import ModalSolver, ThickWallSolver
 from crossslot.solvers.guide.rectangular import RectangularSolver, UniformSolver
-from crossslot.solvers.guide.round import RoundSolver
+from crossslot.solvers.guide.round import RoundCavitySolver, RoundSolver
 
-SOLVERS = (ModalSolver, RoundSolver, RectangularSolver, UniformSolver, ThickWallSolver)
+SOLVERS = (
+    ModalSolver,
+    RoundCavitySolver,
+    RoundSolver,
+    RectangularSolver,
+    UniformSolver,
+    ThickWallSolver,
+)

@@ -19,6 +19,7 @@ from crossslot.solvers.guide.resolution import (
     series_limit,
     wave_reach,
 )
+from crossslot.solvers.interface import ApertureNeeds
 from crossslot.solvers.waves import end_wall_of
 from crossslot.structure.regions import GuideRegion, PlacedAperture, Region
 
@@ -74,12 +75,25 @@ class ThickWallSolver(GuideSolver):
             )
         )
 
+    def aperture_needs(self, aperture: PlacedAperture, rule: GuideRule) -> ApertureNeeds:
+        return super().aperture_needs(aperture, rule)._replace(integrates=False)
+
     def interior(self, rule: GuideRule, fields: Fields) -> Interior:
         basis = fields[self.region.apertures[0].index].basis
         return series_interior(self, rule, fields, basis.modes, has_all_modes=basis.has_grid)
 
     def grid(self, rule: GuideRule, fields: Fields) -> "Grid | None":
         return getattr(fields[self.region.apertures[0].index].basis.modes, "grid", None)
+
+
+def series_of(
+    solver: GuideSolver, rule: GuideRule, modes: Modes, is_complete: bool = False
+) -> ModalSeries:
+    permittivity, limit = solver.region.section.permittivity, rule.wave_limit
+    split = int((modes.kc <= limit).sum()) if is_complete else wave_count(modes, limit)
+    return ModalSeries(
+        modes, split, permittivity, solver.closed_length, SeriesRule.of(rule), is_complete
+    )
 
 
 def series_interior(
@@ -91,12 +105,8 @@ def series_interior(
     has_all_modes: bool = False,
 ) -> Interior:
     """See `ModalSeries`. If a guide `has_all_modes` of a grid, no overlap with all is formed."""
-    section, limit = solver.region.section, rule.wave_limit
-    split = int((modes.kc <= limit).sum()) if is_complete else wave_count(modes, limit)
-    series = ModalSeries(
-        modes, split, section.permittivity, solver.closed_length, SeriesRule.of(rule), is_complete
-    )
-    waves = first_waves(section, modes, split, is_enclosed(rule))
+    series = series_of(solver, rule, modes, is_complete)
+    waves = first_waves(solver.region.section, modes, series.split, is_enclosed(rule))
     by_grid = solver.grid_coupler(rule, fields, waves.modes)
 
     def coupling(a: PlacedBasis, b: PlacedBasis, is_across: bool, is_filled: bool) -> Source | None:

@@ -5,15 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from crossslot.apertures import Basis, PlacedBasis, StaticForms
+from crossslot.apertures import Basis, PlacedBasis
 from crossslot.apertures.basis import plane_forms
 from crossslot.apertures.kernels import bounded_spreads
 from crossslot.caching import kept
 from crossslot.constants import Array
+from crossslot.quadrature import gauss
 from crossslot.sections import Modes
 from crossslot.solvers.guide.evanescent import EvanescentForm
 from crossslot.solvers.guide.resolution import SERIES_TERMS_PER_SPREAD, SeriesRule
 from crossslot.solvers.waves import EndWall, Waves, overlap
+
+# They integrate exp(-x^2) up to x = 4 within 1e-10.
+_SPREAD_NODES = 14
 
 
 @dataclass(frozen=True)
@@ -39,24 +43,33 @@ def series_coupling(
 
     An end `is_filled` if `a` and `b` are one aperture that takes all of it.
     """
+    echo = by_other_end(series, a, b, is_across)
+    if is_across:
+        return echo
+    alone = semi_infinite(replace(series, length=math.inf), a, b, is_filled)
+    return replace(alone, values=alone.values + echo.values) if echo else alone
+
+
+def by_other_end(
+    series: ModalSeries, a: PlacedBasis, b: PlacedBasis, is_across: bool
+) -> EvanescentForm | None:
+    """What the guide's finite length adds to `semi_infinite`."""
     kernel = series.rule.kernel
     squares = kernel.squares(series.permittivity)
     reach = math.hypot((kernel.decay + 2) / series.length, math.sqrt(squares[-1]))
     crossing = slice(series.split, int(np.searchsorted(series.modes.kc, reach)))
-    alone = None if is_across else _semi_infinite(replace(series, length=math.inf), a, b, is_filled)
     if crossing.stop <= crossing.start:
-        return alone
+        return None
     first, second = (overlap(series.modes, placed)[crossing] for placed in (a, b))
     gamma, forms = modal_forms(series.modes, crossing, squares)
     echo = np.exp(-gamma * series.length)
     # -csch between the two ends, and coth - 1 between apertures in one end.
     factors = 2 * (-echo if is_across else echo**2) / -np.expm1(-2 * gamma * series.length)
-    values = _summed(first, forms * factors, second)
-    return EvanescentForm(squares, values + alone.values if alone else values, series.permittivity)
+    return EvanescentForm(squares, _summed(first, forms * factors, second), series.permittivity)
 
 
 @kept(256)
-def _semi_infinite(
+def semi_infinite(
     series: ModalSeries, a: PlacedBasis, b: PlacedBasis, is_filled: bool
 ) -> EvanescentForm:
     """Between apertures in one end, as if there were no other; that serves any length."""
@@ -101,16 +114,16 @@ def _summed(first: Array, factors: Array, second: Array) -> Array:
     if max(np.count_nonzero(part, axis=1).max(initial=0) for part in (first, second)) > 1:
         return np.asarray((first.T * factors[:, None]) @ second)
     # A basis's own modes meet one function each.
-    values = np.zeros((first.shape[1], second.shape[1], len(factors)))
-    places = abs(first).argmax(axis=1), abs(second).argmax(axis=1)
-    np.add.at(values, places, (factors * first.sum(axis=1) * second.sum(axis=1)).T)
-    return np.ascontiguousarray(values.transpose(2, 0, 1))
+    values = np.zeros((len(factors), first.shape[1], second.shape[1]))
+    places = np.arange(len(factors))[:, None], abs(first).argmax(axis=1), abs(second).argmax(axis=1)
+    np.add.at(values, places, factors * first.sum(axis=1) * second.sum(axis=1))
+    return values
 
 
 def _endless_form(series: ModalSeries, a: PlacedBasis, b: PlacedBasis, squares: Array) -> Array:
     """The sum over all higher modes, of which only the first are known, eq. (10).
 
-    In the static 1/kc, as a sum of Gaussians, the known modes give all the wide ones. The narrow
+    In 1/gamma, as a sum of Gaussians, the known modes give all the wide ones. The narrow
     ones see the guide as a half-space, but for a wall's share that vanishes with their spread.
     """
     modes, split, rule = series.modes, series.split, series.rule
@@ -118,9 +131,15 @@ def _endless_form(series: ModalSeries, a: PlacedBasis, b: PlacedBasis, squares: 
     kc, spread = modes.kc, rule.spread / modes.kc.max()
     # The wall's share d(s) = p s + q s^2 is fitted at two spreads, and integrated from 0.
     samples, sample_weights = spread * np.array([1, 1.5]), spread * np.array([5 / 6, -2 / 9])
-    factors = np.array([math.erfc(value * spread) for value in kc]) / kc - 1 / kc
-    factors += 2 / math.sqrt(math.pi) * sample_weights @ np.exp(-(np.outer(samples, kc) ** 2))
-    forms = (modes.is_te * kc**2 - squares[:, None]) * factors
+    nodes, shares = gauss(_SPREAD_NODES)
+    spreads, weights = (
+        np.append(spread * nodes, samples),
+        np.append(spread * shares, -sample_weights),
+    )
+    gaussians = np.exp(-(kc**2 - squares[:, None])[:, :, None] * spreads**2)
+    forms = (
+        (squares[:, None] - modes.is_te * kc**2) * (gaussians @ weights) * 2 / math.sqrt(math.pi)
+    )
     forms[:, split:] += modal_forms(modes, slice(split, None), squares)[1]
     density = SERIES_TERMS_PER_SPREAD / spread
     divisions = [basis.plain_divisions(at, density, rule.terms) for basis, at in (a, b)]
@@ -130,15 +149,11 @@ def _endless_form(series: ModalSeries, a: PlacedBasis, b: PlacedBasis, squares: 
     ]
     finest = min(span.finest for projection in projections for span in projection.spans)
     narrow, weights = bounded_spreads(finest / 4, spread, rule.kernel.step)
+    spreads, weights = np.append(narrow, samples), np.append(weights, -sample_weights)
     local = plane_forms(
-        projections[0],
-        projections[1],
-        np.append(narrow, samples),
-        np.append(weights, -sample_weights)[None],
+        projections[0], projections[1], spreads, weights * np.exp(np.outer(squares, spreads**2))
     )
-    values = _summed(first, forms, second) + StaticForms(local.curls[0], local.fields[0]).at(
-        squares
-    )
+    values = _summed(first, forms, second) + local.at(squares)
     if a == b:
         values += a.basis.correction(a.placement, divisions[0], rule.kernel.step).at(squares)
     return np.asarray(values)

@@ -52,6 +52,14 @@ HUGGING_SHARE, HUGGING_GAP, HUGGING_ERROR = 0.25, 0.01, Geometric(1.2e-3, 0.7)
 # this share, the general solver is quicker.
 NARROWEST_ROUND_GAP = 2e-5
 
+# For a meshed aperture in a round guide, modes up to this many times the waves' kc count exactly.
+RIM_OVER_WAVES = Geometric(1.6, 1.1)
+# The others are resolvents, with rates from this share of that kc to so many times the aperture's
+# highest.
+RIM_RATES = 0.25, 4.0
+# The azimuthal orders of a wall that the aperture hugs. The error falls as their 2.3rd power.
+RIM_ORDERS = Geometric(70, 1.6)
+
 # A row of sines reaches this many times the waves' kc, and that many times the thinnest layer's.
 # That layer's rate grows far faster than the factor falls, and it holds ever less energy.
 ROW_OVER_WAVES, ROW_OVER_LAYERS = Geometric(6.0, 1.35), Geometric(2.6, 0.7)
@@ -98,6 +106,32 @@ class SeriesRule:
         return cls(rule.kernel, SERIES_SPREAD(rule.level), SERIES_TERMS(rule.level))
 
 
+@dataclass(frozen=True)
+class RimRule:
+    """Modes up to `last_wave` are left out, and those up to `known` count exactly."""
+
+    kernel: KernelRule
+    last_wave: float
+    known: float
+    most_orders: float
+
+    @classmethod
+    def of(cls, rule: GuideRule, level: int, last_wave: float) -> "RimRule":
+        kernel, known = KernelRule.at(rule.kernel.band, level), RIM_OVER_WAVES(level)
+        return cls(kernel, last_wave, known * rule.wave_limit, RIM_ORDERS(level))
+
+    def rates(self, highest: float) -> Array:
+        first, last = RIM_RATES[0] * self.known, RIM_RATES[1] * max(highest, 10 * self.known)
+        count = math.ceil(math.log(last / first) * self.kernel.nepers / math.pi**2)
+        return np.geomspace(first, last, count + 1)
+
+    def orders(self, radius: float, gap: float) -> int:
+        """Across a `gap` to the wall, the order m returns as (1 - gap / radius)^2m."""
+        fading = -2 * math.log1p(-min(max(gap / radius, 1e-9), 0.99))
+        most = self.most_orders + self.known * radius
+        return 3 + math.ceil(min(most, self.kernel.nepers / fading))
+
+
 def guide_rule(
     region: GuideRegion,
     band: Band,
@@ -141,15 +175,16 @@ def wave_reach(rule: GuideRule) -> float:
     return 1.03 * GAP_SEARCH * rule.wave_limit
 
 
+def crossing_reach(outline: Outline, rule: GuideRule, length: float) -> float:
+    """The kc of enough modes to cross `length`."""
+    most = max(_series_cutoff(outline, rule.level), SERIES_OVER_WAVES(rule.level) * rule.wave_limit)
+    return max(min(rule.kernel.decay / length, most) if length else most, wave_reach(rule))
+
+
 def series_limit(region: GuideRegion, rule: GuideRule, length: float) -> float:
     """The kc of enough modes to cross `length`, and to see the walls from an aperture."""
-    most = max(
-        _series_cutoff(region.section.shape.outline, rule.level),
-        SERIES_OVER_WAVES(rule.level) * rule.wave_limit,
-    )
-    if all(aperture.is_whole for aperture in region.apertures):
-        return max(min(rule.kernel.decay / length, most), wave_reach(rule))
-    return most
+    is_filled = all(aperture.is_whole for aperture in region.apertures)
+    return crossing_reach(region.section.shape.outline, rule, length if is_filled else 0.0)
 
 
 def _series_cutoff(outline: Outline, level: int) -> float:
