@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 from crossslot.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from crossslot.analysis.field import Field as Field
+    from crossslot.analysis.field import solve_field as solve_field
     from crossslot.analysis.simulate import simulate as simulate
     from crossslot.errors import InputError as InputError
     from crossslot.formats.hdf5 import read_result as read_result
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from crossslot.studies.specifications import check_specifications as check_specifications
 
 _HOMES = {
+    "Field": "analysis.field",
     "InputError": "errors",
     "Netlist": "netlist",
     "Result": "results.result",
@@ -37,6 +40,7 @@ _HOMES = {
     "parse_netlist": "netlist",
     "read_result": "formats.hdf5",
     "simulate": "analysis",
+    "solve_field": "analysis.field",
     "to_network": "formats.touchstone_writer",
     "write_result": "formats.hdf5",
 }

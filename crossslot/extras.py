@@ -8,7 +8,13 @@ import sys
 from crossslot.errors import InputError
 from crossslot.shipped import PACKAGE
 
-EXTRAS = {"matplotlib": "plot", "distributed": "cluster", "skrf": "rf", "ngsolve": "fem"}
+EXTRAS = {
+    "matplotlib": "plot",
+    "distributed": "cluster",
+    "skrf": "rf",
+    "ngsolve": "fem",
+    "meshio": "vtu",
+}
 
 
 def require(module: str) -> None:

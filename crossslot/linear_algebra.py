@@ -54,6 +54,11 @@ def real_product(matrix: Operator, values: Array) -> Array:
     return np.asarray(product.reshape(*matrix.shape[:-1], count, drives).swapaxes(-3, -2))
 
 
+def complex_product(real: Array, values: Array) -> Array:
+    """A real `[..., M, N]` times complex `[..., N, D]`, without a complex copy of the first."""
+    return np.asarray(real @ np.ascontiguousarray(values, complex).view(float)).view(complex)
+
+
 def block_diagonal(blocks: Sequence[Array]) -> Array:
     rows, columns = (
         list(accumulate((block.shape[axis] for block in blocks), initial=0)) for axis in (0, 1)

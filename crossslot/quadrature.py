@@ -75,3 +75,15 @@ def lagrange(nodes: Array, points: Array) -> Array:
     offsets = points[:, None] - nodes
     terms = weights / np.where(offsets == 0, 1e-200, offsets)
     return np.asarray(terms / terms.sum(axis=1, keepdims=True))
+
+
+def cardinal(shares: Array, count: int) -> Array:
+    """`[..., count]`: the polynomials that are 1 at one of the Gauss nodes on (0, 1)."""
+    return np.asarray(polynomials.legvander(2 * shares - 1, count - 1) @ _cardinal_series(count))
+
+
+@lru_cache(maxsize=256)
+def _cardinal_series(count: int) -> Array:
+    nodes, weights = gauss(count)
+    moments = polynomials.legvander(2 * nodes - 1, count - 1).T * weights
+    return np.asarray(moments * (2 * np.arange(count)[:, None] + 1))

@@ -13,14 +13,11 @@ def knife_edges(plan: Plan) -> Iterator[Problem]:
     blocks: dict[str, None] = {}
     for aperture in plan.layout.apertures:
         sections = [at.section for at, _ in aperture.sides if isinstance(at, GuideRegion)]
-        if any(math.isfinite(section.conductivity) for section in sections):
-            outline = aperture.shape.outline
-            for edge in outline.edges:
-                gaps = (
-                    at.wall_distance(it, it.placement(edge.point(0.5))) for at, it in aperture.sides
-                )
-                if min(gaps) > 10 * outline.tolerance:
-                    blocks[aperture.blocks[0]] = None
+        is_lossy = any(math.isfinite(section.conductivity) for section in sections)
+        if is_lossy and not all(
+            any(aperture.is_flush(edge)) for edge in aperture.shape.outline.edges
+        ):
+            blocks[aperture.blocks[0]] = None
     for block in blocks:
         yield Problem(
             f"the block '{block}' has a knife edge, whose loss grows without bound towards it. "

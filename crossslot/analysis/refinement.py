@@ -76,9 +76,11 @@ class Refinement:
         self.best: Refined | None = None
         self._quick_to_sweep: tuple[Comparison, list[History]] | None = None
         self._reached = ""
+        self.sweeps: tuple[Sweep, ...] = ()
 
     def run(self, sweeps_every_level: bool = False) -> Refined:
-        """Meanwhile, `best` is the last sweep that was complete."""
+        """Meanwhile, `best` is the last sweep that was complete. Afterwards, `sweeps` are the
+        coarse and the fine one."""
         require_affordable(self.plan, self.levels, len(self.k0))
         if _is_meshed(self.plan):
             importlib.import_module("scipy.linalg")  # now, so that its threads are limited too
@@ -94,6 +96,7 @@ class Refinement:
             if finer is None or sweeps_every_level or is_due:
                 refined = self._sweep_through(comparison)
                 if (finer := self._finer(refined.error)) is None:
+                    self.sweeps = comparison.coarse, comparison.fine
                     break
             self.levels = finer
             comparison = self._compare(comparison.fine)

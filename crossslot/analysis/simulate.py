@@ -18,7 +18,7 @@ from crossslot.assembly.symmetry import Node
 from crossslot.constants import FREE_SPACE_IMPEDANCE, LIGHT_SPEED, Array
 from crossslot.errors import GeometryError, InputError, Place, Problem
 from crossslot.netlist import Netlist
-from crossslot.results.result import Apertures, FarField, Result
+from crossslot.results.result import Apertures, FarField, PeakFields, Result
 from crossslot.solvers.registry import plug_ins
 
 # The level of each aperture, then of each region; None where a region only follows its apertures.
@@ -66,6 +66,7 @@ def simulate_at(
     """As `simulate`, but it also gives the levels that it reached. Those can be `pinned` for the
     same netlist with slightly different sizes, which then skips the climb to them."""
     caching.trim()
+    progress = progress or (lambda *_: None)
     k0 = math.tau * np.asarray(netlist.frequency) / LIGHT_SPEED
     try:
         plan = plan_of(netlist)
@@ -76,7 +77,7 @@ def simulate_at(
             every_point,
             None if pinned is None else group_levels(plan, pinned),
             Cores(jobs),
-            progress or (lambda *_: None),
+            progress,
         )
         refined, early_end = finish(refinement, time_limit)
     except GeometryError as refusal:
@@ -85,7 +86,7 @@ def simulate_at(
         refined.model.levels[plan.group_of[node]] if node in plan.group_of else None
         for node in _nodes(plan)
     )
-    result = _result(netlist, refinement, refined)
+    result = _result(netlist, refinement, refined, progress)
     if early_end:
         result = replace(
             result, warnings=(*result.warnings, f"the {early_end} ended the refinement")
@@ -114,7 +115,9 @@ def group_levels(plan: Plan, pinned: int | NodeLevels) -> Levels:
     )
 
 
-def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Result:
+def _result(
+    netlist: Netlist, refinement: Refinement, refined: Refined, progress: Progress
+) -> Result:
     model, response, k0 = refined.model, refined.response, refinement.k0
     s = ports.scattering_matrix(model, k0, response)
     _require_finite(netlist, s)
@@ -135,6 +138,7 @@ def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Resul
     )
     unlisted = ports.port_warnings(model, k0, response, refinement.accuracy)
     return Result(
+        peak_fields=_peak_fields(netlist, refinement, model, progress),
         frequency=netlist.frequency,
         s=s,
         ports=netlist.circuit.labels,
@@ -161,6 +165,19 @@ def _result(netlist: Netlist, refinement: Refinement, refined: Refined) -> Resul
         netlist=netlist.text,
         overrides=netlist.overrides,
     )
+
+
+def _peak_fields(
+    netlist: Netlist, refinement: Refinement, model: Model, progress: Progress
+) -> PeakFields | None:
+    if not any(
+        each.quantity == "breakdown_power" and each.covers(netlist.frequency).any()
+        for each in netlist.specifications
+    ):
+        return None
+    from crossslot.analysis.field import peak_fields
+
+    return peak_fields(netlist, model, refinement.k0, refinement.cores, progress)
 
 
 def _radiated_fields(

@@ -11,10 +11,11 @@ from scipy import sparse
 from scipy.special import k0 as bessel_k0
 
 from crossslot.constants import Array
-from crossslot.quadrature import composite, gauss, legendre
+from crossslot.quadrature import cardinal, composite, gauss
 from crossslot.sections.curves import Edge
 from crossslot.sections.elements.families import Problem, families
 from crossslot.sections.elements.modes import ElementModes
+from crossslot.sections.locating import parameters
 from crossslot.sections.placement import Placement
 
 # A panel's own Gauss points serve from this many of its lengths on. Nearer, each side of the foot
@@ -45,7 +46,7 @@ class Rim:
         function's values there to its weights on our own points."""
         counts = [self.count + math.ceil(density * panel.length) for panel in self.panels]
         points, normals, weights = _rule(self.panels, counts)
-        blocks = [self._lagrange(gauss(count)[0]).T for count in counts]
+        blocks = [cardinal(gauss(count)[0], self.count).T for count in counts]
         return points, normals, sparse.block_diag(blocks, "csr") @ sparse.diags_array(weights)
 
     def in_free_space(self, rate: float) -> Iterator[tuple[Array, Array, Array]]:
@@ -88,7 +89,7 @@ class Rim:
         finest, distances, weights = _FINEST / self.modes.kc.max(), [], []
         for number, panel in enumerate(self.panels):
             points = self.rule[0][rows[panels == number]]
-            foot = np.clip([panel.parameter(point) for point in points.tolist()], 0, 1)
+            foot = parameters(panel, points).clip(0, 1)
             scale = np.maximum(
                 abs(points - panel.points(foot)), min(finest, _FINEST * panel.length)
             )
@@ -97,14 +98,8 @@ class Rim:
             t = (foot[:, None, None] + scale * np.sinh(spans * nodes)).reshape(-1, 2 * len(nodes))
             steps = panel.length * scale * np.cosh(spans * nodes) * abs(spans) * shares
             distances.append(np.maximum(abs(panel.points(t) - points[:, None]), 1e-9 * finest))
-            weights.append(steps.reshape(*t.shape, 1) * self._lagrange(t))
+            weights.append(steps.reshape(*t.shape, 1) * cardinal(t, self.count))
         return rows, panels, np.concatenate(distances), np.concatenate(weights)
-
-    def _lagrange(self, t: Array) -> Array:
-        """`[..., count]`: the polynomials that are 1 at one of a panel's points."""
-        nodes, weights = gauss(self.count)
-        moments = legendre(nodes, 0, 1, self.count).T * weights
-        return np.asarray(legendre(t, 0, 1, self.count) @ moments)
 
 
 def rim_of(modes: ElementModes, rate: float) -> Rim:

@@ -23,7 +23,7 @@ class Absorption:
         self._regions = {
             region: model
             for region, model in regions.items()
-            if plan.solvers[region].may_absorb and not model.radiation
+            if plan.solvers[region].may_absorb and (model.absorbing or not model.radiation)
         }
         names = {name for region in self._regions for name in (region.owner, *region.absorbers)}
         in_order = dict.fromkeys(map(plan.circuit.owner, plan.circuit.parts))
@@ -84,7 +84,7 @@ def _flows(feed: Feed, admittance: Array, unknowns: Mapping[Label, Array]) -> tu
 def _with_apertures(model: RegionModel) -> list[Element]:
     return [
         element
-        for element in model.elements
+        for element in (model.absorbing if model.radiation else model.elements)
         if not all(isinstance(label.name, Wave) for label in element.labels)
     ]
 

@@ -91,6 +91,7 @@ class Model:
             for model in self.regions.values()
             if model.radiation
             for element in model.elements
+            if element not in model.absorbing
         ]
         self._radiating_feeds = [
             feeds[terminal]

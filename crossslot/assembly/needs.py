@@ -77,12 +77,7 @@ def _edges(aperture: Aperture) -> tuple[list[bool], bool]:
     )
     has_edge, is_sharp = [False, False], False
     for edge in outline.edges:
-        flush = [
-            placed.is_whole
-            or region.wall_distance(placed, placed.placement(edge.point(0.5)))
-            < 10 * outline.tolerance
-            for region, placed in aperture.sides
-        ]
+        flush = aperture.is_flush(edge)
         if not all(flush) or is_disturbed:
             has_edge[int(abs(edge.heading(0.5).real) > 0.5)] = True
         is_thick = any(

@@ -1,7 +1,8 @@
 """What is known of a circuit before anything is solved: its solvers, and what can be refined."""
 
+import operator
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -144,6 +145,13 @@ class Plan:
             group = self.group_of[region]
             raised[group] = max(raised[group], self._region_level(region, own))
         return tuple(raised)
+
+    def raised(self, levels: Levels, chosen: Collection[int]) -> Levels:
+        """With the groups of these numbers one step finer, as far as they go."""
+        steps = [
+            i in chosen and levels[i] < each.levels.finest for i, each in enumerate(self.groups)
+        ]
+        return self.settled(tuple(map(operator.add, levels, steps)))
 
     def rules(self, levels: Levels) -> Rules:
         if levels not in self._rules:

@@ -17,7 +17,7 @@ from crossslot.errors import InputError
 from crossslot.version import __version__
 
 COMMANDS = (
-    *("new", "check", "draw", "run", "show", "plot", "export"),
+    *("new", "check", "draw", "run", "show", "plot", "export", "fields"),
     *("study", "optimize", "modes", "validate", "schema"),
 )
 BAD_INPUT = 2

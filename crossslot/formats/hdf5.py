@@ -10,11 +10,12 @@ import numpy as np
 
 from crossslot.formats.container import Field, damaged, read_container, refusal, write_container
 from crossslot.results.drive import active_reflection, driven_pattern
-from crossslot.results.result import Absorbed, Apertures, FarField, Power, Result
+from crossslot.results.result import Absorbed, Apertures, FarField, PeakFields, Power, Result
 
 BY_PORT = ("frequency", "ports")
 MATRIX = ("frequency", "to_port", "from_port")
 ANGLES = ("far_field/theta", "far_field/phi")
+PEAKS = ("peak_fields/points", "peak_fields/drives")
 AXIS = "apertures/axis"
 DRIVEN = "excited/driven_ports"
 
@@ -35,6 +36,9 @@ LAYOUT = SWEEP_LAYOUT | {
     **{f"power/{f.name}": Field(BY_PORT, "1", f"share of power, {f.name}") for f in fields(Power)},
     "absorbed/blocks": Field(("absorbed/blocks",), "", "block that may absorb", str),
     "absorbed/shares": Field((*BY_PORT, "absorbed/blocks"), "1", "share of power, absorbed"),
+    PEAKS[0]: Field(PEAKS[:1], "Hz", "frequency"),
+    PEAKS[1]: Field(PEAKS[1:], "", "port mode that is driven, or the excitation", str),
+    "peak_fields/strengths": Field(PEAKS, "V/m", "largest electric field for one watt"),
     "far_field/theta": Field(ANGLES[:1], "degree", "angle from the radiator's +z"),
     "far_field/phi": Field(ANGLES[1:], "degree", "angle from the radiator's +x"),
     "far_field/gain": Field(BY_PORT + ANGLES, "1", "realised gain"),
@@ -60,7 +64,13 @@ DERIVED_LAYOUT = {
 
 ARRAYS = ("frequency", "s", "ports", "error", "cutoff", "propagation", "impedance")
 OPTIONAL_ARRAYS = ("radiation", "excitation")
-GROUPS = {"power": Power, "far_field": FarField, "apertures": Apertures, "absorbed": Absorbed}
+GROUPS = {
+    "power": Power,
+    "far_field": FarField,
+    "apertures": Apertures,
+    "absorbed": Absorbed,
+    "peak_fields": PeakFields,
+}
 SCALARS = {"accuracy": float, "solves": int, "level": int}
 SCALARS |= dict.fromkeys(("title", "netlist", "limiting_block", "program_version"), str)
 

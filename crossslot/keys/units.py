@@ -24,6 +24,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "conductivity": {"S/m": 1, "MS/m": 1e6},
     "level": {"dB": 1, "dBi": 1},
     "delay": {"ns": 1, "ps": 1e-3},
+    "power": {"W": 1, "kW": 1e3},
     "share": {"%": 0.01},
 }  # fmt: skip
 _SPELLINGS = {

@@ -27,13 +27,17 @@ class Netlist(Contents):
         """Every file that was read."""
         return (*([self.path] if self.path else []), *self.source.files.paths)
 
-    def evaluate(self, text: str) -> float:
-        """A number, with or without a unit, or an expression, valued as a parameter would be."""
+    def evaluate(self, text: str, kind: str = "") -> float:
+        """A number, with or without a unit, or an expression, valued as a parameter would be.
+        A unit that is written must be of this `kind`, if one is given."""
         values = {name: Quantity(value) for name, value in self.parameters.items()}
         try:
-            return evaluate(text, values, self.units).value
+            value, found = evaluate(text, values, self.units)
         except Mistakes as error:
             raise InputError(str(error)) from None
+        if kind and found not in ("", kind):
+            raise InputError(f"{text!r} is no {kind}")
+        return value
 
     def with_parameters(self, overrides: Overrides) -> "Netlist":
         """The same netlist with further overrides. No file is read again."""

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from crossslot.constants import Array
+from crossslot.constants import AIR_BREAKDOWN, Array
 from crossslot.errors import Place
-from crossslot.keys import Frequency, Keys, Mistakes, Name, Names, Read, Scope, mistake_at
+from crossslot.keys import Frequency, Keys, Mistakes, Name, Names, Number, Read, Scope, mistake_at
 from crossslot.keys.arithmetic import evaluate
 from crossslot.keys.fields import NUMBER, Degrees
 from crossslot.keys.mistakes import Collector
@@ -19,7 +19,7 @@ LOSSES = ("insertion_loss", "isolation", "coupling")
 OF_TWO_PORTS = (*LOSSES, "phase", "group_delay")
 IN_A_DIRECTION = ("gain", "directivity", "axial_ratio")
 OF_THE_PATTERN = (*IN_A_DIRECTION, "side_lobe_level", "beamwidth", "beam_theta")
-QUANTITIES = (*OF_ONE_PORT, *OF_TWO_PORTS, *OF_THE_PATTERN, "efficiency")
+QUANTITIES = (*OF_ONE_PORT, *OF_TWO_PORTS, *OF_THE_PATTERN, "efficiency", "breakdown_power")
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,8 @@ class Specification:
     `source` is the driven row of S, or None for the netlist's excitation, and `target` the row
     that receives. `direction` is a theta and a phi of the far field, in degrees; None stands for
     the beam's peak. Bounds are in dB; those of `vswr` and `efficiency` are ratios, those of
-    `phase`, `beamwidth` and `beam_theta` are in degrees, and those of `group_delay` in ns.
+    `phase`, `beamwidth` and `beam_theta` are in degrees, and those of `group_delay` in ns. Those
+    of `breakdown_power` are in watts, for a gas that stands the field `limit` in V/m.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Specification:
     band: tuple[float, float]
     direction: tuple[float, float] | None
     place: Place
+    limit: float = AIR_BREAKDOWN
 
     def covers(self, frequency: Array) -> Array:
         """Which of the frequencies lie in the band."""
@@ -53,7 +55,7 @@ def _within(frequency: Array, start: float, stop: float) -> Array:
 
 def _read_bound(value: object, scope: Scope) -> float:
     kind = evaluate(value, scope.values, scope.units).kind
-    return scope.number(value, kind if kind in ("share", "angle", "delay") else "level")
+    return scope.number(value, kind if kind in ("share", "angle", "delay", "power") else "level")
 
 
 Bound = Annotated[float, Read(_read_bound, NUMBER)]
@@ -77,12 +79,14 @@ class SpecificationKeys(Keys):
     beamwidth: Names = ()
     beam_theta: Names = ()
     efficiency: Names = ()
+    breakdown_power: Names = ()
     above: Bound | None = None
     below: Bound | None = None
     start: Frequency | None = Field(None, alias="from")
     stop: Frequency | None = Field(None, alias="to")
     theta: Degrees | None = None
     phi: Degrees | None = None
+    limit: Number | None = None
 
     def resolved(self, target: "Target", place: Place) -> Specification:
         given = [quantity for quantity in QUANTITIES if getattr(self, quantity)]
@@ -98,9 +102,13 @@ class SpecificationKeys(Keys):
             band = self._band(target.frequency)
         with collector.at():
             direction = self._direction(quantity, target.far_field)
+        with collector.at("limit"):
+            if self.limit is not None and (quantity != "breakdown_power" or self.limit <= 0):
+                raise Mistakes("only breakdown_power takes a limit, a field above 0 in V/m")
         collector.finish()
         name = self.name or f"{quantity.replace('_', ' ')} {' to '.join(ports)}"
-        return Specification(name, quantity, *rows, self.above, self.below, band, direction, place)
+        bounds, limit = (self.above, self.below), self.limit or AIR_BREAKDOWN
+        return Specification(name, quantity, *rows, *bounds, band, direction, place, limit)
 
     def _check_bounds(self, quantity: str) -> None:
         if self.above is None and self.below is None:

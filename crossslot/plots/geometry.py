@@ -1,6 +1,5 @@
 """A wire drawing of a circuit's air spaces, in three views and in parallel perspective."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -9,11 +8,12 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.plots.canvas import literal, new_figure
-from crossslot.sections import Placement, Section
+from crossslot.sections import Section
 from crossslot.structure import Bend, Circuit, Ground, Guide, Load, Part, Plate, Taper
-from crossslot.structure.frames import face_frame, in_space, station
+from crossslot.structure.frames import face_frame, from_frame, in_space
 from crossslot.structure.parts import has_known_shape
-from crossslot.structure.placing import Seat, assemble
+from crossslot.structure.placing import assemble, side_by_side
+from crossslot.structure.sweeping import path_length, swept
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,15 +43,14 @@ Wire = tuple[str, Array]
 
 def draw(circuit: Circuit, title: str = "") -> "Figure":
     figure, panels = new_figure(2, 2, size=(6.4, 4.4))
-    seats = assemble(circuit)
-    wires = {name: list(_wires(part, seats[name].frame)) for name, part in circuit.parts.items()}
-    shifts = _side_by_side(seats, wires)
-    lines = [(kind, points + shifts[name]) for name in wires for kind, points in wires[name]]
+    seats = side_by_side(circuit, assemble(circuit))
+    lines = [
+        wire for name, part in circuit.parts.items() for wire in _wires(part, seats[name].frame)
+    ]
     labels = {}
     for port in circuit.ports:
         name = port.terminal.part
         frame = seats[name].frame @ face_frame(circuit.parts[name], port.terminal.port)
-        frame[:3, 3] += shifts[name]
         lines.append(("port", in_space(frame, _ring(circuit.section(port.terminal)))))
         labels[port.name] = frame[:3, 3]
     for axes, (right, up, x_label, y_label) in zip(panels, VIEWS, strict=True):
@@ -61,19 +60,6 @@ def draw(circuit: Circuit, title: str = "") -> "Figure":
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
     figure.suptitle(literal(title))
     return figure
-
-
-def _side_by_side(seats: dict[str, Seat], wires: dict[str, list[Wire]]) -> dict[str, Array]:
-    """How far to move each part along x, so that pieces with no connection stand clear."""
-    pieces: dict[str, list[Array]] = defaultdict(list)
-    for name, seat in seats.items():
-        pieces[seat.piece] += [points[:, 0] for _, points in wires[name]]
-    shifts, free = {}, None
-    for piece, coordinates in pieces.items():
-        x = np.concatenate(coordinates)
-        shifts[piece] = 0.0 if free is None else free - x.min()
-        free = x.max() + shifts[piece] + 0.3 * np.ptp(x)
-    return {name: np.array([shifts[seat.piece], 0, 0]) for name, seat in seats.items()}
 
 
 def _project(axes: "Axes", lines: list[Wire], labels: dict[str, Array], view: Array) -> None:
@@ -102,8 +88,9 @@ def _wires(part: Part, seat: Array) -> Iterator[Wire]:
     yield from ((kind, ring) for ring in rings)
     if isinstance(part, Guide | Bend | Taper):
         shares = np.linspace(0, 1, 2 if isinstance(part, Guide) else STATIONS)
-        corners = [in_space(seat @ station(part, t), _corners(part, t)) for t in shares]
-        yield from ((kind, edge) for edge in np.swapaxes(corners, 0, 1))
+        for edge in part.fronts[0].section.shape.outline.edges:
+            corner = np.full(len(shares), edge.start)
+            yield kind, from_frame(seat, swept(part, corner, shares * path_length(part)))
     elif isinstance(part, Ground):
         yield kind, in_space(seat, _ground_patch(part))
     elif not has_known_shape(part):
@@ -114,20 +101,6 @@ def _ring(section: Section) -> Array:
     edges = section.shape.outline.edges
     pieces = [edge.points(np.linspace(0, 1, ARC_POINTS if edge.sweep else 2)) for edge in edges]
     return np.concatenate([piece[:-1] for piece in pieces] + [pieces[0][:1]])
-
-
-def _corners(part: Guide | Bend | Taper, share: float) -> Array:
-    """The corners of the cross-section at `share` of the way along."""
-    outline = part.fronts[0].section.shape.outline
-    corners = np.array([edge.start for edge in outline.edges])
-    if not isinstance(part, Taper):
-        return corners
-    if part.profile == "cosine":
-        share = (1 - math.cos(math.pi * share)) / 2
-    first, last = (high - low for low, high in (outline.bounds, part.end.shape.outline.bounds))
-    size = first + share * (last - first)
-    stretched = corners.real * size.real / first.real + 1j * corners.imag * size.imag / first.imag
-    return Placement(share * part.placement.centre, share * part.placement.angle)(stretched)
 
 
 def _ground_patch(ground: Ground) -> Array:

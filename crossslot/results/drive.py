@@ -1,6 +1,6 @@
 """What a result gives for one set of incident waves, by superposition."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -51,14 +51,18 @@ class Pattern:
 
 def incident_waves(result: Result, drive: Drive = None) -> Array:
     """`[N]` waves, scaled to a total power of 1."""
-    waves = np.zeros(len(result.ports), complex)
-    if drive is None and result.excitation is not None:
-        waves += result.excitation
+    return waves_into(result.ports, result.excitation, drive)
+
+
+def waves_into(ports: Sequence[str], excitation: Array | None, drive: Drive) -> Array:
+    waves = np.zeros(len(ports), complex)
+    if drive is None and excitation is not None:
+        waves += excitation
     elif drive is None or isinstance(drive, str):
-        waves[0 if drive is None else port_index(result.ports, drive)] = 1
+        waves[0 if drive is None else port_index(ports, drive)] = 1
     else:
         for name, wave in drive.items():
-            waves[port_index(result.ports, name)] = wave
+            waves[port_index(ports, name)] = wave
     size = np.linalg.norm(waves)
     if not 0 < size < np.inf:
         raise InputError("an excitation needs finite waves that are not all zero")

@@ -62,6 +62,16 @@ class Absorbed:
 
 
 @dataclass(frozen=True, eq=False)
+class PeakFields:
+    """The largest E in V/m, `[points, drives]`, for 1 W into a port mode or the excitation. The
+    `points` are frequencies of the sweep."""
+
+    points: Array
+    drives: tuple[str, ...]
+    strengths: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """`s` is `[F, to, from]`, and `error` `[F]` the estimate of its largest error.
 
@@ -95,6 +105,7 @@ class Result:
     overrides: Mapping[str, str] = field(default_factory=dict)
     program_version: str = __version__
     absorbed: Absorbed | None = None
+    peak_fields: PeakFields | None = None
 
     @property
     def is_accurate(self) -> bool:

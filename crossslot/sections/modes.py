@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from crossslot.constants import Array
+from crossslot.linear_algebra import complex_product
 
 # Power waves are singular at a cut-off, so |gamma| is kept above this share of kc.
 CUTOFF_GUARD = 1e-7
@@ -39,6 +40,14 @@ class Modes(ABC):
     @abstractmethod
     def potentials(self, points: Array) -> Array:
         """`[P, M]`: the f of unit norm with kc e = grad f (TM) or z x grad f (TE)."""
+
+    def superposed(self, points: Array, amplitudes: Array) -> Array:
+        """`[3, P, D]`: the `fields`, summed with each column of complex `amplitudes` `[M, D]`."""
+        return complex_product(self.fields(points), amplitudes)
+
+    def superposed_potential(self, points: Array, amplitudes: Array) -> Array:
+        """`[P, D]`: the same for the `potentials`."""
+        return complex_product(self.potentials(points), amplitudes)
 
     @property
     def is_smooth(self) -> bool:

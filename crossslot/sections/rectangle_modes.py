@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from crossslot.constants import Array
+from crossslot.linear_algebra import complex_product
 from crossslot.sections.modes import Modes, index_name, mode_order
 
 
@@ -45,6 +46,20 @@ class RectangleModes(Modes):
     def fields(self, points: Array) -> Array:
         (cx, sx), (cy, sy) = self._sampled(points)
         return np.array([cx * sy, sx * cy, cx * cy]) * self.amplitudes[:, None]
+
+    def superposed(self, points: Array, amplitudes: Array) -> Array:
+        """In one row of modes, the factor along the other axis is common to all."""
+        if not (self.is_smooth and len(self) and np.ptp(self.n) == 0):
+            return super().superposed(points, amplitudes)
+        x, row = np.unique(points.real, return_inverse=True)
+        phases = np.outer(x + self.width / 2, self.m * np.pi / self.width)
+        scaled = (self.amplitudes * np.sqrt(np.where(self.m, 2, 1) / self.width))[
+            ..., None
+        ] * amplitudes
+        cx, sx = np.cos(phases), np.sin(phases)
+        cy, sy = (each[:, self.n[:1]] for each in self.factors(1, points.imag))
+        factors = zip((cx, sx, cx), scaled, (sy, cy, cy), strict=True)
+        return np.array([complex_product(a, part)[row] * b for a, part, b in factors])
 
     def potentials(self, points: Array) -> Array:
         (cx, sx), (cy, sy) = self._sampled(points)

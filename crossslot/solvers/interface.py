@@ -1,9 +1,10 @@
 """What the assembly asks of a solver, and what it hands to one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, Generic, NamedTuple, TypeVar
+from types import MappingProxyType
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +19,11 @@ from crossslot.solvers.waves import Waves
 from crossslot.structure import Terminal
 from crossslot.structure.regions import PlacedAperture, Region
 
+if TYPE_CHECKING:
+    from crossslot.apertures.sheet import Sheet
+
+# From `[P, 3]` points to `[2, P, 3]` values of E and H, scaled as V and I are in eq. (3).
+Field = Callable[[Array], Array]
 Kind = TypeVar("Kind", bound=Region)
 Rule = TypeVar("Rule")
 
@@ -69,6 +75,12 @@ class ApertureField:
     labels: tuple[Label, ...]
 
 
+def labels_of(
+    apertures: Sequence[PlacedAperture], fields: Mapping[int, ApertureField]
+) -> tuple[Label, ...]:
+    return tuple(label for aperture in apertures for label in fields[aperture.index].labels)
+
+
 class FacingWall(NamedTuple):
     """A metal wall at `distance` from a port: its apertures in the port's frame, and their rows."""
 
@@ -91,7 +103,8 @@ class Feed(NamedTuple):
 class Radiation(ABC):
     """How the unknowns under `labels` radiate. `fields` are those unknowns, `[F, rows, D]`.
 
-    All power that the elements of a region with a radiation take counts as radiated.
+    All power that the elements of a region with a radiation take counts as radiated, but for
+    that of the `absorbing` ones.
     """
 
     labels: list[Label]
@@ -128,17 +141,58 @@ class Solved(NamedTuple):
         return np.split(np.concatenate(rows, axis=1), ends, axis=1)
 
 
+@dataclass(frozen=True, eq=False)
+class Driven:
+    """A network's `unknowns`, each a vector, at one `k0` for one drive. `fields` are by the
+    apertures' numbers. The field inside is resolved up to `standoff` from an edge."""
+
+    k0: float
+    unknowns: Mapping[Label, Array]
+    fields: Mapping[int, ApertureField]
+    standoff: float
+    _sheets: dict[int, "Sheet"] = field(default_factory=dict)
+
+    def coefficients(self, index: int) -> Array:
+        return np.concatenate([self.unknowns[label] for label in self.fields[index].labels])
+
+    def placed(self, aperture: PlacedAperture) -> PlacedBasis:
+        return PlacedBasis(self.fields[aperture.index].basis, aperture.placement)
+
+    def sheet(self, index: int) -> "Sheet":
+        """Those of one basis are made together."""
+        from crossslot.apertures.sheet import sheets
+
+        if index not in self._sheets:
+            basis = self.fields[index].basis
+            alike = [other for other, each in self.fields.items() if each.basis is basis]
+            columns = np.column_stack(list(map(self.coefficients, alike)))
+            self._sheets.update(
+                zip(alike, sheets(basis, columns, self.k0, self.standoff), strict=True)
+            )
+        return self._sheets[index]
+
+
+class Inside(NamedTuple):
+    """A region's `field` in its own axes, and what it `spills` beyond some of its terminals in
+    modes that are no waves."""
+
+    field: Field
+    spills: Mapping[Terminal, Field] = MappingProxyType({})
+
+
 @dataclass
 class RegionModel:
     """A region's `elements`, the `feeds` at its open ends, and the `waves` on each link that it has
     made, by which two levels are compared. `absorption` shares the power `[F, D]` that it takes
-    among its blocks; without one, its owner takes all."""
+    among its blocks; without one, its owner takes all. Without an `inside`, it has no field."""
 
     elements: list[Element] = field(default_factory=list)
     feeds: dict[Terminal, Feed] = field(default_factory=dict)
     waves: dict[Hashable, Waves] = field(default_factory=dict)
     radiation: Radiation | None = None
     absorption: Callable[[Solved, Array], Mapping[str, Array]] | None = None
+    inside: Callable[[Driven], Inside] | None = None
+    absorbing: list[Element] = field(default_factory=list)
 
 
 class Solver(ABC, Generic[Kind, Rule]):

@@ -1,13 +1,13 @@
 """The few modes that travel along a guide as waves: lines, end walls and wall losses."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from crossslot.apertures import Basis, PlacedBasis
+from crossslot.apertures import PlacedBasis
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.linear_algebra import block_diagonal, real_product
@@ -23,6 +23,8 @@ _ENCLOSED_GUARD = 1e-4
 _RESONANCE_GUARD = 1e-7
 _DEGENERATE = 1e-7
 
+Constants = tuple[Array, Array]
+
 
 @dataclass(frozen=True, eq=False)
 class Waves:
@@ -31,6 +33,7 @@ class Waves:
     section: Section
     modes: Modes
     is_enclosed: bool = False
+    _last: dict[str, tuple[Array, Constants]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.modes)
@@ -41,20 +44,31 @@ class Waves:
 
     def ideal(self, k0: Array) -> tuple[Array, Array]:
         """gamma and the wave admittance with perfect walls, `[F, M]` each."""
-        return self.modes.propagation(k0, self.section.permittivity, self.guard), self.admittance(
-            k0
-        )
+        return self._recalled(self._ideal, k0)
 
     def admittance(self, k0: Array) -> Array:
-        return self.modes.admittance(k0, self.section.permittivity, self.guard)
+        return self.ideal(k0)[1]
 
     def actual(self, k0: Array) -> tuple[Array, Array]:
         """The same with the wall's impedance in the line's series and shunt arms, which keeps
         both finite at cut-off, eq. (16)."""
-        gamma, admittance = self.ideal(k0)
-        if math.isinf(self.section.conductivity):
-            return gamma, admittance
-        surface = self.surface_impedance(k0)[:, None]
+        is_perfect = math.isinf(self.section.conductivity)
+        return self.ideal(k0) if is_perfect else self._recalled(self._actual, k0)
+
+    def _recalled(self, find: Callable[[Array], Constants], k0: Array) -> Constants:
+        """Several elements, and the powers, ask in turn for the same batch of frequencies."""
+        key = find.__name__
+        last = self._last.get(key)
+        if last is None or last[0] is not k0:
+            last = self._last[key] = k0, find(k0)
+        return last[1]
+
+    def _ideal(self, k0: Array) -> Constants:
+        medium = k0, self.section.permittivity, self.guard
+        return self.modes.propagation(*medium), self.modes.admittance(*medium)
+
+    def _actual(self, k0: Array) -> Constants:
+        (gamma, admittance), surface = self.ideal(k0), self.surface_impedance(k0)[:, None]
         normal, curl = (each.diagonal() for each in self._wall_products)
         series = np.sqrt(gamma / admittance + surface * normal)
         shunt = np.sqrt(gamma * admittance + surface * curl / k0[:, None] ** 2)
@@ -62,13 +76,6 @@ class Waves:
 
     def surface_impedance(self, k0: Array) -> Array:
         return self.section.surface_impedance(k0)
-
-    def wall_loss(self, k0: Array, length: float) -> Array:
-        """`[F, M]`: what the walls do to propagating waves over `length`."""
-        ideal = self.ideal(k0)[0]
-        return np.asarray(
-            np.exp(-length * (self.actual(k0)[0] - ideal) * (ideal.imag > ideal.real))
-        )
 
     def cross_coupling(self, k0: Array) -> Array:
         """`[F, M, M]`: what the walls add to gamma between different, degenerate modes."""
@@ -101,14 +108,13 @@ class Waves:
 
 @dataclass(frozen=True)
 class Line:
-    """A two-port. `beyond` are lengths of wall, in the neighbours, whose loss it takes on.
+    """A two-port.
 
     At a `matched` end, waves are normalised to the admittance that they have with real walls.
     """
 
     waves: Waves
     length: float
-    beyond: tuple[float, float] = (0.0, 0.0)
     matched: tuple[bool, bool] = (False, False)
     cavity: float = 0.0
 
@@ -159,14 +165,11 @@ class Line:
         ]
         near, far = ((1 - root**2) / (1 + root**2) for root in roots)
         into = [2 * root / (1 + root**2) for root in roots]
-        first, second = (
-            self.waves.wall_loss(k0, length) if length else 1.0 for length in self.beyond
-        )
         loop = 1 - near * far * through**2
         return (
-            first**2 * (near - far * through**2) / loop,
-            second**2 * (far - near * through**2) / loop,
-            first * second * into[0] * into[1] * through / loop,
+            (near - far * through**2) / loop,
+            (far - near * through**2) / loop,
+            into[0] * into[1] * through / loop,
         )
 
 
@@ -178,29 +181,14 @@ def overlap(modes: Modes, aperture: PlacedBasis) -> Array:
 @dataclass(frozen=True, eq=False)
 class EndWall:
     """Rows: the apertures' functions, whose products with the modes are `overlap`, then waves;
-    eq. (12).
-
-    `metal` holds the modes' products with each other over the wall, if that is lossy.
-    """
+    eq. (12)."""
 
     waves: Waves
     overlap: Array
-    metal: Array | None
 
     @classmethod
-    def of(
-        cls, waves: Waves, apertures: Sequence[tuple[Basis, Array]], is_whole: bool
-    ) -> "EndWall":
-        """From each aperture's basis and overlap."""
-        metal = None
-        if math.isfinite(waves.section.conductivity) and not is_whole:
-            open_parts = [basis.unmixed(products) for basis, products in apertures]
-            opening = sum((part @ part.T for part in open_parts), np.zeros(2 * [len(waves)]))
-            # Squared, since the current that a small hole displaces still flows, around it.
-            metal = np.eye(len(waves)) - opening @ opening
-        return cls(
-            waves, np.hstack([np.zeros((len(waves), 0)), *(each[1] for each in apertures)]), metal
-        )
+    def of(cls, waves: Waves, overlaps: Sequence[Array]) -> "EndWall":
+        return cls(waves, np.hstack([np.zeros((len(waves), 0)), *overlaps]))
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "EndWall":
         return replace(self, overlap=self.overlap @ block_diagonal(rows[:-1]))
@@ -215,19 +203,14 @@ class EndWall:
 
     def __call__(self, k0: Array) -> Array:
         root = np.sqrt(self.waves.admittance(k0))[:, :, None]
-        coupling = driven = root * self.overlap
-        unit = np.eye(len(self.waves))
+        coupling, unit = root * self.overlap, np.eye(len(self.waves))
         direct = np.broadcast_to(-unit, (len(k0), *unit.shape))
-        if self.metal is not None:
-            series = self.waves.surface_impedance(k0)[:, None, None] * root * self.metal * root.mT
-            inverse = np.linalg.inv(unit + series)
-            coupling, direct = inverse @ driven, unit - 2 * inverse
-        return matrix_of(driven.mT @ coupling, coupling, direct)
+        return matrix_of(coupling.mT @ coupling, coupling, direct)
 
 
 @kept(512)
-def end_wall_of(waves: Waves, apertures: tuple[PlacedBasis, ...], is_whole: bool) -> EndWall:
-    return EndWall.of(waves, [(a.basis, overlap(waves.modes, a)) for a in apertures], is_whole)
+def end_wall_of(waves: Waves, apertures: tuple[PlacedBasis, ...]) -> EndWall:
+    return EndWall.of(waves, [overlap(waves.modes, each) for each in apertures])
 
 
 @dataclass(frozen=True, eq=False)
@@ -275,9 +258,3 @@ class Cavity:
 @kept(512)
 def cavity(line: Line, first: EndWall, last: EndWall) -> Cavity:
     return Cavity(line, (first.overlap, last.overlap))
-
-
-@kept(512)
-def perfect_wall(wall: EndWall) -> EndWall:
-    """For a guide that has an element of its own for the loss."""
-    return replace(wall, metal=None)

@@ -54,6 +54,15 @@ def in_space(frame: Array, points: Array) -> Array:
     return frame[:3, 3] + np.outer(points.real, frame[:3, 0]) + np.outer(points.imag, frame[:3, 1])
 
 
+def from_frame(frame: Array, points: Array) -> Array:
+    """`[..., 3]` positions of a frame's own `points`."""
+    return np.asarray(points @ frame[:3, :3].T + frame[:3, 3])
+
+
+def to_frame(frame: Array, points: Array) -> Array:
+    return np.asarray((points - frame[:3, 3]) @ frame[:3, :3])
+
+
 def _wall(guide: Guide, normal: complex) -> Array:
     """The wall seen from outside: x along the guide, z the outward normal."""
     _, corner = guide.section.shape.outline.bounds

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from crossslot.sections import IDENTITY, MIRROR_X, Placement, Shape
+from crossslot.sections.curves import Edge
 from crossslot.structure.chains import GuideChain, closed_circuit, find_chains, termination_name
 from crossslot.structure.circuit import Circuit, Terminal
 from crossslot.structure.overlap import Window, clipped
@@ -36,6 +37,15 @@ class Aperture:
     shape: Shape
     blocks: tuple[str, ...]
     sides: tuple[tuple[Region, PlacedAperture], ...]
+
+    def is_flush(self, edge: Edge) -> list[bool]:
+        """On each side, whether a wall rises from this edge of its outline."""
+        slack = 10 * self.shape.outline.tolerance
+        return [
+            placed.is_whole
+            or region.wall_distance(placed, placed.placement(edge.point(0.5))) < slack
+            for region, placed in self.sides
+        ]
 
 
 @dataclass(frozen=True)
@@ -82,7 +92,7 @@ def lay_out(circuit: Circuit) -> Layout:
     for name, part in circuit.parts.items():
         owner = circuit.owner(name)
         if isinstance(part, Ground):
-            regions.append(HalfSpace(owner=owner, blocks=(owner,), ground=part))
+            regions.append(HalfSpace(owner=owner, blocks=(owner,), ground=part, name=name))
             for face in part.apertures:
                 anchor = _Anchor(regions[-1], face.placement, name=face.name)
                 tracer.behind[Terminal(name, face.name)] = anchor
@@ -128,6 +138,7 @@ class _Tracer:
             guides=tuple(part for name in names if isinstance(part := parts[name], Guide)),
             guide_owners=tuple(map(self.circuit.owner, names)),
             end_owners=tuple(self.circuit.owner(end.part) for end in chain.ends),
+            start=chain.ends[0],
         )
         for end, open_end in enumerate(region.ends):
             if not open_end:

@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict, deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from crossslot.constants import Array
 from crossslot.errors import Place, Problem
 from crossslot.structure.circuit import Circuit, Link, Terminal
-from crossslot.structure.frames import ABOUT_FACE, outward_frame
+from crossslot.structure.frames import ABOUT_FACE, in_space, outward_frame
 from crossslot.structure.parts import has_known_shape
 
 # Smaller misfits, as a share of the port's size and in radians, come from rounded inputs.
@@ -39,6 +39,25 @@ def assemble(circuit: Circuit) -> dict[str, Seat]:
             seats[root] = Seat(np.eye(4), None, root)
             _grow(circuit, joints, seats, root)
     return seats
+
+
+def side_by_side(circuit: Circuit, seats: dict[str, Seat]) -> dict[str, Seat]:
+    """The same, with pieces that have no connection moved along x until they stand clear."""
+    pieces: dict[str, list[Array]] = defaultdict(list)
+    for name, part in circuit.parts.items():
+        for face in part.fronts + part.backs:
+            low, high = face.section.shape.outline.bounds
+            box = np.array([low, high, complex(low.real, high.imag), complex(high.real, low.imag)])
+            frame = seats[name].frame @ outward_frame(part, face.name)
+            pieces[seats[name].piece].append(in_space(frame, box)[:, 0])
+    shifts, free = {}, None
+    for piece in dict.fromkeys(seat.piece for seat in seats.values()):
+        x, shifts[piece] = np.concatenate(pieces[piece]), np.eye(4)
+        shifts[piece][0, 3] = 0.0 if free is None else free + 0.5 * np.ptp(x) - x.min()
+        free = x.max() + shifts[piece][0, 3]
+    return {
+        name: replace(seat, frame=shifts[seat.piece] @ seat.frame) for name, seat in seats.items()
+    }
 
 
 def _grow(

@@ -11,6 +11,7 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.sections import Placement, Rectangle, Section, Shape
 from crossslot.structure.circuit import Terminal
+from crossslot.structure.frames import in_plane
 from crossslot.structure.parts import Face, Ground, Guide, Part
 
 
@@ -96,6 +97,13 @@ class Region(ABC):
     def wall_position(self, aperture: PlacedAperture) -> float:
         return float(self.walls[aperture.axis, int(aperture.side > 0)])
 
+    def aperture_frame(self, aperture: PlacedAperture) -> Array:
+        """The aperture's own x and y, with z into the region; it may be left-handed."""
+        frame = in_plane(aperture.placement)
+        frame[2, 2:] = -aperture.side, self.wall_position(aperture)
+        frame[:3] = np.roll(frame[:3], aperture.axis + 1, axis=0)
+        return frame
+
     def plane_walls(self, aperture: PlacedAperture) -> Array:
         """`[2, 2]`: where walls bound an aperture's plane, along its x and its y."""
         return np.roll(self.walls, -aperture.axis, axis=0)[1:]
@@ -108,7 +116,8 @@ class Region(ABC):
 @dataclass(eq=False, kw_only=True)
 class GuideRegion(Region):
     """`guides` in a row, from z = 0 to `length`. An end that is not open is a metal wall.
-    The guides and the ends belong to the blocks `guide_owners` and `end_owners`."""
+    The guides and the ends belong to the blocks `guide_owners` and `end_owners`. It has the axes
+    of the flange at `start`."""
 
     section: Section
     length: float
@@ -116,6 +125,7 @@ class GuideRegion(Region):
     guides: tuple[Guide, ...]
     guide_owners: tuple[str, ...]
     end_owners: tuple[str, ...]
+    start: Terminal
 
     @property
     def absorbers(self) -> tuple[str, ...]:
@@ -164,9 +174,10 @@ class GuideRegion(Region):
 
 @dataclass(eq=False, kw_only=True)
 class HalfSpace(Region):
-    """The space over a ground plane at z = 0."""
+    """The space over a ground plane at z = 0, whose part has this `name`."""
 
     ground: Ground
+    name: str
 
     @property
     def description(self) -> str:

@@ -14,7 +14,7 @@ from crossslot.results.result import Result
 
 UNITS = {
     **dict.fromkeys(("return_loss", *LOSSES), "dB"),
-    **{"vswr": "", "phase": "deg", "group_delay": "ns"},
+    **{"vswr": "", "phase": "deg", "group_delay": "ns", "breakdown_power": "W"},
     **antenna.UNITS,
 }
 
@@ -85,6 +85,8 @@ def _values(specification: Specification, result: Result) -> Array:
     if quantity == "vswr":
         size = np.minimum(_worst_reflection(result, drive), 1 - 1e-15)
         return (1 + size) / (1 - size)
+    if quantity == "breakdown_power":
+        return _breakdown_power(specification, result, drive or "excitation")
     if quantity == "efficiency":
         return radiated_share(result, drive)
     if specification.direction is not None:
@@ -102,6 +104,14 @@ def _of_transmission(specification: Specification, result: Result) -> Array:
         middle = sum(bounds) / 2 if len(bounds) == 2 else 0.0
         return middle + (np.angle(waves, deg=True) - middle + 180) % 360 - 180
     return -magnitude_db(waves)
+
+
+def _breakdown_power(specification: Specification, result: Result, drive: str) -> Array:
+    powers, peaks = np.full(len(result.frequency), np.nan), result.peak_fields
+    if peaks and drive in peaks.drives:
+        strengths = np.maximum(peaks.strengths[:, peaks.drives.index(drive)], 1e-100)
+        powers[np.isin(result.frequency, peaks.points)] = (specification.limit / strengths) ** 2
+    return powers
 
 
 def _worst_reflection(result: Result, drive: Drive) -> Array:

@@ -8,6 +8,7 @@ from crossslot.validate.cases import (
     arrays,
     chain,
     cross_guide,
+    fields,
     hardware,
     materials,
     meander,
@@ -38,6 +39,7 @@ CASES: dict[str, Case] = {
         *sections.CASES,
         *materials.CASES,
         *wall_losses.CASES,
+        *fields.CASES,
     )
 }
 

@@ -52,7 +52,7 @@ class Reference:
 
     @classmethod
     def read(cls, name: str, ports: tuple[str, ...]) -> "Reference":
-        rows = reference_rows(name)
+        rows = [row for row in reference_rows(name) if row["to"] != "absorbed"]
         gigahertz = sorted({float(row["frequency_ghz"]) for row in rows})
         values = np.full((len(gigahertz), len(ports) + 1, len(ports)), np.nan, complex)
         for row in rows:

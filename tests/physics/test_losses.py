@@ -253,3 +253,39 @@ def test_a_lossy_line_before_a_narrow_slot_absorbs_and_does_not_radiate():
     assert abs(alone.absorbed).max() < 1e-9
     assert behind.radiated[0, 0] == pytest.approx(passed * alone.radiated[0, 0], rel=1e-3)
     assert behind.absorbed[0, 0] > 1 - passed > 0.04
+
+
+@pytest.mark.parametrize(
+    ("wall", "at", "limit"),
+    [("top", [3, 2], 0.015), ("left", [0, 1], 0.015), ("top", [5.5, -7], 0.03)],
+)
+def test_a_box_loses_the_same_whether_its_opening_is_in_a_side_wall_or_in_an_end(wall, at, limit):
+    """The last opening comes within a millimetre of two walls, where both converge slowly."""
+    opening, length = rect(13, 7), 25
+    sides = (rect(length, A), B) if wall == "top" else (rect(length, B), A)
+    blocks = {"box": tee(length=length, s={"section": opening, "wall": wall, "at": at})}
+    blocks |= {name: {"type": "short", "section": "WR-90"} for name in "ab"}
+    options = {"sweep": [12, 13.5], "conductivity": CONDUCTIVITY}
+    by_side = netlist(blocks, {"1": "box.s"}, [["box.1", "a.1"], ["box.2", "b.1"]], **options)
+    blocks = {"in": step(opening, sides[0], at=[-at[0], -at[1]]), "box": line(sides[1], sides[0])}
+    blocks["end"] = {"type": "short", "section": sides[0]}
+    by_end = netlist(blocks, {"1": "in.1"}, [["in", "box", "end.1"]], **options)
+    found, expected = (simulate(each, level=2).power.absorbed for each in (by_side, by_end))
+    assert found == pytest.approx(expected, rel=limit)
+
+
+def test_a_ground_plane_loses_what_the_plate_of_a_far_larger_guide_does():
+    """Beside a narrow slot, the two have the same currents. Only the slot's own metal is lossy."""
+    slot, wide = rect(15, 1, conductivity=1e6), rect(70, 50, conductivity=1e6)
+    air = {"type": "radiator", "apertures": {"a": {"section": slot}}}
+    blocks = {"in": step("WR-90", slot), "hole": line(1, slot)}
+    free = netlist(blocks | {"out": air}, {"1": "in.1"}, [["in", "hole", "out.a"]], [10])
+    result = simulate(free, level=1)
+    shares = dict(zip(result.absorbed.blocks, result.absorbed.shares[0, 0], strict=True))
+    assert sum(shares.values()) == pytest.approx(result.power.absorbed[0, 0], rel=1e-6)
+    ends = {"1": "in.1", "2": {"port": "out.2", "modes": "propagating"}}
+    guided = simulate(
+        netlist(blocks | {"out": step(slot, wide)}, ends, [[*blocks, "out"]], [10]), level=1
+    )
+    theirs = dict(zip(guided.absorbed.blocks, guided.absorbed.shares[0, 0], strict=True))
+    assert shares["out"] / shares["hole"] == pytest.approx(theirs["out"] / theirs["hole"], rel=0.1)

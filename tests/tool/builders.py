@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crossslot.results.result import Absorbed, Apertures, FarField, Power, Result
+from crossslot.results.result import Absorbed, Apertures, FarField, PeakFields, Power, Result
 
 
 def random_result(count=2, points=5, **changes):
@@ -54,6 +54,7 @@ def full_result():
     return replace(
         base,
         absorbed=Absorbed(("iris.1", "line"), np.linspace(0, 0.1, 12).reshape(3, 2, 2)),
+        peak_fields=PeakFields(base.frequency[1:], ("p1:TE10",), np.array([[3e3], [4e3]])),
         radiation=np.eye(2) - base.s.conj().swapaxes(1, 2) @ base.s,
         far_field=FarField(np.linspace(0, 90, 7), np.arange(4) * 90.0, e_theta, e_phi),
         apertures=Apertures(

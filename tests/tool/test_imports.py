@@ -30,6 +30,7 @@ LAYERS = [
     {"sections"},
     {"apertures"},
     {"structure"},
+    {"space"},
     {"network"},
     {"solvers"},
     {"assembly"},

@@ -9,7 +9,7 @@ import numpy as np
 
 from crossslot import read_result
 from crossslot.validate.reference import Reference
-from validation.bench.parts import grooves, losses, neighbours, parts
+from validation.bench.parts import fields, grooves, losses, neighbours, parts
 from validation.bench.processes import (
     ROOT,
     band,
@@ -212,7 +212,7 @@ def arrays(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    makers = targets, parts, grooves, losses, neighbours, peer, cascade, accuracy, arrays
+    makers = targets, parts, grooves, losses, fields, neighbours, peer, cascade, accuracy, arrays
     tables = {make.__name__: make for make in makers}
     compile_dir(ROOT / "crossslot", quiet=1)  # as an installation does
     with TemporaryDirectory() as folder:

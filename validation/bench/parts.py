@@ -96,6 +96,18 @@ def losses(scratch: Path) -> None:
     print_table("Lossy walls, in seconds", ["part", "perfect", "copper", "ratio"], rows)
 
 
+def fields(scratch: Path) -> None:
+    source, picture = _source("iris-filter"), scratch / "field.png"
+    sweep = run(scratch, source, runs=5).seconds
+    drawn = measure(
+        "-m", "crossslot", "fields", source, "-f", "10.95", "-o", picture, runs=5
+    ).seconds
+    rows = [["iris-filter", sweep, drawn, drawn / sweep, 2]]
+    print_table(
+        "A picture of the field, in seconds", ["part", "sweep", "picture", "ratio", "target"], rows
+    )
+
+
 def _iris(thickness: float, **opening: object) -> dict:
     return {"type": "iris", "section": "WR-90", "opening": opening, "thickness": thickness}
 

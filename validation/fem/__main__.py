@@ -10,6 +10,7 @@ import ngsolve as ng
 
 from validation.fem import CASES, Case, solve
 from validation.fem.cross_cutoffs import write_cutoffs
+from validation.fem.probes import PROBES, write_probes
 from validation.fem.solver import GAIN
 
 REFERENCE = Path(__file__).parent.parent / "reference"
@@ -47,7 +48,7 @@ def write_reference(case: Case, folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m validation.fem", description=__doc__)
-    parser.add_argument("names", nargs="+", choices=[*CASES, "cross-cutoffs"])
+    parser.add_argument("names", nargs="+", choices=[*CASES, *PROBES, "cross-cutoffs"])
     parser.add_argument("--folder", type=Path, default=REFERENCE)
     parser.add_argument("--threads", type=int, default=1)
     arguments = parser.parse_args()
@@ -57,6 +58,8 @@ def main() -> None:
         for name in arguments.names:
             if name in CASES:
                 write_reference(CASES[name](), arguments.folder)
+            elif name in PROBES:
+                write_probes(name, arguments.folder / f"{name}.csv")
             else:
                 write_cutoffs(arguments.folder / f"{name}.csv")
 

@@ -22,6 +22,8 @@ CASES: dict[str, Callable[[], Case]] = {
     "copper-cavity": lossy.copper_cavity,
     "copper-gap": lossy.copper_gap,
     "copper-slot": lossy.copper_slot,
+    "copper-tee": lossy.copper_tee,
+    "copper-wall-slot": lossy.copper_wall_slot,
     "e-plane-tee": tees.e_plane_tee,
     "magic-tee": tees.magic_tee,
     "slot-coupled-tee": tees.slot_coupled_tee,

@@ -1,5 +1,8 @@
 """Parts of copper, with the surface impedance on all metal."""
 
+from dataclasses import replace
+
+from validation.fem import radiators, tees
 from validation.fem.model import QUARTER, A, B, Case, box, end_ports, inside, near, span
 
 COPPER = 5.8e7
@@ -74,5 +77,34 @@ def copper_slot() -> Case:
         "leads of 12 mm." + NOTE,
         mirrors={**QUARTER, "z": "em"},
         layers=5,
+        conductivity=COPPER,
+    )
+
+
+def copper_tee() -> Case:
+    return replace(
+        tees.e_plane_tee(),
+        name="copper-tee",
+        frequencies=[11.0, 16.0],
+        metal_edge=lambda p: near(p[1], 0) and near(p[2], 3.95),
+        notes="E-plane tee: main guide 15.8 x 3.95 mm and 27.9 mm long, branch 15.8 x 7.9 mm and "
+        "10 mm long (port 3). All metal is copper. The phases leave the leads out, so compare the "
+        "power that is missing from S.",
+        mirrors={"x": "m", "z": "em"},
+        layers=5,
+        conductivity=COPPER,
+    )
+
+
+def copper_wall_slot() -> Case:
+    return replace(
+        radiators.broad_wall_slot(),
+        name="copper-wall-slot",
+        frequencies=[9.0],
+        notes="A longitudinal slot of 15.4 x 1.6 mm, 3 mm off the middle of the 1.27 mm broad wall "
+        "of 43.4 mm of WR-90, radiating over an infinite ground plane. All metal is copper. "
+        "`absorbed` is the loss integrated over it, on the ground plane up to 15 mm from the "
+        "slot's centre.",
+        layers=4,
         conductivity=COPPER,
     )

@@ -14,26 +14,23 @@ from validation.fem.model import AXES, ORIGIN, TINY, Case, Mode
 
 LIGHT_SPEED = 299.792458  # mm GHz
 FREE_SPACE_IMPEDANCE = 376.730313
-GAIN = "broadside_gain"
+GAIN, ABSORBED = "broadside_gain", "absorbed"
 log = logging.getLogger(__name__)
 
 
 def solve(case: Case, order: int, layers: int, frequencies: Sequence[float]) -> list[dict]:
     """Rows `{f, to, from, s}`, one for each frequency and pair of kept, propagating port modes."""
-    mesh = build_mesh(case, layers)
-    classes = [dict(zip(case.mirrors, w, strict=True)) for w in product(*case.mirrors.values())]
-    spaces = [build_space(case, mesh, order, walls) for walls in classes]
-    if case.sky:  # only now: the layer's complex coordinates would spoil the element sizes
-        mesh.SetPML(ng.pml.Radial(origin=ORIGIN, rad=case.sky[0], alpha=-2j), "pml")
     entries: dict[tuple[float, str, str], complex] = defaultdict(complex)
     moments: dict[tuple[float, str], np.ndarray] = defaultdict(lambda: np.zeros(3, complex))
-    for walls, space in zip(classes, spaces, strict=True):
-        problem = _SymmetryClass(case, space, walls)
+    for problem in _symmetry_classes(case, order, layers):
+        walls = problem.walls
         for frequency in frequencies:
             modes, s, moment = problem.solve(frequency)
             shares = [(i, *share) for i, m in enumerate(modes) for share in _shares(case, m, walls)]
             for j, source, incident in shares:
                 moments[frequency, source] += incident * moment[j]
+                if case.sky and case.conductivity:
+                    entries[frequency, ABSORBED, source] += incident**2 * problem.absorbed(j)
                 for i, target, outgoing in shares:
                     entries[frequency, target, source] += outgoing * s[i, j] * incident
     if case.sky:
@@ -42,6 +39,31 @@ def solve(case: Case, order: int, layers: int, frequencies: Sequence[float]) -> 
             entries[frequency, GAIN, source] = k**2 / np.pi * np.sum(abs(moment) ** 2) + 0j
     keys = sorted(entries, key=lambda key: (key[0], key[2], key[1]))
     return [{"f": f, "to": to, "from": by, "s": entries[f, to, by]} for f, to, by in keys]
+
+
+def fields_at(
+    case: Case, order: int, layers: int, frequency: float, points: np.ndarray
+) -> np.ndarray:
+    """`[2, P, 3]`: E and H for a unit wave into the first port, with Z0 = 1 and lengths in mm."""
+    total = np.zeros((2, len(points), 3), complex)
+    for problem in _symmetry_classes(case, order, layers):
+        for j, mode in enumerate(problem.solve(frequency)[0]):
+            shares = dict(_shares(case, mode, problem.walls))
+            if incident := shares.get(f"{case.ports[0].name}:TE10"):
+                total += (
+                    incident * problem.sampled(j, points) * [[[1]], [[1j / _wavenumber(frequency)]]]
+                )
+    return total
+
+
+def _symmetry_classes(case: Case, order: int, layers: int) -> Iterator["_SymmetryClass"]:
+    mesh = build_mesh(case, layers)
+    classes = [dict(zip(case.mirrors, w, strict=True)) for w in product(*case.mirrors.values())]
+    spaces = [build_space(case, mesh, order, walls) for walls in classes]
+    if case.sky:  # only now: the layer's complex coordinates would spoil the element sizes
+        mesh.SetPML(ng.pml.Radial(origin=ORIGIN, rad=case.sky[0], alpha=-2j), "pml")
+    for walls, space in zip(classes, spaces, strict=True):
+        yield _SymmetryClass(case, space, walls)
 
 
 def _wavenumber(frequency: float) -> float:
@@ -100,20 +122,47 @@ class _SymmetryClass:
         s = np.linalg.solve(z + unit, z - unit)
         kept = [i for i, m in enumerate(self.modes) if m.name in m.port.keep and m.kc < k]
         shift = np.exp([gamma[i] * self.modes[i].port.lead for i in kept])
-        moments = np.zeros((len(kept), 3), complex)
-        if self.case.sky:
-            for row, j in enumerate(kept):
-                field = 1j * k * ((unit - s)[:, j] / root) @ responses
-                moments[row] = shift[row] * self._moment(field)
+        self.solved = 1j * k * ((unit - s)[:, kept] * shift / root[:, None]).T @ responses
+        moments = np.array(
+            [self._moment(each) if self.case.sky else np.zeros(3) for each in self.solved]
+        )
         log.info("  %g GHz: %.1f s", frequency, time.perf_counter() - start)
         s = s[np.ix_(kept, kept)] * np.outer(shift, shift)
         return [self.modes[i] for i in kept], s, moments
 
+    def sampled(self, drive: int, points: np.ndarray) -> np.ndarray:
+        """`[2, P, 3]`: E and its curl in the last solution, for unit power in the whole."""
+        folded, signs = points.copy(), np.ones((2, *points.shape))
+        for axis, wall in self.walls.items():
+            normal = np.array(AXES[axis])
+            is_image = points @ normal < 0
+            folded[is_image] *= 1 - 2 * normal
+            signs[:, is_image] *= np.outer([1, -1], 1 - 2 * normal)[:, None] * (
+                1 - 2 * (wall == "e")
+            )
+        places, values = self.space.mesh(*folded.T), np.zeros(signs.shape, complex)
+        for unit, part in ((1, self.solved[drive].real), (1j, self.solved[drive].imag)):
+            self.field.vec.FV().NumPy()[:] = part
+            self.field.vec.data += self.form.harmonic_extension * self.field.vec
+            values += unit * np.array([self.field(places), ng.curl(self.field)(places)])
+        return values * signs * 0.5 ** (len(self.walls) / 2)
+
+    def absorbed(self, drive: int) -> float:
+        """By the metal within the dome, in the last solution."""
+        mesh, field = self.space.mesh, self.field
+        field.vec.FV().NumPy()[:] = self.solved[drive]
+        is_counted = ng.IfPos(
+            self.case.sky[0] ** 2 - ng.x**2 - ng.z**2, 1, ng.IfPos(-TINY - ng.y, 1, 0)
+        )
+        square = is_counted * ng.Norm(field.Trace()) ** 2
+        integral = ng.Integrate(square, mesh, ng.BND, order=10, definedon=mesh.Boundaries("metal"))
+        return abs(integral) / (2 * self.resistance)
+
     def _responses(self, k: float) -> np.ndarray:
         self.k_squared.Set(k * k)
         if self.case.conductivity:
-            resistance = np.sqrt(1e3 * k / (2 * self.case.conductivity * FREE_SPACE_IMPEDANCE))
-            self.wall.Set(1j * k / ((1 + 1j) * resistance))
+            self.resistance = np.sqrt(1e3 * k / (2 * self.case.conductivity * FREE_SPACE_IMPEDANCE))
+            self.wall.Set(1j * k / ((1 + 1j) * self.resistance))
         self.form.Assemble()
         flags = {"ordering": "metis", "refinement": 0, "symmetric": True, "iparm26": 0}
         inverse = self.form.mat.Inverse(self.space.FreeDofs(True), inverse="pardiso", flags=flags)

@@ -10,6 +10,7 @@ from crossslot.apertures.grid.families import Family, Grid
 from crossslot.apertures.grid.overlap import GridOverlap
 from crossslot.caching import kept
 from crossslot.constants import Array
+from crossslot.linear_algebra import complex_product
 from crossslot.sections import Modes, Placement
 from crossslot.sections.modes import mode_order
 
@@ -35,6 +36,42 @@ class GridModes(RitzModes):
 
     def potentials(self, points: Array) -> Array:
         return np.asarray(self._sampled(points, lambda _, potentials, __: 3 * [potentials])[2])
+
+    def superposed(self, points: Array, amplitudes: Array) -> Array:
+        def cores(family: Family, potentials: Array, members: Array) -> list[Array]:
+            weights = amplitudes[members] / self.kc[members, None]
+            curls = -(self.kc[members, None] ** 2) * family.is_te * weights
+            across, curl = np.split(
+                complex_product(potentials, np.hstack([weights, curls])), 2, axis=2
+            )
+            return [*self.grid.components(family, across), curl]
+
+        return self._summed(points, cores, amplitudes.shape[1])
+
+    def superposed_potential(self, points: Array, amplitudes: Array) -> Array:
+        def cores(family: Family, potentials: Array, members: Array) -> list[Array]:
+            return [complex_product(potentials, amplitudes[members])]
+
+        return np.asarray(self._summed(points, cores, amplitudes.shape[1])[2])
+
+    def _summed(
+        self, points: Array, cores: Callable[[Family, Array, Array], list[Array]], count: int
+    ) -> Array:
+        """As `_sampled`, for `cores` `[X, Y, count]` of the last components."""
+        (x, row), (y, column) = (
+            np.unique(each, return_inverse=True) for each in (points.real, points.imag)
+        )
+        in_x, in_y = self.grid.partitions[0].by_sign(x), self.grid.partitions[1].by_sign(y)
+        values = np.zeros((3, len(points), count), complex)
+        for family, members, potentials in self.by_family():
+            for component, core in zip(
+                (2, 1, 0), cores(family, potentials, members)[::-1], strict=False
+            ):
+                sign_x, sign_y = family.signs(component)
+                halfway = np.tensordot(in_x[sign_x], core, 1)
+                for i in range(len(x)):
+                    values[component, row == i] += in_y[sign_y][column[row == i]] @ halfway[i]
+        return values
 
     def cores(self, family: Family, potentials: Array, kc: Array) -> list[Array]:
         """`[X, Y, n]` each: e_x, e_y and curl e of one of the `by_family`."""

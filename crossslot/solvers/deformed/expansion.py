@@ -17,7 +17,7 @@ from crossslot.sections import Circle, Modes, Rectangle
 from crossslot.sections.circle_modes import CircleModes
 from crossslot.sections.quadrature import section_rule
 from crossslot.sections.rectangle_modes import RectangleModes
-from crossslot.solvers.deformed.medium import end_scale, size_at
+from crossslot.solvers.deformed.medium import size_at
 from crossslot.solvers.deformed.resolution import (
     WHOLE_MODE_SHARE,
     inner_sines,
@@ -29,6 +29,7 @@ from crossslot.solvers.deformed.resolution import (
 from crossslot.solvers.guide.modes import guide_modes
 from crossslot.solvers.guide.resolution import WAVE_SPLIT
 from crossslot.structure import Bend, Taper
+from crossslot.structure.sweeping import end_scale
 
 
 class Expansion(NamedTuple):

@@ -9,9 +9,10 @@ from crossslot.apertures.basis import RitzModes
 from crossslot.constants import Array
 from crossslot.sections import Modes
 from crossslot.sections.rectangle_modes import RectangleModes
-from crossslot.solvers.deformed.medium import end_scale, media, stretched
+from crossslot.solvers.deformed.medium import media
 from crossslot.solvers.walls import wall_rule
 from crossslot.structure import Bend, Taper
+from crossslot.structure.sweeping import end_scale, stretched
 
 # Of curl E, of E, and of curl E on lossy walls: matrices across, and weights along the guide.
 Forms = list[tuple[Array, Array]]

@@ -6,29 +6,14 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.structure import Bend, Taper
-
-
-def path_length(part: Bend | Taper) -> float:
-    return part.radius * part.angle if isinstance(part, Bend) else part.length
-
-
-def _end_sizes(part: Bend | Taper) -> list[complex]:
-    """Width + j height, at the start and at the end."""
-    bounds = (part.face(port).section.shape.outline.bounds for port in "12")
-    return [high - low for low, high in bounds]
-
-
-def end_scale(part: Bend | Taper) -> complex:
-    """The stretch from start to end, along x and, as its imaginary part, along y."""
-    old, new = _end_sizes(part)
-    return complex(new.real / old.real, new.imag / old.imag)
+from crossslot.structure.sweeping import end_scale, end_sizes, stretched
 
 
 def size_at(part: Bend | Taper, share: float) -> Array:
     """The width and the height, at this share of the length."""
     if isinstance(part, Taper) and part.profile == "cosine":
         share = math.sin(math.pi * share / 2) ** 2
-    old, new = _end_sizes(part)
+    old, new = end_sizes(part)
     size = old + share * (new - old)
     return np.array([size.real, size.imag])
 
@@ -60,7 +45,3 @@ def media(part: Bend | Taper, points: Array, z: Array) -> Array:
     inverse = [[a**-2 + u * u, u * v, u / c], [u * v, b**-2 + v * v, v / c], [u / c, v / c, c**-2]]
     both = np.array([np.array(metric) / (a * b * c), np.array(inverse) * (a * b * c)])
     return np.moveaxis(both, (1, 2), (3, 4))
-
-
-def stretched(points: Array, scale: complex | Array) -> Array:
-    return np.asarray(points.real * scale.real + 1j * points.imag * scale.imag)

@@ -15,9 +15,10 @@ from crossslot.sections import IDENTITY, Circle, Modes, Rectangle
 from crossslot.sections.circle_modes import CircleModes
 from crossslot.sections.rectangle_modes import RectangleModes
 from crossslot.sections.resolution import cutoff_of_count
-from crossslot.solvers.deformed.medium import end_scale, path_length, size_at
+from crossslot.solvers.deformed.medium import size_at
 from crossslot.solvers.resolution import DECAY
 from crossslot.structure import Bend, Taper
+from crossslot.structure.sweeping import end_scale, path_length
 
 # Along the guide: the degree of the elements, and the most radians in one. Below pi, no slice
 # resonates. A change of size by a factor e, or a twist of half a radian, counts as 3 radians.

@@ -76,29 +76,8 @@ def build_slice(
     section: Section,
 ) -> Slice:
     """`degrees` are those along the guide, for each of the `members`."""
-    nodes, weights = gauss(forms[0][1].shape[1])
-    degree, count = len(nodes) - 2, len(members)
-    slopes = legendre(nodes, 0, 1, degree)
-    running = nodes[:, None] * (weights @ legendre(np.outer(nodes, nodes), 0, 1, degree))
-    v = np.column_stack([1 - nodes, nodes, running[:, 1:]])
-    dv = np.column_stack([-slopes[:, 0], slopes]) / length
-    both = np.r_[members, len(modes) + members]
-    tm = np.flatnonzero(~modes.is_te[members])
-    first, second, ones = np.arange(count), count + np.arange(count), np.ones(count)
-    # Each kind of unknown is a sum of (function of z) times (rows of the section's form, scaled).
-    curl_terms = [[(dv, first, ones), (v, second, ones)], [(slopes, tm, -modes.kc[members][tm])]]
-    field_terms = [[(v, first, ones)], [(slopes, second[tm], ones[tm])]]
-    stiffness, mass, *on_walls = (
-        _assembled(across[:, both[:, None], both], along * weights * length, terms)
-        for (across, along), terms in zip(
-            forms, (curl_terms, field_terms, curl_terms), strict=False
-        )
-    )
-    faces = 2 * count
-    is_kept = np.append(
-        np.arange(degree + 1)[:, None] <= degrees, np.arange(degree)[:, None] < degrees[tm]
-    )
-    inner = np.flatnonzero(is_kept)[faces:]
+    (stiffness, mass, *on_walls), inner = slice_matrices(modes, members, degrees, forms, length)
+    faces = 2 * len(members)
     resonances, shapes = eigenpairs(*(each[np.ix_(inner, inner)] for each in (stiffness, mass)))
     couplings = np.array([each[:faces, inner] @ shapes for each in (stiffness, mass)])
     near, values = int(np.searchsorted(resonances, _FAR * rule.squares[-1])), []
@@ -124,6 +103,41 @@ def build_slice(
         section,
         np.array(walls),
     )
+
+
+def along_slice(shares: Array, degree: int) -> tuple[Array, Array, Array]:
+    """`[Z, functions]` each, at shares of its length: those of V, their slopes, and those of W."""
+    nodes, weights = gauss(degree + 2)
+    slopes = legendre(shares, 0, 1, degree)
+    running = shares[:, None] * (weights @ legendre(np.outer(shares, nodes), 0, 1, degree))
+    v = np.column_stack([1 - shares, shares, running[:, 1:]])
+    return v, np.column_stack([-slopes[:, 0], slopes]), slopes
+
+
+def slice_matrices(
+    modes: Modes, members: Array, degrees: Array, forms: list[tuple[Array, Array]], length: float
+) -> tuple[list[Array], Array]:
+    """One for each of the `forms`, over V and then W, and the unknowns inside that count."""
+    nodes, weights = gauss(forms[0][1].shape[1])
+    degree, count = len(nodes) - 2, len(members)
+    v, dv, slopes = along_slice(nodes, degree)
+    dv = dv / length
+    both = np.r_[members, len(modes) + members]
+    tm = np.flatnonzero(~modes.is_te[members])
+    first, second, ones = np.arange(count), count + np.arange(count), np.ones(count)
+    # Each kind of unknown is a sum of (function of z) times (rows of the section's form, scaled).
+    curl_terms = [[(dv, first, ones), (v, second, ones)], [(slopes, tm, -modes.kc[members][tm])]]
+    field_terms = [[(v, first, ones)], [(slopes, second[tm], ones[tm])]]
+    matrices = [
+        _assembled(across[:, both[:, None], both], along * weights * length, terms)
+        for (across, along), terms in zip(
+            forms, (curl_terms, field_terms, curl_terms), strict=False
+        )
+    ]
+    is_kept = np.append(
+        np.arange(degree + 1)[:, None] <= degrees, np.arange(degree)[:, None] < degrees[tm]
+    )
+    return matrices, np.flatnonzero(is_kept)[2 * count :]
 
 
 def _assembled(across: Array, along: Array, kinds: list[list[tuple[Array, Array, Array]]]) -> Array:

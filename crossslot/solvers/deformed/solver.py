@@ -1,7 +1,7 @@
 """The elements of a bend or a taper."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -24,8 +24,11 @@ from crossslot.solvers.interface import (
     OPERATIONS_PER_SECOND,
     ApertureField,
     Cost,
+    Driven,
     FacingWall,
     Feed,
+    Field,
+    Inside,
     RegionModel,
     WaveNeeds,
 )
@@ -37,10 +40,12 @@ from crossslot.structure.regions import PartRegion, Region
 
 
 class _Solution(NamedTuple):
-    """S over the waves of port 1, its `higher` modes, and the same for port 2."""
+    """S over the waves of port 1, its `higher` modes, and the same for port 2. `inside` gives
+    the field, and what it spills at each port, from k0 and the waves that enter."""
 
     source: Source
     higher: tuple[Modes, ...]
+    inside: Callable[[float, Array], list[Field]]
 
 
 class DeformedSolver(PartSolver):
@@ -97,7 +102,7 @@ class DeformedSolver(PartSolver):
         self, rule: int, fields: Mapping[int, ApertureField], feeds: Mapping[Terminal, Feed]
     ) -> RegionModel:
         mine = [feeds[terminal] for terminal in self.region.terminals]
-        source, higher = _solve(
+        source, higher, inside = _solve(
             self._part,
             tuple(feed.modes for feed in mine),
             tuple(self._distance(feed.wall, rule) for feed in mine),
@@ -119,6 +124,13 @@ class DeformedSolver(PartSolver):
                 rows = (*feed.wall.labels, Label(Wave(link, 1), len(modes)))
                 model.elements.append(Element(echo, rows))
         model.elements.append(Element(Signed.of(source, signs), tuple(labels)))
+
+        def field(driven: Driven) -> Inside:
+            entering = np.concatenate([driven.unknowns[label] for label in labels])
+            own, *spills = inside(driven.k0, entering * np.concatenate(signs))
+            return Inside(own, dict(zip(self.region.terminals, spills, strict=True)))
+
+        model.inside = field
         return model
 
     @property
@@ -154,7 +166,14 @@ def _solve(
         signs = [
             each.parity[:, axis] for pair in zip(waves, image.higher, strict=True) for each in pair
         ]
-        return _Solution(Signed.of(image.source, signs), image.higher)
+
+        def mirrored(k0: float, entering: Array) -> list[Field]:
+            from crossslot.solvers.fields.vectors import mirror, placed
+
+            fields = image.inside(k0, entering * np.concatenate(signs))
+            return [placed(each, mirror(axis, 0)) for each in fields]
+
+        return _Solution(Signed.of(image.source, signs), image.higher, mirrored)
     segments, ends, whole = expansion(part, waves, to_walls, k0, symmetry, level)
     leaving, higher, rows = [], [], []
     for own, wanted, most, distance in zip(ends, waves, whole, to_walls, strict=True):
@@ -177,7 +196,15 @@ def _solve(
         for stop, (_, modes) in zip(stops, segments, strict=True)
     ]
     guide = DeformedGuide(part, along, inside, ends, (leaving[0], leaving[1]))
-    return _Solution(_Padded(guide, np.concatenate(rows)), tuple(higher))
+    holds = np.concatenate(rows)
+
+    def fields(k0: float, entering: Array) -> list[Field]:
+        from crossslot.solvers.deformed.field import DeformedField
+
+        own = DeformedField(guide, entering[holds], k0)
+        return [own, *own.spills([int(each.sum()) for each in rows[::2]], to_walls)]
+
+    return _Solution(_Padded(guide, holds), tuple(higher), fields)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,45 +14,25 @@ from crossslot.solvers.waves import Line
 from crossslot.structure.regions import GuideRegion
 
 
-@dataclass(frozen=True)
-class GuideAbsorption:
-    """A plate takes the loss on itself, and all that its fringing field adds on the walls. The
-    rest goes to the blocks along the guide, as the waves lose power there.
+class EndLoss(NamedTuple):
+    """The `element` of a `line`'s `closed` ends, whose first labels are the apertures'. `metal`
+    holds the waves' products over each plate."""
 
-    `lines` are the waves' elements with their starts in z. `metal` holds the waves' products over
-    each end's plate, and `loss` is the `WallLoss`, whose first labels are the apertures'.
-    """
-
-    region: GuideRegion
-    lines: Sequence[tuple[Element, float]] = ()
-    metal: Mapping[int, Array] | None = None
-    loss: Element | None = None
-    labels_at_start: int = 0
-
-    def __call__(self, solved: Solved, total: Array) -> dict[str, Array]:
-        shares: dict[str, Array] = defaultdict(lambda: np.zeros(total.shape))
-        for end, power in (*self._on_plates(solved), *self._by_fringes(solved)):
-            if not self.region.ends[end]:
-                shares[self.region.end_owners[end]] += power
-        rest = total - sum(shares.values())
-        owners = self.region.guide_owners or (self.region.owner,)
-        weights = (
-            self._along(solved, total) if len(set(owners)) > 1 else np.ones((len(owners), 1, 1))
-        )
-        for owner, weight in zip(owners, weights, strict=True):
-            shares[owner] += rest * weight / weights.sum(axis=0)
-        return shares
+    element: Element
+    line: Element
+    closed: Sequence[int]
+    metal: Mapping[int, Array]
+    labels_at_start: int
 
     def _travels(self, k0: Array) -> Array:
         """`[F, M, 1]`: the waves that are no part of a fringing field."""
-        gamma = _line(self.lines[0][0]).waves.ideal(k0)[0][:, :, None]
+        gamma = _line(self.line).waves.ideal(k0)[0][:, :, None]
         return np.asarray(gamma.imag > gamma.real)
 
-    def _on_plates(self, solved: Solved) -> Iterator[tuple[int, Array]]:
-        """Of the travelling waves alone, if the `loss` has the others."""
-        for end, metal in (self.metal or {}).items():
-            element = self.lines[-end][0]
-            waves, label = _line(element).waves, element.rows[end]
+    def on_plates(self, solved: Solved) -> Iterator[tuple[int, Array]]:
+        """Of the travelling waves alone, if the `element` has the others."""
+        for end, metal in self.metal.items():
+            waves, label = _line(self.line).waves, self.line.rows[end]
             currents = solved.unknowns[label] - solved.unknowns[label.opposite]
             currents = currents * np.sqrt(waves.admittance(solved.k0))[:, :, None]
             currents *= self._travels(solved.k0) if self._has_fringes else 1
@@ -60,16 +41,16 @@ class GuideAbsorption:
 
     @property
     def _has_fringes(self) -> bool:
-        return bool(self.loss and self.region.apertures)
+        return len(self.element.rows) > 2
 
-    def _by_fringes(self, solved: Solved) -> Iterator[tuple[int, Array]]:
-        """Their h is real but for a phase, so the rows of the `loss` give their power. Products
+    def by_fringes(self, solved: Solved) -> Iterator[tuple[int, Array]]:
+        """Their h is real but for a phase, so the rows of the `element` give their power. Products
         with the travelling waves count twice."""
-        if not (self.loss and self._has_fringes):
+        if not self._has_fringes:
             return
-        line, k0, travels = _line(self.lines[0][0]), solved.k0, self._travels(solved.k0)
-        *fields, first, last = solved.values(self.loss)
-        rows = solved.product(self.loss, [*fields, *((1 + travels) * a for a in (first, last))])
+        line, k0, travels = _line(self.line), solved.k0, self._travels(solved.k0)
+        *fields, first, last = solved.values(self.element)
+        rows = solved.product(self.element, [*fields, *((1 + travels) * a for a in (first, last))])
         admittance, impedance = line.waves.admittance(k0), line.waves.surface_impedance(k0)[:, None]
         phase = -(admittance / abs(admittance))[:, :, None] * ~travels
         ends = [int(i >= self.labels_at_start) for i in range(len(fields))] + [0, 1]
@@ -89,6 +70,46 @@ class GuideAbsorption:
         for end, entering in enumerate((first, last)):
             yield end, np.sum(own * abs(entering) ** 2, axis=1)
 
+
+@dataclass(frozen=True)
+class GuideAbsorption:
+    """A plate takes the loss on itself, and all that its fringing field adds on the walls. The
+    rest goes to the blocks along the guide, as the waves lose power there. A hole through a thick
+    wall has no plates.
+
+    `lines` are the waves' elements with their starts in z, and `at_openings` those of the loss
+    around openings in the side walls, with their middles.
+    """
+
+    region: GuideRegion
+    lines: Sequence[tuple[Element, float]] = ()
+    at_ends: Sequence[EndLoss] = ()
+    at_openings: Sequence[tuple[Element, float]] = ()
+
+    @property
+    def elements(self) -> list[Element]:
+        """Of the loss that the lines leave out."""
+        return [each.element for each in self.at_ends] + [each for each, _ in self.at_openings]
+
+    def __call__(self, solved: Solved, total: Array) -> dict[str, Array]:
+        owners = self.region.guide_owners or (self.region.owner,)
+        plates = (self.region.end_owners[end] for loss in self.at_ends for end in loss.closed)
+        is_a_hole = sum(each.is_whole for each in self.region.apertures) == 2
+        if len({*owners, *(() if is_a_hole else plates)}) == 1:
+            return {owners[0]: total}
+        shares: dict[str, Array] = defaultdict(lambda: np.zeros(total.shape))
+        for loss in self.at_ends:
+            for end, power in (*loss.on_plates(solved), *loss.by_fringes(solved)):
+                if end in loss.closed:
+                    shares[self.region.end_owners[end]] += power
+        rest = total - sum(shares.values())
+        weights = (
+            self._along(solved, total) if len(set(owners)) > 1 else np.ones((len(owners), 1, 1))
+        )
+        for owner, weight in zip(owners, weights, strict=True):
+            shares[owner] += rest * weight / weights.sum(axis=0)
+        return shares
+
     def _along(self, solved: Solved, total: Array) -> Array:
         """`[guides, F, D]`: the power that the waves lose in each; without any, its length."""
         lengths = np.array([guide.length for guide in self.region.guides])
@@ -99,14 +120,12 @@ class GuideAbsorption:
             z = (bounds - start).clip(0, line.length)
             flux = _flux(line.waves.actual(solved.k0), line.length, entering[0], entering[1], z)
             weights -= np.diff(flux.sum(axis=2), axis=0)
-            for side, beyond in enumerate(line.beyond):
-                at = start + (line.length + beyond / 2 if side else -beyond / 2)
-                lost = 1 - abs(line.waves.wall_loss(solved.k0, beyond)[:, :, None]) ** 2
-                powers = (
-                    abs(entering[side]) ** 2
-                    + abs(solved.unknowns[element.rows[side].opposite]) ** 2
-                )
-                weights[np.searchsorted(bounds[1:-1], at)] += np.sum(lost * powers, axis=1)
+        for element, middle in self.at_openings:
+            values = solved.values(element)
+            leaving = (solved.unknowns[label.opposite] for label in element.rows[-2:])
+            pairs = zip([*values[:-2], *leaving], solved.product(element, values), strict=True)
+            taken = -2 * sum(np.sum(value.conj() * row, axis=1).real for value, row in pairs)
+            weights[np.searchsorted(bounds[1:-1], middle)] += taken
         return np.asarray(np.maximum(weights, 0) + 1e-30 * (lengths[:, None, None] + 1e-30))
 
 

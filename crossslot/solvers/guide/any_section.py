@@ -9,7 +9,8 @@ from crossslot.apertures import PlacedBasis, Symmetry
 from crossslot.levels import Geometric
 from crossslot.network import Source
 from crossslot.sections import IDENTITY, Modes
-from crossslot.solvers.guide.base import Fields, GuideSolver, Interior, is_enclosed
+from crossslot.solvers.guide.base import Fields, GuideSolver, is_enclosed
+from crossslot.solvers.guide.interior import Interior
 from crossslot.solvers.guide.modal_series import ModalSeries, series_coupling, series_wall
 from crossslot.solvers.guide.modes import first_waves, guide_modes, wave_count
 from crossslot.solvers.guide.resolution import (

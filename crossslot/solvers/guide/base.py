@@ -2,20 +2,20 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from crossslot.apertures import PlacedBasis
 from crossslot.apertures.needs import GridRequest
-from crossslot.constants import Array
 from crossslot.levels import LevelRange
 from crossslot.network import Element, Label, Source, Wave
 from crossslot.sections import Circle, Modes, Placement, Profile
 from crossslot.solvers.guide.absorption import GuideAbsorption
 from crossslot.solvers.guide.cost import guide_cost
 from crossslot.solvers.guide.grid_lines import grid_request
+from crossslot.solvers.guide.interior import Coupling, Discontinuity, Interior
 from crossslot.solvers.guide.modes import port_view
 from crossslot.solvers.guide.resolution import (
     FEW_PASSED,
@@ -27,46 +27,28 @@ from crossslot.solvers.interface import (
     ApertureField,
     ApertureNeeds,
     Cost,
+    Driven,
     FacingWall,
     Feed,
+    Inside,
     RegionModel,
     Solver,
     WaveNeeds,
+    labels_of,
 )
 from crossslot.solvers.part import side_length
-from crossslot.solvers.waves import EndWall, Line, Waves, cavity, perfect_wall
+from crossslot.solvers.waves import EndWall, Line, Waves, cavity
 from crossslot.structure import Terminal
 from crossslot.structure.regions import GuideRegion, PlacedAperture
 
-if TYPE_CHECKING:  # most runs have neither grids nor lossy walls, and are spared their modules
+if TYPE_CHECKING:  # most runs have no grids, and are spared their modules
     from crossslot.apertures.grid.families import Grid
-    from crossslot.solvers.losses.element import WallLoss
 
 Fields = Mapping[int, ApertureField]
-Coupling = tuple[Source | None, PlacedAperture, PlacedAperture]
-# From the waves, a wall's apertures, and whether one of them fills it.
-WallMaker = Callable[[Waves, tuple[PlacedBasis, ...], bool], Source]
+# From the waves, and a wall's apertures.
+WallMaker = Callable[[Waves, tuple[PlacedBasis, ...]], Source]
 # From two apertures, whether they face each other, and whether they are one that fills its end.
 Coupler = Callable[[PlacedBasis, PlacedBasis, bool, bool], Source | None]
-
-
-class Discontinuity(NamedTuple):
-    """An element over `apertures` that waves pass or end at, from `start` to `stop` along the
-    guide. An open end has no `source`."""
-
-    source: Source | None
-    apertures: Sequence[PlacedAperture]
-    start: float
-    stop: float
-
-
-class Interior(NamedTuple):
-    """The `waves`, the discontinuities from the first end to the last, and the couplings of pairs
-    of apertures through all other modes."""
-
-    waves: Waves
-    discontinuities: list[Discontinuity]
-    couplings: list[Coupling]
 
 
 class GuideSolver(Solver[GuideRegion, GuideRule]):
@@ -145,6 +127,7 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         """Link 2i is at the start of line i, and link 2i + 1 at its end."""
         waves, discontinuities, couplings = self.interior(rule, fields)
         model, last = RegionModel(), len(discontinuities) - 2
+        model.inside = partial(self._inside, rule, waves, discontinuities)
 
         def label(link: int, end: int) -> Label:
             model.waves[self.region, link] = waves
@@ -157,31 +140,29 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         ]
         lines = self._lines(rule, waves, discontinuities)
         if closed := self._cavity(lines[0], discontinuities, couplings):
-            model.elements.append(Element(closed, _labels(self._in_both_ends, fields)))
+            model.elements.append(Element(closed, labels_of(self._in_both_ends, fields)))
             model.absorption = GuideAbsorption(self.region)
             return model
-        along = [
-            (Element(line, (label(2 * i, 1), label(2 * i + 1, 0))), discontinuities[i].stop)
-            for i, line in enumerate(lines)
+        model.elements += [
+            Element(line, (label(2 * i, 1), label(2 * i + 1, 0))) for i, line in enumerate(lines)
         ]
-        model.elements += [element for element, _ in along]
-        model.absorption = GuideAbsorption(self.region, along, _metal_of(discontinuities))
-        if self._has_whole_loss and len(self.region.open_ends) < 2:
-            loss = self._loss(rule, fields, waves, couplings)
-            rows = *_labels(self._in_both_ends, fields), label(0, 1), label(1, 0)
-            model.elements.append(Element(loss, rows))
-            metal = {end: share for end, (share, _) in loss.openings.items()}
-            at_start = len(_labels(self.region.end_apertures(0), fields))
-            model.absorption = GuideAbsorption(
-                self.region, along, metal, model.elements[-1], at_start
+        along = list(
+            zip(
+                model.elements[-len(lines) :], (each.stop for each in discontinuities), strict=False
             )
+        )
+        model.absorption = GuideAbsorption(self.region, along)
+        if math.isfinite(self.region.section.conductivity):
+            from crossslot.solvers.losses.walls import lossy_walls  # most walls are perfect
+
+            interior = Interior(waves, discontinuities, couplings)
+            model.absorption = lossy_walls(model.absorption, rule, self.symmetry, interior, fields)
+            model.elements += model.absorption.elements
         for i, (source, apertures, _, _) in enumerate(discontinuities):
-            if self._has_whole_loss and isinstance(source, EndWall):
-                source = perfect_wall(source)
             ports = [label(2 * i - 1, 1)] if i else []
             ports += [label(2 * i, 0)] if i <= last else []
             if source:
-                model.elements.append(Element(source, (*_labels(apertures, fields), *ports)))
+                model.elements.append(Element(source, (*labels_of(apertures, fields), *ports)))
             elif end := self.region.ends[int(i > 0)]:
                 view = port_view(waves, end.shape, end.mirrored, rule.level)
                 wall = self._facing_wall(int(i == 0), end.mirrored, fields)
@@ -224,9 +205,8 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         """The interior of a guide whose apertures all lie in its ends."""
         placed, ends = self.placed(fields), []
         for end, open_end in enumerate(self.region.ends):
-            inside = self.region.end_apertures(end)
-            bases, is_whole = tuple(placed[a] for a in inside), any(a.is_whole for a in inside)
-            ends.append(self.at_end(end, None if open_end else wall(waves, bases, is_whole)))
+            bases = tuple(placed[a] for a in self.region.end_apertures(end))
+            ends.append(self.at_end(end, None if open_end else wall(waves, bases)))
         pairs = combinations_with_replacement(self.region.apertures, 2)
         return Interior(
             waves,
@@ -237,22 +217,27 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
             ],
         )
 
+    def _inside(
+        self, rule: GuideRule, waves: Waves, between: list[Discontinuity], driven: Driven
+    ) -> Inside:
+        from crossslot.solvers.fields.guide import Fringes, guide_field
+
+        complete = None
+        if isinstance(self.region.section.shape, Profile) and any(
+            driven.placed(each).basis.has_grid and not each.is_whole
+            for each in self.region.apertures
+        ):
+            from crossslot.apertures.grid.modes import grid_modes
+
+            grid = self.grid(rule, driven.fields)
+            complete = grid_modes(grid) if grid else None
+        return Inside(
+            guide_field(Fringes(self.region, self.symmetry, waves, complete, driven), between)
+        )
+
     @property
     def _in_both_ends(self) -> list[PlacedAperture]:
         return self.region.end_apertures(0) + self.region.end_apertures(1)
-
-    @property
-    def _has_whole_loss(self) -> bool:
-        return math.isfinite(self.region.section.conductivity) and not self.region.side_apertures
-
-    def _loss(
-        self, rule: GuideRule, fields: Fields, waves: Waves, couplings: list[Coupling]
-    ) -> "WallLoss":
-        from crossslot.solvers.losses.element import wall_loss  # most runs have perfect walls
-        from crossslot.solvers.losses.guide import LossyGuide
-
-        placed = self.placed(fields)
-        return wall_loss(LossyGuide.of(self.region, rule, self.symmetry, waves, placed, couplings))
 
     def _cavity(
         self, line: Line, between: list[Discontinuity], couplings: list[Coupling]
@@ -269,14 +254,11 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
 
     def _lines(self, rule: GuideRule, waves: Waves, between: list[Discontinuity]) -> list[Line]:
         region, last = self.region, len(between) - 2
-        walls = [(each.stop - each.start) / 2 for each in between]
         is_matched = [bool(needs and needs.is_matched) for needs in rule.ends]
-        is_lossy = math.isfinite(region.section.conductivity)
         return [
             Line(
                 waves,
                 round(max(between[i + 1].start - between[i].stop, 0), 14),
-                (walls[i], walls[i + 1]) if is_lossy else (0, 0),
                 (i == 0 and is_matched[0], i == last and is_matched[1]),
                 region.length if i == 0 and not region.open_ends else 0,
             )
@@ -291,23 +273,9 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
             PlacedBasis(fields[each.index].basis, (to_port @ each.placement).rounded())
             for each in apertures
         )
-        return FacingWall(self.region.length, placed, _labels(apertures, fields))
+        return FacingWall(self.region.length, placed, labels_of(apertures, fields))
 
 
 def is_enclosed(rule: GuideRule) -> bool:
     """Whether no wave leaves for good."""
     return not any(needs and needs.is_matched for needs in rule.ends)
-
-
-def _metal_of(discontinuities: list[Discontinuity]) -> dict[int, Array]:
-    """The waves' products over each end's lossy plate."""
-    walls = discontinuities[0].source, discontinuities[-1].source
-    return {
-        end: wall.metal
-        for end, wall in enumerate(walls)
-        if isinstance(wall, EndWall) and wall.metal is not None
-    }
-
-
-def _labels(apertures: Sequence[PlacedAperture], fields: Fields) -> tuple[Label, ...]:
-    return tuple(label for aperture in apertures for label in fields[aperture.index].labels)

@@ -88,11 +88,8 @@ def semi_infinite(
 
 
 @kept(512)
-def series_wall(
-    series: ModalSeries, waves: Waves, apertures: tuple[PlacedBasis, ...], is_filled: bool
-) -> EndWall:
-    overlaps = [(each.basis, overlap(series.modes, each)[: series.split]) for each in apertures]
-    return EndWall.of(waves, overlaps, is_filled)
+def series_wall(series: ModalSeries, waves: Waves, apertures: tuple[PlacedBasis, ...]) -> EndWall:
+    return EndWall.of(waves, [overlap(series.modes, each)[: series.split] for each in apertures])
 
 
 def modal_forms(modes: Modes, chosen: slice | Array, squares: Array) -> tuple[Array, Array]:

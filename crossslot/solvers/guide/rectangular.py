@@ -10,7 +10,7 @@ from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.sections import Rectangle
 from crossslot.solvers.guide.any_section import series_interior
-from crossslot.solvers.guide.base import Discontinuity, Fields, GuideSolver, Interior, is_enclosed
+from crossslot.solvers.guide.base import Fields, GuideSolver, is_enclosed
 from crossslot.solvers.guide.evanescent import EvanescentForm
 from crossslot.solvers.guide.greens_function import (
     Axis,
@@ -18,6 +18,7 @@ from crossslot.solvers.guide.greens_function import (
     ProjectedBasis,
     evanescent_coupling,
 )
+from crossslot.solvers.guide.interior import Discontinuity, Interior
 from crossslot.solvers.guide.modal_series import own_form
 from crossslot.solvers.guide.modes import first_waves, grid_of_modes
 from crossslot.solvers.guide.resolution import (
@@ -83,7 +84,7 @@ class RectangularSolver(GuideSolver):
                 return self.at_end(end, None)
             inside = region.end_apertures(end)
             bases = tuple(projected[each].moved(-end * region.length) for each in inside)
-            return self.at_end(end, end_wall(plain, waves, bases, any(a.is_whole for a in inside)))
+            return self.at_end(end, end_wall(plain, waves, bases))
 
         passed = [
             Discontinuity(
@@ -148,7 +149,7 @@ class UniformSolver(RectangularSolver):
 @kept(256)
 def _own_coupling(green: GreensFunction, waves: Waves, whole: ProjectedBasis) -> EvanescentForm:
     squares = green.rule.squares(green.permittivity)
-    overlap = end_wall(green, waves, (whole,), True).overlap
+    overlap = end_wall(green, waves, (whole,)).overlap
     return EvanescentForm(squares, own_form(whole.basis, overlap, squares), green.permittivity)
 
 

@@ -11,7 +11,8 @@ from crossslot.levels import Geometric
 from crossslot.network import Source
 from crossslot.sections import Circle, Profile
 from crossslot.solvers.guide.any_section import ModalSolver, series_of
-from crossslot.solvers.guide.base import Fields, GuideSolver, Interior, is_enclosed
+from crossslot.solvers.guide.base import Fields, GuideSolver, is_enclosed
+from crossslot.solvers.guide.interior import Interior
 from crossslot.solvers.guide.modal_series import (
     ModalSeries,
     by_other_end,

@@ -25,16 +25,14 @@ from crossslot.solvers.waves import EndWall, Waves
 
 
 @kept(512)
-def end_wall(
-    green: GreensFunction, waves: Waves, bases: tuple[ProjectedBasis, ...], is_whole: bool
-) -> EndWall:
+def end_wall(green: GreensFunction, waves: Waves, bases: tuple[ProjectedBasis, ...]) -> EndWall:
     modes = _rectangular(waves)
     overlaps = []
     for projected in bases:
         along_x, along_y = _profiles(green, projected.sources, modes.m, modes.n)[:2, :, 0]
         a, b, _ = modes.amplitudes[:, :, None]
-        overlaps.append((projected.basis, projected.side * (b * along_x - a * along_y)))
-    return EndWall.of(waves, overlaps, is_whole)
+        overlaps.append(projected.side * (b * along_x - a * along_y))
+    return EndWall.of(waves, overlaps)
 
 
 class SideWallCoupling:
@@ -47,6 +45,7 @@ class SideWallCoupling:
         self, green: GreensFunction, waves: Waves, bases: tuple[ProjectedBasis, ...]
     ) -> None:
         self.waves, self.modes = waves, _rectangular(waves)
+        self.green, self.bases = green, bases
         sources = [projected.sources for projected in bases]
         self.spans = [source.spans[2] for source in sources]
         self.length = max(span.high for span in self.spans)
@@ -54,6 +53,7 @@ class SideWallCoupling:
         pairs = np.column_stack([np.append(0, self.modes.m), np.append(0, self.modes.n)])
         (m, n), pair_of = (part.T for part in np.unique(pairs, axis=0, return_inverse=True))
         self.pair_of = pair_of.ravel()[1:]
+        self.pairs = m, n
         self.kc = math.pi * np.hypot(m / green.width, n / green.height)
         self.profiles = [_profiles(green, source, m, n) for source in sources]
         self.tables = {

@@ -124,7 +124,7 @@ def _wide_form(rule: HalfSpaceRule, a: PlacedBasis, b: PlacedBasis, k0: Array) -
         are_products and min(a.basis.size, b.basis.size) > _SEPARABLE_FUNCTIONS
     ):
         one, two = (smooth_sources(basis, waves, extra).placed(at) for basis, at in (a, b))
-        kernels = _wide_kernels(abs(one.points[:, None] - two.points), k0, 1 / k)
+        kernels = wide_kernels(abs(one.points[:, None] - two.points), k0, 1 / k)
         return point_form(one, two, kernels, k0)
     first, second = (
         basis.projection(at, basis.plain_divisions(at, 0.6 * waves, extra)) for basis, at in (a, b)
@@ -144,7 +144,7 @@ def _wide_form(rule: HalfSpaceRule, a: PlacedBasis, b: PlacedBasis, k0: Array) -
         )
     series = (
         to_series[0]
-        @ _wide_kernels(np.hypot(distances[0][:, None], distances[1]), k0, 1 / k)
+        @ wide_kernels(np.hypot(distances[0][:, None], distances[1]), k0, 1 / k)
         @ to_series[1].T
     )
     ones, values = np.ones((1, len(products[0]))), []
@@ -222,7 +222,7 @@ def _box_corners(basis: Basis) -> list[complex]:
     return [low, high, complex(low.real, high.imag), complex(high.real, low.imag)]
 
 
-def _wide_kernels(distances: Array, k0: Array, spread: float) -> Array:
+def wide_kernels(distances: Array, k0: Array, spread: float) -> Array:
     """The whole kernel less its Gaussians below `spread`: an entire function of R^2."""
     longest = float(distances.max())
     count = 12 + int(1.6 * longest / spread)

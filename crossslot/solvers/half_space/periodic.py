@@ -34,7 +34,7 @@ class PeriodicCoupling:
         self.scan = math.sin(lattice.theta) * np.exp(1j * lattice.phi)
         self.spread = min(1 / k, min(periods) / 8)
         limit = math.hypot(math.sqrt(kernel.nepers) / self.spread, 2 * k)
-        orders = _lattice_points([math.tau / period for period in periods], limit)
+        orders = lattice_points([math.tau / period for period in periods], limit)
         self.orders = orders[abs(orders) <= limit]
         self.sources = [
             smooth_sources(basis, 0.6 * limit, rule.floquet_points).placed(placement)
@@ -47,7 +47,7 @@ class PeriodicCoupling:
                 abs(aperture.placement.centre) + max(map(abs, aperture.basis.outline.bounds))
                 for aperture in (a, b)
             )
-            for shift in _lattice_points(periods, extent + REACH * self.spread).tolist():
+            for shift in lattice_points(periods, extent + REACH * self.spread).tolist():
                 moved = PlacedBasis(b.basis, Placement(shift) @ b.placement)
                 turn, gap = widest_gap(a, moved)
                 if gap < 2 * self.spread * math.sqrt(kernel.decay + 2):
@@ -84,6 +84,6 @@ class PeriodicCoupling:
         return np.asarray(spectra.conj().T * weights.ravel() @ spectra)
 
 
-def _lattice_points(periods: Sequence[float], reach: float) -> Array:
+def lattice_points(periods: Sequence[float], reach: float) -> Array:
     x, y = (period * np.arange(-int(reach / period), int(reach / period) + 1) for period in periods)
     return np.asarray(np.add.outer(x, 1j * y).ravel())

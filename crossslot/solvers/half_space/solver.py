@@ -21,14 +21,23 @@ from crossslot.solvers.half_space.resolution import (
     MOST_CLOSE_NEIGHBOURS,
     HalfSpaceRule,
 )
-from crossslot.solvers.interface import ApertureField, Cost, Feed, RegionModel, Solver, WaveNeeds
+from crossslot.solvers.interface import (
+    ApertureField,
+    Cost,
+    Driven,
+    Feed,
+    Inside,
+    RegionModel,
+    Solver,
+    WaveNeeds,
+)
 from crossslot.structure import Terminal
 from crossslot.structure.clearance import box_gaps, clearances
 from crossslot.structure.regions import HalfSpace, Region
 
 Fields = Mapping[int, ApertureField]
 
-_SECONDS_PER_PAIR = 6e-4
+_SECONDS_PER_PAIR, _SECONDS_PER_CELL_ENTRY = 6e-4, 5e-6
 
 _periodic_coupling = kept(16)(PeriodicCoupling)
 
@@ -51,6 +60,29 @@ class _GroundSolver(Solver[HalfSpace, HalfSpaceRule]):
     def _is_array(self) -> bool:
         return False
 
+    def _model(
+        self, elements: list[Element], fields: Fields, bases: list[PlacedBasis], labels: list[Label]
+    ) -> RegionModel:
+        radiation = GroundRadiation(self.region, bases, labels)
+        losses = list(self._losses(fields))
+        return RegionModel(
+            elements + losses, radiation=radiation, inside=self._inside, absorbing=losses
+        )
+
+    def _losses(self, fields: Fields) -> Iterator[Element]:
+        """Around each aperture, the plane is of the metal of the guide that ends there."""
+        for aperture in self.region.apertures:
+            section, own = self.region.ground.face(aperture.name).section, fields[aperture.index]
+            if math.isfinite(section.conductivity):
+                from crossslot.solvers.losses.ground import ground_loss  # loads scipy
+
+                yield Element(ground_loss(own.basis, section, self.band), own.labels)
+
+    def _inside(self, driven: Driven) -> Inside:
+        from crossslot.solvers.fields.half_space import sky_field
+
+        return Inside(sky_field(self.region, driven))
+
     def _radiating(self, fields: Fields) -> tuple[list[PlacedBasis], list[Label]]:
         """The functions under each aperture's first label, and those labels."""
         bases, labels = [], []
@@ -70,13 +102,17 @@ class PeriodicSolver(_GroundSolver):
     def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
         return isinstance(region, HalfSpace) and region.ground.lattice is not None
 
+    def cost(self, rule: HalfSpaceRule, sizes: Mapping[int, int]) -> Cost:
+        rows = sum(sizes[each.index] for each in self.region.apertures)
+        return Cost.of_matrix(rows, _SECONDS_PER_CELL_ENTRY * rows**2)
+
     def build(
         self, rule: HalfSpaceRule, fields: Fields, feeds: Mapping[Terminal, Feed]
     ) -> RegionModel:
         (bases, labels), lattice = self._radiating(fields), self.region.ground.lattice
         assert lattice is not None
         elements = [Element(_periodic_coupling(rule, lattice, tuple(bases)), tuple(labels))]
-        return RegionModel(elements, radiation=GroundRadiation(self.region, bases, labels))
+        return self._model(elements, fields, bases, labels)
 
 
 class HalfSpaceSolver(_GroundSolver):
@@ -126,7 +162,7 @@ class HalfSpaceSolver(_GroundSolver):
             for members in groups.values()
             for element in self._couplings(members, fields, bases)
         ]
-        return RegionModel(elements, radiation=GroundRadiation(self.region, bases, labels))
+        return self._model(elements, fields, bases, labels)
 
     @property
     def _is_array(self) -> bool:

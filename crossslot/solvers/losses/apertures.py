@@ -1,7 +1,5 @@
 """The loss of the apertures' evanescent fields, on side walls, plates and edges."""
 
-from functools import cached_property
-
 import numpy as np
 
 from crossslot.constants import Array
@@ -9,8 +7,8 @@ from crossslot.linear_algebra import real_product
 from crossslot.network import admittance_rows
 from crossslot.network.elements import applied
 from crossslot.solvers.guide.modal_series import modal_forms
+from crossslot.solvers.losses.edges import Edges
 from crossslot.solvers.losses.guide import LossyGuide
-from crossslot.solvers.losses.resolution import edge_weights
 from crossslot.solvers.losses.side_walls import Course, Fringe, along_walls
 
 
@@ -20,6 +18,9 @@ class ApertureLoss:
 
     def __init__(self, guide: LossyGuide, fringes: list[Fringe]) -> None:
         self.guide, self.fringes = guide, fringes
+        self.edges = Edges(
+            [each.basis for each in guide.apertures], guide.waves.section, guide.rule.band
+        )
         profiles = [Course.of(guide, each.end, each.gamma, each.forms) for each in fringes]
         self._walls = {
             (i, j): along_walls(guide, profiles[i], profiles[j], a.traces.products(b.traces))
@@ -30,48 +31,20 @@ class ApertureLoss:
 
     def between(self, span: Array) -> Array:
         """`[K, D, D]`: at the nodes, between real combinations of the functions."""
-        k0, followed = self.guide.wavenumbers, self.followed(span)[None]
+        k0, followed = self.guide.wavenumbers, self.edges.followed(span)[None]
         total = followed.mT @ self._but_for_openings(k0, followed)
         if self._plates:
             currents = self.currents(k0, followed)
             total -= currents.mT @ self._in_openings(currents)
-        return np.asarray(total + span.T @ self._weighted(span, self._edges[1]))
+        return np.asarray(total + span.T @ self.edges.tails(span))
 
     def applied(self, k0: Array, values: Array) -> Array:
         """The same at any frequencies, times `values` `[F, functions, D]`."""
-        followed = self.followed(values)
+        followed = self.edges.followed(values)
         total = self._but_for_openings(k0, followed)
         if self._plates:
             total -= self.currents(k0, self._in_openings(self.currents(k0, followed)))
-        return self.followed(total, is_transposed=True) + self._weighted(values, self._edges[1])
-
-    def followed(self, columns: Array, is_transposed: bool = False) -> Array:
-        """`[..., functions, D]`: without what lies close to an edge."""
-        return self._weighted(
-            columns, [each.T if is_transposed else each for each in self._edges[0]]
-        )
-
-    @cached_property
-    def _edges(self) -> tuple[list[Array], list[Array]]:
-        """Each aperture's two `edge_weights`; matrices, if its functions are mixtures."""
-        shares, tails = [], []
-        for basis, _ in self.guide.apertures:
-            share, tail = edge_weights(basis, self.guide.rule)
-            if basis.is_mixed:
-                share = np.linalg.solve(basis.mixture, share[:, None] * basis.mixture)
-                tail = basis.mixture.T * tail @ basis.mixture
-            shares.append(share)
-            tails.append(tail)
-        return shares, tails
-
-    def _weighted(self, columns: Array, weights: list[Array]) -> Array:
-        parts = [
-            each @ columns[..., place, :]
-            if each.ndim == 2
-            else each[:, None] * columns[..., place, :]
-            for each, place in zip(weights, self.guide.places, strict=True)
-        ]
-        return np.concatenate([columns[..., :0, :], *parts], axis=-2)
+        return self.edges.followed(total, is_transposed=True) + self.edges.tails(values)
 
     def _but_for_openings(self, k0: Array, columns: Array) -> Array:
         """As if the openings in the plates were metal too."""
@@ -83,14 +56,7 @@ class ApertureLoss:
             total += b.back(form.mT @ a.of(columns), guide.size) if i != j else 0
         for end in self._plates:
             total += self._whole_wall(end, k0, columns)
-            for i in guide.numbers(end):
-                basis, place = guide.apertures[i].basis, guide.places[i]
-                weights = (basis.modes.is_te * basis.modes.kc**2)[:, None]
-                if basis.is_mixed:
-                    amplitudes = real_product(basis.mixture, columns[:, place])
-                    total[:, place] += real_product(basis.mixture.T, weights * amplitudes)
-                else:
-                    total[:, place] += weights * columns[:, place]
+            total += self.edges.curls(columns) * guide.is_in(end)
         return total
 
     def currents(self, k0: Array, columns: Array) -> Array:
@@ -113,15 +79,7 @@ class ApertureLoss:
 
     def opened(self, end: int, currents: Array) -> Array:
         """From projections on the functions, the coefficients of h in this end's apertures."""
-        guide, result = self.guide, np.zeros_like(currents)
-        for i in guide.numbers(end):
-            basis, place = guide.apertures[i].basis, guide.places[i]
-            result[..., place, :] = currents[..., place, :]
-            if basis.is_mixed:
-                result[..., place, :] = np.linalg.solve(
-                    basis.mixture.T @ basis.mixture, currents[..., place, :]
-                )
-        return result
+        return np.asarray(self.edges.opened(currents) * self.guide.is_in(end))
 
     def _whole_wall(self, end: int, k0: Array, columns: Array) -> Array:
         """h . h over the plate and its apertures, less the square of curl e. That is what the sum

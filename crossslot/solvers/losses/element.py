@@ -10,6 +10,7 @@ from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.linear_algebra import block_diagonal
 from crossslot.solvers.losses.apertures import ApertureLoss
+from crossslot.solvers.losses.edges import loss_strength
 from crossslot.solvers.losses.guide import LossyGuide
 from crossslot.solvers.losses.side_walls import Course, Fringe, along_walls, fringes_of
 
@@ -41,7 +42,7 @@ class WallLoss:
 
     def projected(self, rows: list[Array], columns: list[Array]) -> "WallLoss":
         span = block_diagonal(rows[:-2])
-        followed = self.apertures.followed(span) if self.span is None else span
+        followed = self.apertures.edges.followed(span) if self.span is None else span
         return replace(
             self,
             fringes=[each._replace(amplitudes=each.of(followed)) for each in self.fringes],
@@ -58,19 +59,21 @@ class WallLoss:
         between, across = self._with_waves(k0)
         own = self.apertures.applied(k0, fields)
         rows = own + across.mT @ waves, across @ fields + between @ waves
-        return np.asarray(np.concatenate(rows, axis=1) * self._strength(k0))
+        return np.asarray(
+            np.concatenate(rows, axis=1) * loss_strength(self.guide.waves.section, k0)
+        )
 
     def __call__(self, k0: Array) -> Array:
         between, across = self._with_waves(k0)
         own = np.tensordot(self.guide.at_nodes(k0), self._values, 1)
-        return np.asarray(np.block([[own, across.mT], [across, between]]) * self._strength(k0))
+        return np.asarray(
+            np.block([[own, across.mT], [across, between]])
+            * loss_strength(self.guide.waves.section, k0)
+        )
 
     @cached_property
     def _values(self) -> Array:
         return self.apertures.between(np.eye(self.size) if self.span is None else self.span)
-
-    def _strength(self, k0: Array) -> Array:
-        return np.asarray(-self.guide.waves.surface_impedance(k0) / (2 * k0**2))[:, None, None]
 
     def _with_waves(self, k0: Array) -> tuple[Array, Array]:
         """h . h between the waves, `[F, 2M, 2M]`, and with the functions."""
@@ -97,7 +100,7 @@ class WallLoss:
             between += at_plate * np.tile(metal, (2, 2)) * at_plate.mT
             across -= at_plate * np.tile(np.tensordot(at_nodes, rest, 1), (1, 2, 1))
         if self.span is None:
-            across = self.apertures.followed(across.mT, is_transposed=True).mT
+            across = self.apertures.edges.followed(across.mT, is_transposed=True).mT
         return between, across
 
 

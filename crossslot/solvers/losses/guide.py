@@ -12,6 +12,7 @@ from crossslot.constants import Array
 from crossslot.network import Source
 from crossslot.quadrature import lagrange, lobatto
 from crossslot.sections import IDENTITY, Modes
+from crossslot.solvers.guide.interior import Coupling, numbered
 from crossslot.solvers.guide.modes import modes_beyond
 from crossslot.solvers.guide.resolution import GuideRule
 from crossslot.solvers.losses.resolution import LossRule
@@ -52,19 +53,23 @@ class LossyGuide:
         symmetry: Symmetry,
         waves: Waves,
         placed: Mapping[PlacedAperture, PlacedBasis],
-        couplings: Sequence[tuple[Source | None, PlacedAperture, PlacedAperture]],
+        couplings: Sequence[Coupling],
+        closed: Sequence[int],
+        length: float,
     ) -> "LossyGuide":
-        in_ends = [region.end_apertures(end) for end in (0, 1)]
+        """Of this `length`, with those of the region's ends that count as `closed`."""
+        in_ends = [region.end_apertures(end) if end in closed else [] for end in (0, 1)]
         first, last = (
-            End(bool(is_open), tuple(placed[a] for a in inside), any(a.is_whole for a in inside))
-            for is_open, inside in zip(region.ends, in_ends, strict=True)
+            End(
+                end not in closed, tuple(placed[a] for a in inside), any(a.is_whole for a in inside)
+            )
+            for end, inside in enumerate(in_ends)
         )
         limits = LossRule.of(region, rule, bool(symmetry.orders) or symmetry.index != (None, None))
-        needs_modes = bool(region.apertures) and (first.has_plate or last.has_plate)
+        numbers = {aperture: i for i, aperture in enumerate(in_ends[0] + in_ends[1])}
+        needs_modes = bool(numbers) and (first.has_plate or last.has_plate)
         higher = modes_beyond(waves, limits.plate_wavenumber * needs_modes, rule.level, symmetry)
-        number = (in_ends[0] + in_ends[1]).index
-        pairs = tuple((source, number(a), number(b)) for source, a, b in couplings if source)
-        return cls(waves, higher, region.length, (first, last), pairs, limits)
+        return cls(waves, higher, length, (first, last), numbered(couplings, numbers), limits)
 
     @cached_property
     def apertures(self) -> tuple[PlacedBasis, ...]:
@@ -83,6 +88,11 @@ class LossyGuide:
     def numbers(self, end: int) -> range:
         first = len(self.ends[0].apertures)
         return range(first, len(self.apertures)) if end else range(first)
+
+    def is_in(self, end: int) -> Array:
+        """`[functions, 1]`"""
+        first = sum(each.basis.size for each in self.ends[0].apertures)
+        return np.asarray((np.arange(self.size)[:, None] >= first) == bool(end))
 
     def amplitudes(self, modes: Modes, end: int) -> Array:
         """`[M, functions]`: of the `modes`, at this end."""

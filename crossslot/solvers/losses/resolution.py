@@ -8,17 +8,26 @@ import numpy as np
 from crossslot.apertures import Basis
 from crossslot.constants import Array
 from crossslot.levels import Geometric, Linear
+from crossslot.quadrature import lobatto
+from crossslot.sections import Section
 from crossslot.sections.resolution import cutoff_of_count
 from crossslot.solvers.band import Band
 from crossslot.solvers.guide.resolution import SERIES_OVER_WAVES, GuideRule
+from crossslot.solvers.guide.wall_coupling import SideWallCoupling
 from crossslot.structure.regions import GuideRegion
 
 # The loss on side walls is summed over this many modes, or in a row over that many.
 WALL_MODES, WALL_ROW = Geometric(50, 1.5), Linear(12, 6)
+# An aperture's own TM modes count up to this many times as far; their h falls as 1/kc.
+TM_REACH = 2.0
 # A plate's needs a kc of this over its narrowest aperture's width, up to so many times as far.
 PLATE_REACH, PLATE_OVER_WALLS = Geometric(3.0, 1.25), 3.5
 # Nodes in k^2 for the loss of the evanescent modes, which is a small term.
-LOSS_NODES = Linear(3, 1)
+LOSS_NODES = Linear(2.5, 0.5)
+
+# Around openings in side walls, it is summed up to this many times the waves' kc, or times that of
+# the first other mode, and along the guide until the fringing field has lost so much.
+OPENING_REACH, OPENING_NEPERS = Geometric(2.4, 1.2), Linear(3.0, 0.5)
 
 # The field is followed up to a kc of this over an aperture's half-width, or a share of its highest
 # mode's kc if that is more. The modes beyond that knee give the strength of the edge's power law.
@@ -38,7 +47,6 @@ class LossRule:
     nodes: int
     wall_wavenumber: float
     plate_wavenumber: float
-    skin_depth: float
 
     @classmethod
     def of(cls, region: GuideRegion, rule: GuideRule, is_a_row: bool) -> "LossRule":
@@ -52,20 +60,41 @@ class LossRule:
         openings = [each.shape.outline for each in region.apertures if not each.is_whole]
         width = min((2 * each.area / each.perimeter for each in openings), default=math.inf)
         on_plates = min(max(PLATE_REACH(level) / width, on_walls), PLATE_OVER_WALLS * on_walls)
-        depth = float(region.section.skin_depth(np.sqrt(band.lowest * band.highest)))
-        return cls(band, LOSS_NODES(level), on_walls, on_plates, depth)
+        return cls(band, int(LOSS_NODES(level)), on_walls, on_plates)
 
 
-def edge_weights(basis: Basis, rule: LossRule) -> tuple[Array, Array]:
+@dataclass(frozen=True)
+class OpeningRule:
+    """Standing waves count up to the `wavenumber`, and walls within `reach` of the openings."""
+
+    band: Band
+    nodes: int
+    wavenumber: float
+    reach: float
+
+    @classmethod
+    def of(cls, coupling: SideWallCoupling) -> "OpeningRule":
+        green, level = coupling.green, max(each.basis.level for each in coupling.bases)
+        wavenumber = OPENING_REACH(level) * max(float(coupling.kc.max()), green.attenuation)
+        reach = OPENING_NEPERS(level) / green.attenuation
+        return cls(green.rule.band, int(LOSS_NODES(level)), wavenumber, reach)
+
+    @property
+    def squares(self) -> Array:
+        """The nodes in k0^2."""
+        lowest, highest = self.band
+        return lobatto(lowest**2, highest**2, self.nodes if highest > lowest else 1)
+
+
+def edge_weights(basis: Basis, section: Section, band: Band) -> tuple[Array, Array]:
     """For each mode: the share that is followed, and what stands for the loss of the rest."""
     kc, outline = basis.modes.kc, basis.outline
-    lowest, highest = max(rule.band.highest, outline.perimeter / outline.area), kc.max(initial=0)
+    depth = float(section.skin_depth(np.sqrt(band.lowest * band.highest)))
+    lowest, highest = max(band.highest, outline.perimeter / outline.area), kc.max(initial=0)
     knee = max(KNEE(basis.level) * lowest, KNEE_SHARE * highest)
-    knee = max(
-        min(knee, HIGHEST_KNEE_SHARE * highest, KNEE_OF_SKIN / rule.skin_depth), KNEE(0) * lowest
-    )
+    knee = max(min(knee, HIGHEST_KNEE_SHARE * highest, KNEE_OF_SKIN / depth), KNEE(0) * lowest)
     beyond = basis.modes.is_te * kc**2 / (kc**2 + knee**2)
-    strength = EDGE_TAIL * max(1 - SKIN_CUT * (knee * rule.skin_depth) ** (1 / 3), 0)
+    strength = EDGE_TAIL * max(1 - SKIN_CUT * (knee * depth) ** (1 / 3), 0)
     tail = strength * (beyond * kc * knee / (kc + knee)) ** 2
     # The tail's own reactance draws more field into these modes, which must not count.
-    return 1 - beyond, tail / (1 + rule.skin_depth * tail / kc)
+    return 1 - beyond, tail / (1 + depth * tail / kc)

@@ -9,6 +9,7 @@ from crossslot.constants import Array
 from crossslot.sections import Modes
 from crossslot.solvers.guide.modal_series import modal_forms
 from crossslot.solvers.losses.guide import LossyGuide
+from crossslot.solvers.losses.resolution import TM_REACH
 from crossslot.solvers.walls import Traces
 from crossslot.solvers.waves import overlap
 
@@ -47,7 +48,9 @@ def fringes_of(guide: LossyGuide) -> list[Fringe]:
         if end.is_filled:
             (own,), place = end.apertures, guide.places[guide.numbers(number)[0]]
             in_waves = own.basis.unmixed(overlap(guide.waves.modes, own))
-            modes, chosen = own.basis.modes, np.flatnonzero(np.sum(in_waves**2, axis=0) < 0.5)
+            modes = own.basis.modes
+            has_h = modes.is_te | (modes.kc < TM_REACH * guide.rule.wall_wavenumber)
+            chosen = np.flatnonzero((np.sum(in_waves**2, axis=0) < 0.5) & has_h)
             on_wall, amplitudes = guide.traces(modes, own), place.start + chosen
             if own.basis.is_mixed:
                 amplitudes = np.zeros((len(chosen), guide.size))

@@ -10,7 +10,7 @@ import numpy as np
 from crossslot.analysis import simulate
 from crossslot.constants import FREE_SPACE_IMPEDANCE, LIGHT_SPEED
 from crossslot.netlist import build_netlist
-from crossslot.validate.inputs import GHZ, MM, reference_netlist
+from crossslot.validate.inputs import GHZ, MM, reference_netlist, reference_rows
 from crossslot.validate.model import Case, Check, Evidence
 from crossslot.validate.reference import Reference
 
@@ -87,9 +87,14 @@ def _quality_checks() -> Iterator[Check]:
 
 
 def _absorption_checks(name: str, limit: float) -> Iterator[Check]:
+    """For each frequency and port. A table of a part that radiates lists what is absorbed."""
     result = simulate(reference_netlist(name))
-    expected = 1 - np.sum(abs(Reference.read(name, result.ports).s[:, :, 0]) ** 2, axis=1)
-    found = result.power.absorbed[:, 0]
+    integrated = [float(row["real"]) for row in reference_rows(name) if row["to"] == "absorbed"]
+    expected = 1 - np.sum(abs(Reference.read(name, result.ports).s) ** 2, axis=1).ravel()
+    expected, found = (
+        np.array(integrated) if integrated else expected,
+        result.power.absorbed.ravel(),
+    )
     detail = "; ".join(f"{a:.3g}, against {b:.3g}" for a, b in zip(found, expected, strict=True))
     error = 100 * abs(found / expected - 1).max()
     yield Check("absorbed power", Evidence.FINITE_ELEMENTS, error, limit, "%", detail)
@@ -109,5 +114,11 @@ CASES = (
         "copper-slot",
         "A resonant slot in a copper plate",
         partial(_absorption_checks, "copper-slot", 5),
+    ),
+    Case("copper-tee", "An E-plane tee of copper", partial(_absorption_checks, "copper-tee", 5)),
+    Case(
+        "copper-wall-slot",
+        "A resonant slot that radiates from a copper guide",
+        partial(_absorption_checks, "copper-wall-slot", 5),
     ),
 )

@@ -1,0 +1,128 @@
+"""Where the electric field is strongest."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from crossslot.analysis.inner_field import InnerField, Scene
+from crossslot.constants import Array
+from crossslot.errors import InputError
+from crossslot.space.air import METAL
+from crossslot.space.edges import SharpEdge
+from crossslot.space.volumes import Chart, Sky, unit_grid
+
+# First the air is sampled so many times a wavelength, up to that many times along one side,
+_PER_WAVELENGTH, _MOST_SAMPLES = 10, 1001
+# and each edge on so many sides.
+_AROUND = 8
+# Then the best samples of a few charts climb, in steps that shrink by a factor each round.
+_CLIMBERS, _WEAKEST_CLIMBER, _ROUNDS, _SHRINKING = 6, 0.8, 6, 2.0
+# Of equal fields, this much is granted to the one nearer to the middle, and inside the ports.
+_TIE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """The largest instantaneous `field` in V/m, its `place` in metres, and its `block`. If that is
+    beside a sharp edge, `edge_distance` tells how far from it; otherwise it is None."""
+
+    field: float
+    place: Array
+    block: str
+    edge_distance: float | None
+
+
+class _Samples(NamedTuple):
+    """`coordinates` of a chart, `steps` apart. It is that of an `edge`, or of the `volume` with
+    this number."""
+
+    chart: Chart
+    coordinates: Array
+    steps: Array
+    edge: SharpEdge | None
+    volume: int
+
+
+def instantaneous(amplitudes: Array) -> Array:
+    """The longest that `[..., 3]` phasors get in a period."""
+    return np.sqrt(
+        (np.sum(abs(amplitudes) ** 2, axis=-1) + abs(np.sum(amplitudes**2, axis=-1))) / 2
+    )
+
+
+def find_peak(field: InnerField) -> Peak:
+    climbers = sorted(_best_of_each(field, list(_first_samples(field))), key=lambda each: -each[0])
+    if not climbers:
+        raise InputError("no block of the netlist has a field")
+    climbers = [
+        each for each in climbers[:_CLIMBERS] if each[0] >= _WEAKEST_CLIMBER * climbers[0][0]
+    ]
+    for _ in range(_ROUNDS):
+        climbers = list(_best_of_each(field, [_around(samples) for _, samples in climbers]))
+    best = max(climbers, key=lambda each: each[0])[1]
+    place = best.chart.place(best.coordinates)
+    strength = float(instantaneous(field.at(place, _numbers(field.scene, best, place))[0, 0]))
+    beside = [edge for edge in field.scene.edges if edge.gaps(place)[0] < 1.5 * edge.distance]
+    if edge := best.edge or next(iter(beside), None):
+        return Peak(strength, place[0], edge.block, edge.distance)
+    return Peak(strength, place[0], field.scene.air.volumes[best.volume].block_at(place[0]), None)
+
+
+def _first_samples(field: InnerField) -> Iterator[_Samples]:
+    """The sky has none: its field is strongest on the apertures' plane, which the guides share."""
+    air = field.scene.air
+    sections = (face.section for part in air.circuit.parts.values() for face in part.fronts)
+    step = math.tau / field.k0 / max(each.refractive_index for each in sections) / _PER_WAVELENGTH
+    for number, volume in enumerate(air.volumes):
+        for chart in volume.charts if not isinstance(volume, Sky) else ():
+            counts = np.minimum(chart.counts(step), _MOST_SAMPLES)
+            yield _Samples(chart, unit_grid(counts), 1 / (counts - 1), None, number)
+    for edge in field.scene.edges:
+        count = min(max(int(edge.chart.counts(step)[0]), len(edge.points) // 5 | 1), _MOST_SAMPLES)
+        coordinates = unit_grid(np.array([count, _AROUND, 1]))
+        coordinates[:, 1] = 0.25 + coordinates[:, 1] * (_AROUND - 1) / _AROUND / 2
+        yield _Samples(
+            edge.chart, coordinates, np.array([1 / (count - 1), 0.5 / _AROUND, 0]), edge, METAL
+        )
+
+
+def _around(samples: _Samples) -> _Samples:
+    steps = samples.steps / _SHRINKING
+    offsets = (2 * unit_grid(np.where(steps, 3, 1)) - 1) * steps
+    return samples._replace(coordinates=(samples.coordinates + offsets).clip(0, 1), steps=steps)
+
+
+def _numbers(scene: Scene, samples: _Samples, points: Array) -> Array:
+    return scene.air.locate(points) if samples.edge else np.full(len(points), samples.volume)
+
+
+def _best_of_each(
+    field: InnerField, charts: Sequence[_Samples]
+) -> Iterator[tuple[float, _Samples]]:
+    """Each one's strongest sample that keeps its distance from all edges, if it has any."""
+    if not charts:
+        return
+    air, counts = field.scene.air, [len(each.coordinates) for each in charts]
+    points = np.concatenate([each.chart.place(each.coordinates) for each in charts])
+    numbers = np.repeat([each.volume for each in charts], counts)
+    numbers[numbers == METAL] = air.locate(points[numbers == METAL])
+    numbers[~_keep_their_distance(field.scene.edges, points)] = METAL
+    strengths = np.nan_to_num(instantaneous(field.at(points, numbers)[0]), nan=-1)
+    for samples, values in zip(charts, np.split(strengths, np.cumsum(counts[:-1])), strict=True):
+        is_outside = not samples.edge and air.volumes[samples.volume] in air.leads
+        values *= 1 - _TIE * (abs(samples.coordinates - 0.5).sum(axis=1) + 1e4 * is_outside)
+        if values[best := int(np.argmax(values))] >= 0:
+            yield float(values[best]), samples._replace(coordinates=samples.coordinates[[best]])
+
+
+def _keep_their_distance(edges: Sequence[SharpEdge], points: Array) -> Array:
+    is_clear, (low, high) = np.ones(len(points), bool), (points.min(axis=0), points.max(axis=0))
+    for edge in edges:
+        first, last = edge.box
+        if (first < high).all() and (last > low).all():
+            near = np.flatnonzero(((points > first) & (points < last)).all(axis=1))
+            is_clear[near] &= edge.gaps(points[near]) > 0.995 * edge.distance
+    return is_clear

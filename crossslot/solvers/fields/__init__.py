@@ -1,0 +1,1 @@
+"""The field inside the regions, from a solved network; eqs. (31) to (33)."""

@@ -1,0 +1,96 @@
+"""The sharp edges of the metal, at which the field has no finite value."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from crossslot.apertures.sheet import standoff
+from crossslot.constants import Array
+from crossslot.sections.curves import Edge
+from crossslot.space.air import METAL, Air
+from crossslot.space.volumes import Chart, Duct, unit_grid
+from crossslot.structure import Guide, Taper
+from crossslot.structure.frames import in_space
+
+# A curved edge is followed in pieces that turn by no more than this.
+_TURN, _PIECES_ALONG_A_PART = math.radians(3), 48
+
+
+@dataclass(frozen=True, eq=False)
+class SharpEdge:
+    """The line through `points` `[P, 3]`, in a `block`. The field is taken `distance` from it."""
+
+    points: Array
+    distance: float
+    block: str
+
+    @cached_property
+    def chart(self) -> Chart:
+        """Of the tube at that distance: along it, twice around it, and nothing."""
+        length = np.linalg.norm(np.diff(self.points, axis=0), axis=1).sum()
+        return Chart(self._on_tube, np.array([length, 0, 0]))
+
+    @cached_property
+    def box(self) -> tuple[Array, Array]:
+        """The lowest and the highest coordinates within that distance."""
+        return self.points.min(axis=0) - self.distance, self.points.max(axis=0) + self.distance
+
+    def gaps(self, points: Array) -> Array:
+        starts, steps = self.points[:-1], np.diff(self.points, axis=0)
+        offsets = points[:, None] - starts
+        shares = (np.sum(offsets * steps, axis=2) / np.sum(steps**2, axis=1)).clip(0, 1)
+        return np.asarray(np.linalg.norm(offsets - shares[..., None] * steps, axis=2).min(axis=1))
+
+    def _on_tube(self, coordinates: Array) -> Array:
+        steps = np.diff(self.points, axis=0)
+        along = coordinates[:, 0] * len(steps)
+        piece = along.astype(int).clip(0, len(steps) - 1)
+        tangents = steps[piece] / np.linalg.norm(steps[piece], axis=1, keepdims=True)
+        first = np.cross(tangents, np.eye(3)[np.argmin(abs(steps).max(axis=0))])
+        first /= np.linalg.norm(first, axis=1, keepdims=True)
+        angles = 2 * math.tau * coordinates[:, 1:2]
+        around = np.cos(angles) * first + np.sin(angles) * np.cross(tangents, first)
+        centres = self.points[piece] + (along - piece)[:, None] * steps[piece]
+        return np.asarray(centres + self.distance * around)
+
+
+def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
+    """Of apertures, of sections into which metal juts, and where a taper's wall has a kink."""
+    flush = []
+    for aperture in air.layout.apertures:
+        (region, placed), outline = aperture.sides[0], aperture.shape.outline
+        frame, wanted = (
+            air.frames[region] @ region.aperture_frame(placed),
+            standoff(outline, distance),
+        )
+        for edge in outline.edges:
+            found = SharpEdge(in_space(frame, _followed(edge)), wanted, aperture.blocks[0])
+            if not all(aperture.is_flush(edge)):
+                yield found
+            elif any(each.axis != 2 for at, _ in aperture.sides for each in at.apertures):
+                flush.append(found)
+    yield from (edge for edge in flush if _juts_out(air, edge))
+    for duct in (volume for volume in air.volumes if isinstance(volume, Duct)):
+        outline, lines = duct.outline, []
+        shares = np.linspace(0, 1, 2 if isinstance(duct.part, Guide) else _PIECES_ALONG_A_PART)
+        for edge, angle in zip(outline.edges, outline.corner_angles(), strict=True):
+            if angle > math.pi + 1e-6:
+                lines.append(duct.place(np.full(len(shares), edge.start), shares))
+            if isinstance(duct.part, Taper) and duct.part.profile == "linear":
+                lines += [duct.place(_followed(edge), np.full(1, end)) for end in (0.0, 1.0)]
+        for points in lines:
+            yield SharpEdge(points, standoff(outline, distance), duct.block_at(points.mean(axis=0)))
+
+
+def _juts_out(air: Air, edge: SharpEdge) -> bool:
+    """Whether air lies around more than half of it; the wall that it is flush with may be open."""
+    coordinates = (unit_grid(np.array([9, 8, 1])) * [8, 7, 0] + [0.5, 0.5, 0]) / [9, 16, 1]
+    is_air = air.locate(edge.chart.place(coordinates)) != METAL
+    return bool(is_air.reshape(9, 8).sum(axis=1).max() > 4)
+
+
+def _followed(edge: Edge) -> Array:
+    return edge.points(np.linspace(0, 1, 2 + int(abs(edge.sweep) / _TURN)))

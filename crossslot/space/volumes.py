@@ -1,0 +1,144 @@
+"""The air of one region."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.sections import Outline
+from crossslot.sections.elements.patches import Patch, tile
+from crossslot.sections.locating import holds
+from crossslot.structure import Bend, Guide, Taper
+from crossslot.structure.frames import from_frame, to_frame
+from crossslot.structure.regions import GuideRegion, HalfSpace, Region
+from crossslot.structure.sweeping import path_length, straightened, swept
+
+# Samples along a side, to find its length.
+_MEASURING = 9
+
+
+class Chart(NamedTuple):
+    """A map from `[P, 3]` coordinates of the unit cube to space, and its longest `sides`."""
+
+    place: Callable[[Array], Array]
+    sides: Array
+
+    @classmethod
+    def of(cls, place: Callable[[Array], Array]) -> "Chart":
+        points = place(unit_grid(np.full(3, _MEASURING))).reshape(*3 * [_MEASURING], 3)
+        steps = (np.linalg.norm(np.diff(points, axis=axis), axis=3) for axis in range(3))
+        return cls(place, np.array([each.sum(axis=i).max() for i, each in enumerate(steps)]))
+
+    def counts(self, step: float) -> Array:
+        """Of points no further apart, odd so that one lies in the middle."""
+        return np.asarray(2 * np.ceil(self.sides / (2 * step) - 1e-9).clip(1).astype(int) + 1)
+
+
+def unit_grid(counts: Array) -> Array:
+    """`[P, 3]`, with the last axis running fastest."""
+    return np.asarray(np.indices(tuple(counts)).reshape(3, -1).T / np.maximum(counts - 1, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Volume(ABC):
+    """`frame` places the region's own axes in space."""
+
+    region: Region
+    frame: Array
+
+    @abstractmethod
+    def holds(self, points: Array) -> Array:
+        """Which of the `[P, 3]` points of space lie in it, or on its walls."""
+
+    @property
+    @abstractmethod
+    def charts(self) -> list[Chart]:
+        """They fill it, or a box of an endless one."""
+
+    def block_at(self, point: Array) -> str:
+        return self.region.owner
+
+    @cached_property
+    def bounds(self) -> Array:
+        """`[2, 3]`: about the lowest and the highest coordinates of its charts."""
+        points = np.concatenate(
+            [each.place(unit_grid(np.array([5, 5, 17]))) for each in self.charts]
+        )
+        return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+@dataclass(frozen=True, eq=False)
+class Duct(Volume):
+    """The first section of a `part`, swept from `start` to `stop` along its path."""
+
+    part: Guide | Bend | Taper
+    start: float
+    stop: float
+
+    @classmethod
+    def of(cls, region: Region, frame: Array, part: Guide | Bend | Taper) -> "Duct":
+        return cls(region, frame, part, 0.0, path_length(part))
+
+    @property
+    def outline(self) -> Outline:
+        return self.part.face("1").section.shape.outline
+
+    def holds(self, points: Array) -> Array:
+        across, z = straightened(self.part, to_frame(self.frame, points))
+        slack = 10 * self.outline.tolerance
+        is_held = np.asarray((z > self.start - slack) & (z < self.stop + slack))
+        is_held[is_held] = holds(self.outline, across[is_held])
+        return is_held
+
+    def place(self, across: Array, share: Array) -> Array:
+        """In space: points of the first section, at a `share` of the way."""
+        z = self.start + share * (self.stop - self.start)
+        return from_frame(self.frame, swept(self.part, across, z))
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        return [Chart.of(partial(self._in_patch, patch)) for patch in tile(self.outline)]
+
+    def block_at(self, point: Array) -> str:
+        if not (isinstance(self.region, GuideRegion) and self.region.guides):
+            return self.region.owner
+        ends = np.cumsum([guide.length for guide in self.region.guides[:-1]])
+        return self.region.guide_owners[np.searchsorted(ends, to_frame(self.frame, point)[2])]
+
+    def _in_patch(self, patch: Patch, coordinates: Array) -> Array:
+        return self.place(patch.map(coordinates[:, 0], coordinates[:, 1])[0], coordinates[:, 2])
+
+
+@dataclass(frozen=True, eq=False)
+class Sky(Volume):
+    """Over a ground plane. Its box reaches `margin` beyond the apertures."""
+
+    region: HalfSpace
+    margin: float
+
+    def holds(self, points: Array) -> Array:
+        return np.asarray(to_frame(self.frame, points)[:, 2] > -1e-7 * self.margin)
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        corners = np.array(list(self._corners()))
+        low, high = (
+            np.array([pick(corners.real), pick(corners.imag), 0]) for pick in (np.min, np.max)
+        )
+        margin = max(self.margin, math.hypot(*(high - low)) / 6)
+        beside = 0 if self.region.ground.lattice else margin
+        low, high = np.array([low, high]) + np.array(
+            [[-beside, -beside, 0], [beside, beside, 1.5 * margin]]
+        )
+        return [Chart.of(lambda shares: from_frame(self.frame, low + shares * (high - low)))]
+
+    def _corners(self) -> Iterator[complex]:
+        for aperture in self.region.apertures:
+            yield from aperture.shape.outline.placed(aperture.placement).bounds
+        if lattice := self.region.ground.lattice:
+            yield from (sign * complex(lattice.width, lattice.height) / 2 for sign in (-1, 1))
