@@ -2,11 +2,11 @@
 
 import importlib.util
 import json
-import shlex
 import sys
 
 from crossslot.errors import InputError
 from crossslot.shipped import PACKAGE
+from crossslot.text import shell_command
 
 EXTRAS = {
     "matplotlib": "plot",
@@ -32,13 +32,13 @@ def install_command(extra: str) -> str:
     pip = [sys.executable, "-m", "pip", "install"]
     origin = _origin()
     if "url" not in origin:
-        return f"{shlex.join([*pip, f'.[{extra}]'])}   (in a clone of crossslot)"
+        return f"{shell_command([*pip, f'.[{extra}]'])}   (in a clone of crossslot)"
     url = origin["url"]
     if "vcs_info" in origin:
         url = f"{origin['vcs_info']['vcs']}+{url}@{origin['vcs_info']['commit_id']}"
     if origin.get("dir_info", {}).get("editable"):
-        return shlex.join([*pip, "-e", f"{PACKAGE.parent}[{extra}]"])
-    return shlex.join([*pip, f"crossslot[{extra}] @ {url}"])
+        return shell_command([*pip, "-e", f"{PACKAGE.parent}[{extra}]"])
+    return shell_command([*pip, f"crossslot[{extra}] @ {url}"])
 
 
 def _origin() -> dict:

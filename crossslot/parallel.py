@@ -1,5 +1,6 @@
 """Threads for independent pieces of work, within the cores of the present run."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -10,6 +11,15 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _threads = ContextVar("threads", default=1)
+
+
+def core_count() -> int:
+    """Those that OMP_NUM_THREADS allows, or else all that this process may use."""
+    allowed = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if allowed.isdecimal() and int(allowed):
+        return int(allowed)
+    has_affinity = hasattr(os, "sched_getaffinity")
+    return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
 
 
 @contextmanager

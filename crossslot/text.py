@@ -1,5 +1,8 @@
 """Names and titles are the user's text: they are shown, and never interpreted."""
 
+import re
+import shlex
+import sys
 import unicodedata
 from collections.abc import Iterable
 
@@ -29,3 +32,10 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     spellings = {choice.casefold(): choice for choice in choices}
     near = difflib.get_close_matches(word.casefold(), spellings, n=1)
     return f"; did you mean '{spellings[near[0]]}'?" if near else ""
+
+
+def shell_command(words: list[str]) -> str:
+    """Windows knows only double quotes, and its paths have backslashes."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    return " ".join(word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words)

@@ -1,6 +1,5 @@
 """Sharing the cores between frequencies and BLAS."""
 
-import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,7 +7,7 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-from crossslot.parallel import Item, Outcome, allowing, in_threads
+from crossslot.parallel import Item, Outcome, allowing, core_count, in_threads
 
 
 @cache
@@ -19,11 +18,7 @@ def _controller(has_scipy: bool) -> ThreadpoolController:
 
 class Cores:
     def __init__(self, jobs: int | None) -> None:
-        available = (
-            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        )
-        allowed = os.environ.get("OMP_NUM_THREADS", "")
-        self.count = jobs or (int(allowed) if allowed.isdecimal() else 0) or available or 1
+        self.count = jobs or core_count()
 
     @contextmanager
     def blas(self, is_large: bool) -> Iterator[None]:

@@ -1,7 +1,6 @@
 """From a netlist to its result."""
 
 import math
-from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +9,7 @@ from crossslot import caching
 from crossslot.analysis import ports
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import plan_of
+from crossslot.analysis.data_errors import approximation_errors
 from crossslot.analysis.knife_edges import knife_edges
 from crossslot.analysis.refinement import Progress, Refined, Refinement
 from crossslot.analysis.waiting import finish
@@ -121,14 +121,11 @@ def _result(
     model, response, k0 = refined.model, refined.response, refinement.k0
     s = ports.scattering_matrix(model, k0, response)
     _require_finite(netlist, s)
-    approximate: dict[str, float] = defaultdict(float)
-    for region, solver in model.plan.solvers.items():
-        approximate[region.owner] += solver.model_error
-    error, limiting_block = refined.error + sum(approximate.values()), ""
-    if sum(approximate.values()) > max(
-        refined.error.max(), refinement.accuracy - refined.error.max()
-    ):
-        limiting_block = max(approximate, key=approximate.__getitem__)
+    approximate = approximation_errors(model, k0, refinement.cores)
+    added = sum(approximate.values(), np.zeros(len(k0)))
+    error, limiting_block = refined.error + added, ""
+    if added.max() > max(refined.error.max(), refinement.accuracy - refined.error.max()):
+        limiting_block = max(approximate, key=lambda name: approximate[name].max())
     elif error.max() > refinement.accuracy:
         limiting_block = refined.limiting_block
     count, shift = s.shape[1], ports.deembedding(model, k0)

@@ -10,6 +10,7 @@ from crossslot.apertures import build_basis
 from crossslot.assembly.absorption import Absorption, power_entering
 from crossslot.assembly.plan import Levels, Plan
 from crossslot.constants import Array
+from crossslot.errors import GeometryError
 from crossslot.network import Label, Network, ProjectedNetwork, Source
 from crossslot.network.elements import power_taken
 from crossslot.solvers import ApertureField, Feed, RegionModel
@@ -149,8 +150,13 @@ class Model:
         wanted |= {"everywhere": True} if self.absorption.blocks else {}
         try:
             matrix, unknowns = network.solve(k0, drives, known, **wanted)
-        except np.linalg.LinAlgError:  # a mode that no port can reach resonates exactly here
-            matrix, unknowns = network.solve(k0 * (1 - 1e-11), drives, None, **wanted)
+        except np.linalg.LinAlgError:  # a part of the network resonates exactly here
+            try:
+                matrix, unknowns = network.solve(k0 * (1 - 1e-11), drives, None, **wanted)
+            except np.linalg.LinAlgError:
+                raise GeometryError(
+                    "S has no finite value: a loop of parts with gain oscillates"
+                ) from None
         leaving = matrix @ drives
         ends = np.cumsum([port.label.size for port in self._ports[:-1]], dtype=int)
         for port, waves in zip(self._ports, np.split(leaving, ends, axis=1), strict=True):

@@ -1,9 +1,9 @@
 """Sections placed in a plane, and the checks that they fit."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, product
 from typing import Annotated
 
 import numpy as np
@@ -68,14 +68,53 @@ def _overlap(first: Shape, second: Shape, relative: Placement) -> bool:
     return first.outline.overlaps(second.outline.placed(relative))
 
 
-def overlapping_pairs(faces: Sequence[Face]) -> Iterator[tuple[Face, Face]]:
-    """Only faces whose bounding boxes meet are compared, so long arrays stay cheap."""
+def _neighbours(faces: Sequence[Face]) -> Iterator[tuple[Face, Face]]:
+    """Pairs whose bounding boxes meet; only they are compared, so long arrays stay cheap."""
     low, high = np.array([bounds_of(face) for face in faces]).reshape(-1, 2).T
     for i, face in enumerate(faces):
         ahead, behind = high[:i] - low[i], high[i] - low[:i]
-        meeting = (ahead.real > 0) & (ahead.imag > 0) & (behind.real > 0) & (behind.imag > 0)
-        near = (faces[j] for j in np.flatnonzero(meeting).tolist())
-        yield from ((other, face) for other in near if overlap(other, face))
+        shared = np.minimum.reduce([ahead.real, ahead.imag, behind.real, behind.imag])
+        slack = face.section.shape.outline.tolerance
+        yield from ((faces[j], face) for j in np.flatnonzero(shared > -slack).tolist())
+
+
+def overlapping_pairs(faces: Sequence[Face]) -> Iterator[tuple[Face, Face]]:
+    return (pair for pair in _neighbours(faces) if overlap(*pair))
+
+
+def unseen_walls(faces: Sequence[Face], kind: str) -> list[str]:
+    """A warning, if two of the faces touch along a line; they are of this `kind`."""
+    for first, second in _neighbours(faces):
+        relative = (first.placement.inverse() @ second.placement).rounded()
+        if _share_an_edge(first.section.shape, second.section.shape, relative):
+            return [
+                f"the {kind} {quoted(first.name)} and {quoted(second.name)} touch, and a wall of "
+                "no thickness parts them; move them apart by the thickness of the real wall"
+            ]
+    return []
+
+
+@lru_cache(maxsize=1024)
+def _share_an_edge(first: Shape, second: Shape, relative: Placement) -> bool:
+    slack = 10 * first.outline.tolerance
+    for ours, theirs in product(first.outline.edges, second.outline.placed(relative).edges):
+        points = ours.meeting_points(theirs, slack)
+        if any(abs(point - points[0]) > 1e3 * slack for point in points):
+            return True
+    return False
+
+
+def unnamed_fillings(guide: Section, openings: Mapping[str, Section]) -> list[str]:
+    """A warning, if an opening of a filled guide is air only by default. The keys describe them."""
+    empty = [
+        what for what, each in openings.items() if each.permittivity == 1 and not each.names_filling
+    ]
+    if guide.permittivity.real == 1 or not empty:
+        return []
+    return [
+        f"the guide is filled, but {empty[0]} names no filling, and so is air; give its section "
+        f"'permittivity: {guide.permittivity.real:g}', or 'permittivity: 1' if air is meant"
+    ]
 
 
 def check_apart(faces: Sequence[Face], key: str) -> None:

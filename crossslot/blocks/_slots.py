@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from crossslot import limits
 from crossslot.blocks._placing import Placed
 from crossslot.errors import GeometryError, Place
-from crossslot.formats.slot_table import Row, parse_table
+from crossslot.formats.slot_table import Row, Table, parse_table
 from crossslot.keys import Distance, Mistakes, Name, Read, Scope, SectionKey, Size, mistake_at
 from crossslot.keys.fields import one_or_list
 from crossslot.keys.mistakes import Collector, KeyPath, Mistake
@@ -78,9 +78,10 @@ def _read_table(value: dict[str, Any], scope: Scope) -> list[Slot]:
     collector, slots = Collector(), []
     shared = {key: item for key, item in value.items() if key != "file"}
     with collector.at("file"):
-        rows = scope.reading.files.read(
+        rows, warnings = scope.reading.files.read(
             scope.folder, value["file"], limits.TABLE_BYTES, _parse_rows
         )
+        scope.reading.warnings.update(dict.fromkeys(warnings))
         scope.times(len(rows))
     with collector.at():
         if "at" in shared:
@@ -102,7 +103,7 @@ def _read_table(value: dict[str, Any], scope: Scope) -> list[Slot]:
     return slots
 
 
-def _parse_rows(text: str, path: Path) -> list[Row]:
+def _parse_rows(text: str, path: Path) -> Table:
     return parse_table(
         text, path, ("x", "y", "angle", "length", "width", "radius"), ("name", "section")
     )

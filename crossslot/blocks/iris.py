@@ -1,5 +1,5 @@
 from crossslot.blocks import Assembly, Block
-from crossslot.blocks._placing import Placed, overlap
+from crossslot.blocks._placing import Placed, overlap, unnamed_fillings
 from crossslot.keys import Distance, SectionKey, mistake_at
 from crossslot.structure import Face, Guide, Plate
 
@@ -17,8 +17,11 @@ class Iris(Block, Placed):
 
         if not overlap(Face("1", self.section), hole("2")):
             raise mistake_at("at", cause="the opening lies outside the guide, so nothing passes")
-        return Assembly.chain(
+        assembly = Assembly.chain(
             front=Plate((Face("1", self.section),), (hole("2"),)),
             hole=Guide(self.opening, self.thickness),
             back=Plate((hole("1"),), (Face("2", self.section),)),
         )
+        if self.thickness:
+            assembly.warnings += unnamed_fillings(self.section, {"the opening": self.opening})
+        return assembly

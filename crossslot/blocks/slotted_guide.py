@@ -5,7 +5,14 @@ from typing import Annotated
 
 from crossslot.blocks import Assembly, Block
 from crossslot.blocks._outside import Outside
-from crossslot.blocks._placing import Placed, WallKey, check_apart, opened_guide
+from crossslot.blocks._placing import (
+    Placed,
+    WallKey,
+    check_apart,
+    opened_guide,
+    unnamed_fillings,
+    unseen_walls,
+)
 from crossslot.blocks._slots import Slots
 from crossslot.keys import Distance, Mistakes, SectionKey, Size, choice, entries
 from crossslot.keys.mistakes import Collector, KeyPath, Mistake, quoted
@@ -53,6 +60,7 @@ class SlottedGuide(Block, Run, Outside):
                 walls.append(_wall(name, guide, run))
             collector.finish()  # guides are mostly copies, which would all say the same
         check_apart(walls, "guides")
+        assembly.warnings += unseen_walls(walls, "guides") + unseen_walls(mouths, "slots")
         by_coupling = {"all": [], "guide": groups, "none": list(range(len(groups)))}
         with _traced(origins):
             outside = self.radiate(mouths, by_coupling[self.coupling], "slots")
@@ -106,6 +114,9 @@ def _add(assembly: Assembly, prefix: str, guide: Guide, run: Run) -> list[Face]:
     name, mouths = f"{prefix}guide", []
     assembly.parts[name] = guide
     assembly.ports |= {prefix + end: Terminal(name, end) for end in "12"}
+    if run.thickness:
+        named = {f"the slot {quoted(prefix + each.name)}": each.section for each in guide.openings}
+        assembly.warnings += unnamed_fillings(guide.section, named)
     for opening in guide.openings:
         passage = f"{prefix}{opening.name}.wall"
         assembly.parts[passage] = Guide(opening.section, run.thickness or 0.0)

@@ -1,8 +1,15 @@
 from typing import Annotated
 
 from crossslot.blocks import Assembly, Block
-from crossslot.blocks._placing import PlacedSection, WallKey, opened_guide
+from crossslot.blocks._placing import (
+    PlacedSection,
+    WallKey,
+    opened_guide,
+    unnamed_fillings,
+    unseen_walls,
+)
 from crossslot.keys import SectionKey, Size, entries, mistake_at
+from crossslot.keys.mistakes import quoted
 from crossslot.structure import Opening
 
 
@@ -30,4 +37,10 @@ class Tee(Block):
             Opening(name, branch.section, branch.placement, branch.wall)
             for name, branch in self.branches.items()
         ]
-        return Assembly.of(opened_guide(self.section, self.length, openings, "branches"))
+        assembly = Assembly.of(opened_guide(self.section, self.length, openings, "branches"))
+        named = {f"the branch {quoted(each.name)}": each.section for each in openings}
+        assembly.warnings += unnamed_fillings(self.section, named)
+        for wall in dict.fromkeys(each.wall for each in openings):
+            in_wall = [each for each in openings if each.wall == wall]
+            assembly.warnings += unseen_walls(in_wall, "branches")
+        return assembly

@@ -1,71 +1,37 @@
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 
 from crossslot import limits
 from crossslot.blocks import Assembly, Block
-from crossslot.constants import LIGHT_SPEED, Array
-from crossslot.formats.touchstone_reader import Touchstone, parse_touchstone
-from crossslot.keys import Keys, Mistakes, Names, Read, Scope, SectionKey, entries, mistake_at
+from crossslot.blocks._measured import Measured, crossed_gaps
+from crossslot.constants import FREE_SPACE_IMPEDANCE, LIGHT_SPEED, Array
+from crossslot.errors import Place, Problem
+from crossslot.formats.touchstone_reader import Touchstone, has_references, parse_touchstone
+from crossslot.keys import (
+    Keys,
+    Mistakes,
+    Names,
+    Read,
+    Scope,
+    SectionKey,
+    choice,
+    entries,
+    mistake_at,
+)
+from crossslot.keys.fields import TEXT
 from crossslot.keys.mistakes import Collector
 from crossslot.keys.sections import section_modes
-from crossslot.sections import Modes, Section
-from crossslot.structure import Face, Scatterer
+from crossslot.sections import Rectangle, Section
+from crossslot.sections.modes import propagation
+from crossslot.structure import Face
+from crossslot.text import one_line
 
 _COARSE_STEP = 0.5  # in S from one point of a file to the next
 _GAIN_IN_NOISE = 1.02
-
-
-@dataclass(frozen=True)
-class Measured(Scatterer):
-    """Tabulated S; `rows` gives the port and the mode of each row. Other modes are matched."""
-
-    data: Touchstone
-    faces: tuple[Face, ...]
-    rows: tuple[tuple[str, str], ...]
-
-    @property
-    def fronts(self) -> tuple[Face, ...]:
-        return self.faces[:1]
-
-    @property
-    def backs(self) -> tuple[Face, ...]:
-        return self.faces[1:]
-
-    @property
-    def scatters_higher_modes(self) -> bool:
-        return False
-
-    @property
-    def is_analytic(self) -> bool:
-        return False
-
-    def solver(
-        self, modes: Mapping[str, Modes], k0_max: float, level: int
-    ) -> Callable[[Array], Array]:
-        wanted = [(face.name, mode) for face in self.faces for mode in modes[face.name].names]
-        given = np.array([i for i, row in enumerate(self.rows) if row in wanted], int)
-        places = np.array([wanted.index(self.rows[i]) for i in given], int)
-        interpolated = _interpolation(self.data.frequency, self.data.s[:, given[:, None], given])
-
-        def scattering(k0: Array) -> Array:
-            s = np.zeros((len(k0), len(wanted), len(wanted)), complex)
-            s[:, places[:, None], places] = interpolated(k0 * LIGHT_SPEED / math.tau)
-            return s
-
-        return scattering
-
-
-def _interpolation(frequency: Array, s: Array) -> Callable[[Array], Array]:
-    if len(frequency) == 1:
-        return lambda _: s
-    from scipy.interpolate import CubicSpline
-
-    spline = CubicSpline(frequency, s)
-    return lambda points: spline(np.clip(points, frequency[0], frequency[-1]))
+# A guide's impedance by each definition, over its wave impedance times its height over its width.
+_OF_TE10 = {"power-voltage": 2.0, "power-current": math.pi**2 / 8, "voltage-current": math.pi / 2}
 
 
 def _read_data(value: object, scope: Scope) -> Touchstone:
@@ -79,6 +45,10 @@ def _read_data(value: object, scope: Scope) -> Touchstone:
                 f"the file covers {low} to {high}, but the sweep runs from {start} to "
                 f"{stop}; measured data are never extrapolated"
             )
+        for gap in crossed_gaps(data.frequency, sweep)[:1]:
+            low, high = (scope.units.show(end, "frequency") for end in gap)
+            cause = f"this file has a gap from {low} to {high}, so the sweep's S is a guess there"
+            scope.reading.warnings[Problem(cause, Place(one_line(str(value))))] = None
     return data
 
 
@@ -90,11 +60,15 @@ class MeasuredPort(Keys):
 
 
 class TouchstoneBlock(Block):
-    """A measured part. Give one `section` for ports 1 to N, or `ports` in the file's order."""
+    """A measured part. Give one `section` for ports 1 to N, or `ports` in the file's order.
 
-    file: Annotated[Touchstone, Read(_read_data, {"type": "string"})]
+    With `impedance`, the file's resistances are real, and stand against that of the guides.
+    """
+
+    file: Annotated[Touchstone, Read(_read_data, TEXT)]
     section: SectionKey | None = None
     ports: Annotated[dict[str, MeasuredPort], entries(MeasuredPort)] | None = None
+    impedance: Annotated[str, choice("wave", *_OF_TE10)] | None = None
 
     def assemble(self) -> Assembly:
         count, collector = self.file.s.shape[-1], Collector()
@@ -108,9 +82,46 @@ class TouchstoneBlock(Block):
                 "ports", cause=f"list {len(rows)} mode(s), but the file has {count} ports"
             )
         faces = tuple(Face(name, section) for name, (section, _) in ports.items())
-        assembly = Assembly.of(Measured(self.file, faces, tuple(rows)))
-        assembly.warnings += self._doubts()
+        data = self.file
+        if self.impedance:
+            data = self._renormalised([(ports[name][0], mode) for name, mode in rows])
+        assembly = Assembly.of(Measured(data, faces, tuple(rows)))
+        assembly.warnings += _doubts(data)
         return assembly
+
+    def _renormalised(self, modes: list[tuple[Section, str]]) -> Touchstone:
+        """To the waves of these modes."""
+        if not has_references(self.file.resistances, len(modes)):
+            raise mistake_at(
+                "impedance", cause="the file gives no positive resistance for each port"
+            )
+        is_known = self.file.frequency > 0
+        frequency, s = self.file.frequency[is_known], self.file.s[is_known]
+        ohms = np.column_stack(
+            [self._ohms(*mode, math.tau * frequency / LIGHT_SPEED) for mode in modes]
+        )
+        ratio = np.sqrt(np.array(self.file.resistances) / ohms)[:, :, None]
+        unit = np.eye(len(modes))
+        voltages, currents = ratio * (unit + s), (unit - s) / ratio
+        try:
+            return Touchstone(frequency, (voltages - currents) @ np.linalg.inv(voltages + currents))
+        except np.linalg.LinAlgError:
+            raise mistake_at(
+                "impedance", cause="against this one, the part has no finite S"
+            ) from None
+
+    def _ohms(self, section: Section, mode: str, k0: Array) -> Array:
+        shape = section.shape
+        gamma = propagation(np.array([shape.find_mode(mode)[1]]), k0, section.permittivity)[:, 0]
+        wave = (
+            1j * k0 / gamma if mode.startswith("TE") else gamma / (1j * k0 * section.permittivity)
+        )
+        if self.impedance in _OF_TE10:
+            if not (isinstance(shape, Rectangle) and mode == "TE10"):
+                cause = f"only a rectangle's TE10 has a {self.impedance} impedance; take 'wave'"
+                raise mistake_at("impedance", cause=cause)
+            wave *= _OF_TE10[self.impedance] * shape.height / shape.width
+        return np.asarray(FREE_SPACE_IMPEDANCE * wave)
 
     def _ports(self, count: int) -> dict[str, tuple[Section, tuple[str, ...]]]:
         if self.section and not self.ports:
@@ -119,13 +130,18 @@ class TouchstoneBlock(Block):
             return {name: (port.section, port.modes) for name, port in self.ports.items()}
         raise Mistakes("give either 'section', which all ports share, or 'ports'")
 
-    def _doubts(self) -> list[str]:
-        doubts, s = [], self.file.s
-        if abs(np.diff(s, axis=0)).max(initial=0) > _COARSE_STEP:
-            doubts.append(
-                "S changes so much between the file's points that values between them "
-                "are unreliable"
-            )
-        if (gain := (abs(s) ** 2).sum(axis=1).max()) > _GAIN_IN_NOISE:
-            doubts.append(f"the part is not passive: it gives out up to {gain:.3g} times the power")
-        return doubts
+
+def _doubts(data: Touchstone) -> list[str]:
+    doubts, s = [], data.s
+    if data.is_in_ohms:
+        doubts.append(
+            "the file's values are in ohms, but its waves are taken as those of the guides; "
+            "say which impedance of a guide they stand against, as in 'impedance: wave'"
+        )
+    if abs(np.diff(s, axis=0)).max(initial=0) > _COARSE_STEP:
+        doubts.append(
+            "S changes so much between the file's points that values between them are unreliable"
+        )
+    if (gain := (abs(s) ** 2).sum(axis=1).max()) > _GAIN_IN_NOISE:
+        doubts.append(f"the part is not passive: it gives out up to {gain:.3g} times the power")
+    return doubts

@@ -1,7 +1,6 @@
 """`crossslot new`"""
 
 import os
-import shlex
 from pathlib import Path
 
 import click
@@ -10,7 +9,7 @@ from crossslot.cli import options
 from crossslot.cli.console import print_table, say
 from crossslot.errors import InputError, Place, Problem
 from crossslot.shipped import shipped_folder
-from crossslot.text import suggest
+from crossslot.text import shell_command, suggest
 
 
 @click.command()
@@ -35,7 +34,7 @@ def command(example: str | None, output: Path | None) -> None:
     if os.path.isdir(output):
         output /= examples[name].name
     _copy(examples[name], output)
-    say(f"next: crossslot run {shlex.quote(str(output))}")
+    say(f"next: {shell_command(['crossslot', 'run', str(output)])}")
 
 
 def _title(path: Path) -> str:

@@ -83,7 +83,7 @@ def command(
     for warning in (*result.warnings, *[accuracy_miss(result)] * (not result.is_accurate)):
         warn(warning)
     if not optimum.is_converged:
-        warn(f"stopped after {optimum.evaluations} evaluations; --evaluations allows more")
+        warn(f"stopped after {optimum.evaluations} evaluations; {optimum.shortfall}")
     if as_json:
         print_json(
             {

@@ -59,7 +59,7 @@ def hertz(text: str) -> float:
     try:
         return float(number) * scale
     except ValueError:
-        raise ValueError(f"{text!r} is not a frequency, such as 9.5 or 9500MHz") from None
+        raise click.BadParameter(f"{text!r} is not a frequency, such as 9.5 or 9500MHz") from None
 
 
 def assignment_option(
@@ -87,7 +87,11 @@ accuracy_option = click.option(
     help="Wanted error of each S entry, in place of the netlist's.",
 )
 jobs_option = click.option(
-    "--jobs", "-j", type=click.IntRange(1, 1024), metavar="N", help="Cores to use.  [default: all]"
+    "--jobs",
+    "-j",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Cores to use.  [default: OMP_NUM_THREADS, or all]",
 )
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Work on this Dask cluster (extra 'cluster')."

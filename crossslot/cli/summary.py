@@ -79,7 +79,7 @@ def _beam_line(result: Result) -> str:
     if np.isfinite(width := figures["beamwidth_deg"]):
         line += f"\n{INDENT}cut at phi {figures['cut_phi_deg']:g} deg: beamwidth {width:.1f} deg"
     if np.isfinite(level := figures["side_lobe_level_db"]):
-        line += f", side lobes {level:z.1f} dB"
+        line += f"\n{INDENT}highest side lobe in all planes: {level:z.1f} dB"
     return line
 
 

@@ -83,6 +83,8 @@ def _for_each(
     done: dict[int, Value] = {}
     with progress_report() as progress:
         for index, value in run_tasks(partial(_task, work), dict(enumerate(cases)), jobs):
+            if isinstance(value, InputError):
+                raise InputError(f"the case {cases[index].name}: {value}")
             done[index] = value
             progress(stage, len(done), len(cases))
     return [done[index] for index in range(len(cases))]

@@ -79,8 +79,11 @@ def _identity(path: Path) -> tuple[int, int] | str:
     try:
         status = path.stat()
     except OSError:
-        return os.path.realpath(path)
-    return status.st_dev, status.st_ino
+        status = None
+    # Some file systems of Windows give every file the number 0.
+    if status and status.st_ino:
+        return status.st_dev, status.st_ino
+    return os.path.normcase(os.path.realpath(path))
 
 
 def _obstacle(path: Path) -> str:

@@ -20,6 +20,8 @@ LIBRARY_VERSIONS = ("v108", "v108")
 SEAL = b"crossslot CRC-32 %08x\n"
 SEAL_BYTES = len(SEAL % 0)
 BLOCK_BYTES = 1 << 20
+# The start of a superblock of version 2 with addresses of 8 bytes, and its field for the end.
+_SIGNATURE, _END_ADDRESS = b"\x89HDF\r\n\x1a\n\x02\x08", slice(28, 36)
 
 
 class Field(NamedTuple):
@@ -81,7 +83,7 @@ def read_container(
         raise refusal(path, f"cannot read: {error.strerror}") from error
     try:
         with stream, h5py.File(_unless_broken(stream), "r") as file:
-            attributes = dict(file.attrs)
+            attributes = {name: _plain(file.attrs[name]) for name in file.attrs if name[:1] != "_"}
             _check_kind(path, attributes, content)
             arrays = {name: _read(file[name], layout[name]) for name in layout if name in file}
         for name, values in arrays.items():
@@ -92,15 +94,35 @@ def read_container(
     return arrays, attributes
 
 
+def content_of(path: Path) -> str:
+    """Whether it holds a 'result' or a 'study'."""
+    return str(read_container(path, {}, "")[1]["content"])
+
+
 def _unless_broken(stream: BinaryIO) -> BinaryIO:
-    size = stream.seek(max(stream.seek(0, io.SEEK_END) - SEAL_BYTES, 0))
-    if (seal := stream.read(SEAL_BYTES)).startswith(SEAL.partition(b"%")[0]):
+    """What follows HDF5's own end, unless that is nothing or another program's, is the seal."""
+    start, size = stream.read(_END_ADDRESS.stop), stream.seek(0, io.SEEK_END)
+    end = int.from_bytes(start[_END_ADDRESS], "little") if start.startswith(_SIGNATURE) else size
+    stream.seek(min(end, size))
+    seal, mark = stream.read(SEAL_BYTES + 1), SEAL.partition(b"%")[0]
+    if seal and (seal.startswith(mark) or mark.startswith(seal) or len(seal) == SEAL_BYTES):
         checksum = stream.seek(0)
-        for start in range(0, size, BLOCK_BYTES):
-            checksum = zlib.crc32(stream.read(min(BLOCK_BYTES, size - start)), checksum)
-        if seal != SEAL % checksum:
-            raise ValueError("its checksum is wrong")
+        for first in range(0, end, BLOCK_BYTES):
+            checksum = zlib.crc32(stream.read(min(BLOCK_BYTES, end - first)), checksum)
+        if seal[:SEAL_BYTES] != SEAL % checksum:
+            raise ValueError(
+                "its checksum is " + ("cut off" if len(seal) < SEAL_BYTES else "wrong")
+            )
     return stream
+
+
+def _plain(value: Any) -> Any:
+    """An attribute as we write it. netCDF has lists of one, bytes, and null for an empty text."""
+    if isinstance(value, h5py.Empty):
+        return ""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
 
 
 def _check_kind(path: Path, attributes: Mapping[str, Any], content: str) -> None:
@@ -113,7 +135,7 @@ def _check_kind(path: Path, attributes: Mapping[str, Any], content: str) -> None
             f"the file has format {version}, from a newer crossslot; this one reads format "
             f"{FORMAT_VERSION}. Upgrade crossslot to open it",
         )
-    if attributes["content"] != content:
+    if attributes["content"] != content != "":
         raise refusal(path, f"the file holds a {attributes['content']}, not a {content}")
 
 
@@ -121,7 +143,9 @@ def _read(dataset: h5py.Dataset, field: Field) -> Any:
     if not isinstance(dataset, h5py.Dataset):
         raise TypeError(f"{dataset.name} is not a dataset")
     if field.dtype is str:
-        return tuple(dataset.asstr()[()])
+        if dataset.ndim == 2:  # netCDF may spell a text letter by letter
+            return tuple(b"".join(letters).decode() for letters in dataset[()])
+        return tuple(dataset.asstr("utf-8")[()])
     return dataset[()].astype(field.dtype, casting="same_kind", copy=False)
 
 

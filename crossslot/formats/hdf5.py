@@ -73,6 +73,10 @@ GROUPS = {
 }
 SCALARS = {"accuracy": float, "solves": int, "level": int}
 SCALARS |= dict.fromkeys(("title", "netlist", "limiting_block", "program_version"), str)
+_WITHOUT_GROUPS = (
+    "the file was saved again without its groups: any far field is lost, and the power that "
+    "leaves in unlisted modes counts as absorbed"
+)
 
 
 def write_result(result: Result, path: str | os.PathLike[str]) -> None:
@@ -119,12 +123,22 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         for group, kind in GROUPS.items():
             if any(name.startswith(f"{group}/") for name in arrays):
                 members[group] = kind(*(arrays[f"{group}/{f.name}"] for f in fields(kind)))
-        return Result(
-            **members,
-            overrides=json.loads(attributes["overrides"]),
-            warnings=tuple(json.loads(attributes["warnings"])),
-        )
+        warnings = tuple(json.loads(attributes["warnings"]))
+        if "power" not in members:
+            members["power"], warnings = _power_from_s(members), (*warnings, _WITHOUT_GROUPS)
+        return Result(**members, overrides=json.loads(attributes["overrides"]), warnings=warnings)
     except KeyError as error:
         raise damaged(Path(path), ValueError(f"{error} is missing")) from error
     except (TypeError, ValueError) as error:
         raise damaged(Path(path), error) from error
+
+
+def _power_from_s(members: dict[str, Any]) -> Power:
+    """xarray's `Dataset` keeps only the root of a file."""
+    propagates = members["frequency"][:, None] > members["cutoff"]
+    leaving = abs(members["s"]) ** 2 * propagates[:, :, None]
+    reflected, listed = leaving.diagonal(0, 1, 2), leaving.sum(axis=1)
+    radiation = members["radiation"]
+    radiated = 0 * listed if radiation is None else radiation.diagonal(0, 1, 2).real
+    shares = reflected, listed - reflected, 0 * listed, 1 - listed - radiated, radiated
+    return Power(*(share * propagates for share in shares))

@@ -1,6 +1,7 @@
 """Reads Touchstone files of versions 1 and 2."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,6 +17,9 @@ from crossslot.keys.units import UNITS
 from crossslot.text import one_line
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_NO_WAVE = re.compile(r"-(inf|infinity|1\.#inf0*)", re.IGNORECASE)
+# Two segments of a sweep may share a frequency, and differ there by noise up to this.
+_SEGMENTS_DIFFER = 0.05
 _KEYWORDS = (
     "version",
     "number of ports",
@@ -30,10 +34,16 @@ _NOISE_COLUMNS = 5
 
 @dataclass(frozen=True, eq=False)
 class Touchstone:
-    """`s` is `[F, to, from]`, at the file's own reference; `frequency` is in Hz, and rises."""
+    """`s` is `[F, to, from]`, at the file's own reference; `frequency` is in Hz, and rises.
+
+    `resistances` are those of the reference, if the file gives any. They are surely real, and no
+    convention, if the file `is_in_ohms`.
+    """
 
     frequency: Array
     s: Array
+    resistances: tuple[float, ...] = (50.0,)
+    is_in_ohms: bool = False
 
 
 def read_touchstone(path: Path) -> Touchstone:
@@ -64,7 +74,12 @@ def parse_touchstone(text: str, path: Path) -> Touchstone:
         frequency = table[:, 0] * file.unit
     if not (abs(s).max() < 1e9 and np.isfinite(frequency).all()):
         raise file.mistake(file.option_line, "the data give no finite S; check this option line")
-    return Touchstone(frequency, s)
+    is_in_ohms = len(set(file.resistances)) > 1 or (file.kind != "s" and bool(file.keywords))
+    return Touchstone(*file.merged(frequency, s), tuple(file.resistances), is_in_ohms)
+
+
+def has_references(resistances: Sequence[float], ports: int) -> bool:
+    return len(resistances) in (1, ports) and min(resistances) > 0
 
 
 def _complex(first: Array, second: Array, form: str) -> Array:
@@ -75,7 +90,7 @@ def _complex(first: Array, second: Array, form: str) -> Array:
 
 @dataclass
 class _File:
-    """`keywords` and `data` keep the number of each line."""
+    """`keywords` and `data` keep the number of each line, and `starts` that of each record."""
 
     path: Path
     unit: float = 1e9
@@ -85,6 +100,7 @@ class _File:
     option_line: int = 0
     keywords: dict[str, tuple[int, str]] = field(default_factory=dict)
     data: list[tuple[int, list[float]]] = field(default_factory=list)
+    starts: list[int] = field(default_factory=list)
 
     def mistake(self, line: int, cause: str) -> Mistakes:
         return mistake_in(self.path, line, cause)
@@ -149,8 +165,8 @@ class _File:
                 self.kind = word
             elif word in ("ri", "ma", "db"):
                 self.form = word
-            elif word == "r" and words:
-                self.resistances = self._numbers(number, words.pop(0))
+            elif word == "r":  # scikit-rf leaves it bare where its ports' impedances differ
+                self.resistances = []
                 while words and _NUMBER.fullmatch(words[0]):
                     self.resistances.append(float(words.pop(0)))
             else:
@@ -166,6 +182,9 @@ class _File:
                 return list(map(float, words))
             except ValueError:
                 pass
+        words = [
+            "-1e999" if self.form == "db" and _NO_WAVE.fullmatch(word) else word for word in words
+        ]
         word = next((word for word in words if not _NUMBER.fullmatch(word)), None)
         if word is None:
             return list(map(float, words))
@@ -216,22 +235,21 @@ class _File:
     def table(self, width: int) -> Array:
         """`[F, width]`. Each frequency starts a line, which exposes a missing or extra value."""
         records: list[list[float]] = []
-        start = 0
         for index, (line, numbers) in enumerate(self.data):
             if records and len(records[-1]) < width:
                 records[-1] += numbers
-            elif numbers[0] >= 0 and (not records or numbers[0] > records[-1][0]):
-                records.append(list(numbers))
-                start = line
-            elif records and self._is_noise(index, width):
+            elif records and numbers[0] <= records[-1][0] and self._is_noise(index, width):
                 break
+            elif numbers[0] >= (records[-1][0] if records else 0):
+                records.append(list(numbers))
+                self.starts.append(line)
             else:
                 raise self.mistake(line, f"frequencies must rise, but {numbers[0]:g} does not")
             if len(records[-1]) > width:
                 break
         if len(records[-1]) != width:
             raise self.mistake(
-                start,
+                self.starts[-1],
                 f"expected a frequency and {width - 1} values from this line "
                 "on; check the number of ports, and that no value is missing",
             )
@@ -239,6 +257,19 @@ class _File:
         if key in self.keywords and self._count(key) != len(records):
             raise self.mistake(self.keywords[key][0], f"the file holds {len(records)} frequencies")
         return np.array(records)
+
+    def merged(self, frequency: Array, s: Array) -> tuple[Array, Array]:
+        """Each frequency once, with the mean of its records."""
+        is_new = np.diff(frequency, prepend=-1) > 0
+        clashes = ~is_new[1:] & (abs(np.diff(s, axis=0)).max(axis=(1, 2)) > _SEGMENTS_DIFFER)
+        if clashes.any():
+            line = self.starts[1 + int(np.argmax(clashes))]
+            raise self.mistake(
+                line, "frequencies must rise, but this one repeats, with other values"
+            )
+        firsts = np.flatnonzero(is_new)
+        counts = np.diff(firsts, append=len(s))[:, None, None]
+        return frequency[firsts], np.add.reduceat(s, firsts) / counts
 
     def _is_noise(self, index: int, width: int) -> bool:
         """In version 1, a two-port's noise data follow with no keyword."""
@@ -253,7 +284,7 @@ class _File:
         size = matrices.shape[-1]
         if self.kind in "hg" and size != 2:
             raise self.mistake(self.option_line, "only a two-port has H or G parameters")
-        if len(self.resistances) not in (1, size) or min(self.resistances) <= 0:
+        if self.keywords and not has_references(self.resistances, size):
             raise self.mistake(self.option_line, "each port needs a positive reference resistance")
         # +1 where the matrix gives a port's voltage, -1 where it gives its current
         sign = np.resize({"z": [1], "y": [-1], "h": [1, -1], "g": [-1, 1]}[self.kind], size)

@@ -11,8 +11,10 @@ from crossslot.keys.scope import Scope
 
 Item = TypeVar("Item")
 
-NUMBER: Schema = {"type": ["number", "string"]}
-TEXT: Schema = {"type": ["string", "number", "boolean"]}
+# An editor takes names such as `off`, `1` and `null` for values of other types.
+NUMBER: Schema = {"type": ["number", "string", "boolean"]}
+TEXT: Schema = {"type": ["string", "number", "boolean", "null"]}
+FLAG: Schema = {"type": ["boolean", "string"]}
 PAIR: Schema = {"type": "array", "items": NUMBER, "minItems": 2, "maxItems": 2}
 
 
@@ -151,4 +153,4 @@ Degrees = Annotated[float, Read(read_degrees, NUMBER)]
 Point = Annotated[complex, Read(read_point, PAIR)]
 Name = Annotated[str, Read(read_name, TEXT)]
 Names = Annotated[tuple[str, ...], Read(read_names, one_or_list(TEXT))]
-Flag = Annotated[bool, Read(read_flag, {"type": ["boolean", "string"]})]
+Flag = Annotated[bool, Read(read_flag, FLAG)]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from crossslot import limits
 from crossslot.constants import Array
+from crossslot.errors import Problem
 from crossslot.keys.arithmetic import Quantity, Values, evaluate
 from crossslot.keys.files import Files
 from crossslot.keys.mistakes import Mistakes, quoted
@@ -21,11 +22,13 @@ TOO_MANY = (
 
 @dataclass
 class Reading:
-    """What all scopes of one netlist share. `frequency` is None where the sweep is wrong."""
+    """What all scopes of one netlist share. `frequency` is None where the sweep is wrong.
+    `warnings` are about the files that it names."""
 
     files: Files = field(default_factory=Files)
     frequency: Array | None = None
     entries: int = 0
+    warnings: dict[Problem, None] = field(default_factory=dict)
 
     def count_entry(self) -> None:
         self.entries += 1

@@ -10,11 +10,12 @@ from crossslot.keys.mistakes import Collector, Mistakes, nearest, quoted, sugges
 from crossslot.keys.model import Keys, Read, Schema, check_keys
 from crossslot.keys.scope import Scope
 from crossslot.keys.shapes import SHAPES, checked_shape
-from crossslot.keys.standards import GUIDES, METALS, standard_guide, standard_name
+from crossslot.keys.standards import GUIDES, METALS, guide_hint, standard_guide, standard_name
 from crossslot.keys.units import Units
 from crossslot.sections import Circle, Rectangle, Section, Shape
 
 _MATERIAL_KEYS = ("conductivity", "roughness", "permittivity", "loss_tangent")
+_OTHER_NAMES = {"rectangle": "rect", "single-ridge": "ridge"}
 _LOWEST_CONDUCTIVITY, _HIGHEST_ROUGHNESS = 1e3, 1e-4
 
 
@@ -63,6 +64,7 @@ class Materials(Keys):
             section,
             permittivity=complex(real, -real * tangent) if tangent else real,
             conductivity=self.conductivity or section.conductivity,
+            names_filling=section.names_filling or self.permittivity is not None,
             roughness=section.roughness if self.roughness is None else self.roughness,
         )
 
@@ -92,7 +94,10 @@ def _named(name: str, scope: Scope, others: tuple[str, ...] = ()) -> Section:
         return scope.of_metal(guide)
     if name.lower() in SHAPES:
         raise Mistakes(f"{quoted(name)} needs its sizes, as in {{shape: {name.lower()}, ...}}")
-    hint = suggestion(name, [*others, *scope.sections, *GUIDES]) or suggestion(name, others)
+    own = [*others, *(each for each in scope.sections if not standard_guide(each))]
+    hint = (
+        (nearest(name, own) and suggestion(name, own)) or guide_hint(name) or suggestion(name, own)
+    )
     raise Mistakes(f"unknown {'shape' if others else 'section'} {quoted(name)}{hint}")
 
 
@@ -106,7 +111,7 @@ def _shaped(value: dict[str, Any], scope: Scope) -> Section:
             collector.add(f"a section needs a 'shape'{suggestion('', SHAPES)}")
         raise Mistakes(*collector.mistakes)
     kind = re.sub(r"[\s_]", "-", name.lower())
-    model = SHAPES.get({"rectangle": "rect", "single-ridge": "ridge"}.get(kind, kind))
+    model = SHAPES.get(_OTHER_NAMES.get(kind, kind))
     if model and (sizes or name not in scope.sections):
         with collector.at():
             shape = checked_shape(model.read(sizes, scope, also=_MATERIAL_KEYS))
@@ -148,8 +153,14 @@ def section_schema() -> Schema:
             "required": ["shape", *schema.get("required", ())],
         }
 
+    def spellings(kind: str) -> Schema:
+        schema = any_case(kind, *(name for name in _OTHER_NAMES if _OTHER_NAMES[name] == kind))
+        typed = schema["anyOf"][1]
+        typed["pattern"] = typed["pattern"].replace("-", r"[-_\s]")
+        return schema
+
     name = {"anyOf": [{"enum": list(GUIDES)}, TEXT]}
-    shapes = [with_shape(model.key_schema(), any_case(kind)) for kind, model in SHAPES.items()]
+    shapes = [with_shape(model.key_schema(), spellings(kind)) for kind, model in SHAPES.items()]
     return {"anyOf": [name, *shapes, with_shape(Materials.key_schema(), name)]}
 
 

@@ -45,14 +45,21 @@ _GUIDES = {
     "WR-5 WR-5.1 WG30 R1800": (51, 25.5),
     "WR-4 WR-4.3 WG31 R2200": (43, 21.5),
     "WR-3 WR-3.4 WG32 R2600": (34, 17),
+    "WR-2.8": (28, 14),
+    "WR-2.2": (22, 11),
     "WR-2": (20, 10),
+    "WR-1.9": (19, 9.5),
+    "WR-1.5": (15, 7.5),
+    "WR-1.2": (12, 6),
     "WR-1": (10, 5),
 }
+# IEEE 1785.1 names a guide by its width in micrometres; it is half as high.
+_METRIC = 2540, 2032, 1651, 1295, 1092, 864, 710, 570, 470, 380, 310, 250, 200, 164, 130, 106, 86
 GUIDES = {
     name: Rectangle(*(float(f"{mils * 25.4e-6:.14g}") for mils in size))
     for names, size in _GUIDES.items()
     for name in names.split()
-}
+} | {f"WM-{width}": Rectangle(width / 1e6, width / 2e6) for width in _METRIC}
 
 # S/m, of the smooth bulk metal at 20 degrees Celsius; alloys vary.
 METALS = {
@@ -70,8 +77,26 @@ METALS = {
 
 def standard_guide(name: str) -> Rectangle | None:
     """In any letter case, with or without a hyphen or a space."""
-    compact = re.sub(r"[-_\s]", "", name.translate(TYPOGRAPHY).upper())
-    return GUIDES.get(re.sub(r"^WR0*", "WR-", compact))
+    return GUIDES.get(re.sub(r"^(W[RM])0*", r"\1-", _compact(name)).removesuffix(".0"))
+
+
+def guide_hint(name: str) -> str:
+    """The end of a message for a name that looks like a standard guide's. One with another number,
+    or of another series, has another size, and is never offered."""
+    match = re.fullmatch(r"([A-Z]{0,3})([0-9][0-9.,]*)[A-Z]?", _compact(name))
+    if not match:
+        return ""
+    meant = f"WR-{match[2].replace(',', '.')}"
+    is_wr = match[1] in ("", "W", "RW", "WR") or (
+        match[1][0] == "W" and match[1] not in ("WG", "WM")
+    )
+    if is_wr and standard_guide(meant):
+        return f"; did you mean '{meant}'?"
+    return "; no standard guide has this name, so write {shape: rect, width: ..., height: ...}"
+
+
+def _compact(name: str) -> str:
+    return re.sub(r"[-_\s]", "", name.translate(TYPOGRAPHY).upper())
 
 
 def standard_name(shape: object) -> str | None:

@@ -3,10 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated
+
+from pydantic import WithJsonSchema
 
 from crossslot import limits
 from crossslot.keys import Keys, Name, Scope, mistake_at
 from crossslot.keys.arithmetic import Quantity
+from crossslot.keys.fields import TEXT
 from crossslot.keys.mistakes import Collector, quoted, suggestion
 from crossslot.keys.model import as_mapping, check_keys
 from crossslot.netlist.definitions import define, entries_of, read_units
@@ -32,7 +36,7 @@ NETLIST_KEYS = (*CIRCUIT_KEYS, "format", "units", "sweep", "accuracy", "circuits
 class Import(Keys):
     """The netlist in `file`, or one of its `circuits`."""
 
-    file: str
+    file: Annotated[str, WithJsonSchema(TEXT)]
     circuit: Name | None = None
 
 

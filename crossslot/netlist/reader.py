@@ -83,7 +83,7 @@ class _Reader:
             self.overrides,
             self.scope.units,
             title,
-            tuple(self.report.warnings),
+            (*self.report.warnings, *self.scope.reading.warnings),
             self.source,
         )
 

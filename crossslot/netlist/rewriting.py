@@ -1,5 +1,6 @@
 """Puts new parameter values into a netlist's text, and leaves all else as it is typed."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,10 @@ from crossslot.errors import InputError
 from crossslot.keys.expressions import Number, parse
 from crossslot.keys.mistakes import quoted
 from crossslot.keys.units import Units
+from crossslot.netlist.document import LOADER
 from crossslot.netlist.netlist import Netlist
+
+_LINE_BREAK = re.compile("[\n\x85\u2028\u2029]")
 
 
 def rewrite_parameters(netlist: Netlist, values: Mapping[str, float | str]) -> str:
@@ -18,13 +22,13 @@ def rewrite_parameters(netlist: Netlist, values: Mapping[str, float | str]) -> s
     Numbers are in the netlist's units. A parameter that was typed with a unit keeps that unit.
     """
     text = netlist.text
-    nodes = _entries(_entries(yaml.compose(text, Loader=yaml.BaseLoader)).get("parameters"))
-    edits = {}
+    nodes = _entries(_entries(yaml.compose(text, Loader=LOADER)).get("parameters"))
+    edits, lines = {}, [0, *(each.end() for each in _LINE_BREAK.finditer(text))]
     for name, value in {**netlist.overrides, **values}.items():
         if name not in nodes:
             raise InputError(f"the netlist has no parameter {quoted(name)}")
         node = nodes[name]
-        start, end = node.start_mark.index, node.end_mark.index
+        start, end = (lines[mark.line] + mark.column for mark in (node.start_mark, node.end_mark))
         if text[start] == "&":
             raise InputError(
                 f"the value of the parameter {quoted(name)} has an anchor, so a new "

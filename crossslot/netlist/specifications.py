@@ -18,7 +18,8 @@ OF_ONE_PORT = ("return_loss", "vswr")
 LOSSES = ("insertion_loss", "isolation", "coupling")
 OF_TWO_PORTS = (*LOSSES, "phase", "group_delay")
 IN_A_DIRECTION = ("gain", "directivity", "axial_ratio")
-OF_THE_PATTERN = (*IN_A_DIRECTION, "side_lobe_level", "beamwidth", "beam_theta")
+IN_A_PLANE = ("side_lobe_level", "beamwidth", "beam_theta")
+OF_THE_PATTERN = (*IN_A_DIRECTION, *IN_A_PLANE)
 QUANTITIES = (*OF_ONE_PORT, *OF_TWO_PORTS, *OF_THE_PATTERN, "efficiency", "breakdown_power")
 
 
@@ -28,7 +29,9 @@ class Specification:
 
     `source` is the driven row of S, or None for the netlist's excitation, and `target` the row
     that receives. `direction` is a theta and a phi of the far field, in degrees; None stands for
-    the beam's peak. Bounds are in dB; those of `vswr` and `efficiency` are ratios, those of
+    the beam's peak. A quantity of a plane uses only the phi.
+
+    Bounds are in dB; those of `vswr` and `efficiency` are ratios, those of
     `phase`, `beamwidth` and `beam_theta` are in degrees, and those of `group_delay` in ns. Those
     of `breakdown_power` are in watts, for a gas that stands the field `limit` in V/m.
     """
@@ -137,8 +140,15 @@ class SpecificationKeys(Keys):
             raise mistake_at(quantity, cause="needs a 'far_field' in the netlist")
         if self.theta is None and self.phi is None:
             return None
+        if quantity in IN_A_PLANE and self.theta is None and self.phi is not None and far_field:
+            if abs((far_field[1] - self.phi + 90) % 180 - 90).min() > 1e-9:
+                raise mistake_at("phi", cause=f"{self.phi:g} is none of the planes in 'far_field'")
+            return 0.0, self.phi
         if quantity not in IN_A_DIRECTION or far_field is None:
-            raise Mistakes(f"only {', '.join(IN_A_DIRECTION)} take 'theta' and 'phi'")
+            raise Mistakes(
+                f"only {', '.join(IN_A_DIRECTION)} take 'theta' and 'phi'; "
+                f"{', '.join(IN_A_PLANE)} take 'phi' alone"
+            )
         theta, phi = self.theta or 0.0, far_field[1][0] if self.phi is None else self.phi
         for key, angle, angles in zip(("theta", "phi"), (theta, phi), far_field, strict=True):
             if abs(angles - angle).min() > 1e-9:

@@ -40,12 +40,23 @@ def eliminate(
     for row, column, size in step.links:
         front[:, row + np.arange(size), column + np.arange(size)] -= 1
     n = step.pivots
-    response = solve(front[:, :n, :n], front[:, :n, n:])
+    response = _solved(front[:, :n, :n], front[:, :n, n:])
     complement = front[:, n:, :n] @ response
     np.subtract(front[:, n:, n:], complement, out=complement)
     if transposed:
-        response = solve(front[:, :n, :n].mT, front[:, n:, :n].mT)
+        response = _solved(front[:, :n, :n].mT, front[:, n:, :n].mT)
     return complement, response
+
+
+def _solved(matrices: Array, loads: Array) -> Array:
+    """A loop of ideal parts may carry a current that nothing drives or sees; it is taken as 0."""
+    try:
+        return solve(matrices, loads)
+    except np.linalg.LinAlgError:
+        solution = np.linalg.pinv(matrices, 1e-12) @ loads
+        if abs(matrices @ solution - loads).max(initial=0) > 1e-9 * abs(loads).max(initial=1):
+            raise
+        return np.asarray(solution)
 
 
 def _add(front: Array, matrix: Array, rows: Ranges, columns: Ranges) -> None:

@@ -14,6 +14,8 @@ from crossslot.results.result import Result
 
 BROADSIDE_DB = 0.1
 WIDEST_PHI_STEP = 15.0
+# Outside the beam's own plane, a lobe needs this dip before it; a fan beam ripples by less.
+DIP_DB = 1.0
 UNITS = {
     "gain": "dBi",
     "directivity": "dBi",
@@ -95,7 +97,7 @@ class _BeamFinder:
     def __init__(self, pattern: Pattern, plane: float | None) -> None:
         self.theta, self.phi, self.plane = pattern.theta, pattern.phi, plane
         self.cut = cache(lambda phi: cuts.plane_cut(self.theta, self.phi, phi))
-        self.planes = cuts.principal_planes(self.phi)
+        self.planes, self.all_planes = cuts.principal_planes(self.phi), cuts.all_planes(self.phi)
 
     def beam(self, levels: Array) -> tuple[float, ...]:
         """Row, column, gain, theta, phi; then the cut's phi, its beamwidth and its side lobes."""
@@ -111,8 +113,36 @@ class _BeamFinder:
             gain += rise
             cut = self._narrowest(levels, gain) or cut
         along = cut.angles, cut.of(levels)
-        lobes = cuts.beamwidth(*along), cuts.side_lobe_level(*along)
-        return row, column, gain, theta, phi, cut.phi, *lobes
+        side_lobes = cuts.side_lobe_level(*along)
+        if self.plane is None:
+            side_lobes = max(side_lobes, self._highest_off_plane(levels, cut) - gain)
+        return row, column, gain, theta, phi, cut.phi, cuts.beamwidth(*along), side_lobes
+
+    def _highest_off_plane(self, levels: Array, own: cuts.Cut) -> float:
+        """The highest side lobe in all planes but the beam's `own`.
+
+        A plane's top may be the main beam, if that is a fan. It counts as such while it lies as far
+        along the beam's plane as the main lobe, and has not risen again on its way out.
+        """
+        strip = np.sin(np.radians(own.angles[cuts.main_lobe(own.of(levels))]))
+        highest, ridge = -math.inf, []
+        for cut in (self.cut(float(phi)) for phi in self.all_planes):
+            if abs((turn := np.exp(1j * np.radians(cut.phi - own.phi))).imag) < 1e-8:
+                continue
+            along = cut.angles, cut.of(levels)
+            angle, top = cuts.summit(*along, int(np.argmax(along[1])))
+            highest = max(highest, cuts.highest_side_lobe(*along, DIP_DB))
+            place = math.sin(math.radians(angle)) * turn
+            if strip.min() - 1e-9 <= place.real <= strip.max() + 1e-9:
+                ridge.append((place.imag, top))
+            else:
+                highest = max(highest, top)
+        for side in (-1, 1):
+            tops = np.array(
+                [top for _, top in sorted((side * v, top) for v, top in ridge if side * v > 1e-6)]
+            )
+            highest = tops[tops > np.minimum.accumulate(tops) + DIP_DB].max(initial=highest)
+        return float(highest)
 
     def _across(self, levels: Array, column: int, phi: float) -> tuple[float, float]:
         """The beam's phi between the samples, and the dB gained there, where they are close."""

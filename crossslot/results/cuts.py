@@ -42,10 +42,14 @@ def plane_cut(theta: Array, phi: Array, plane: float) -> Cut:
     return Cut(plane, angles, rows, halves[columns])
 
 
+def all_planes(phi: Array) -> Array:
+    _, first = np.unique(phi.round(9) % 180, return_index=True)
+    return np.asarray(phi[np.sort(first)])
+
+
 def principal_planes(phi: Array) -> list[float]:
     """Every plane of a far field that has few; otherwise those nearest to 0 and 90."""
-    _, first = np.unique(phi.round(9) % 180, return_index=True)
-    planes = phi[np.sort(first)]
+    planes = all_planes(phi)
     if len(planes) > 4:
         planes = planes[[np.argmax(abs(f(np.radians(planes)))) for f in (np.cos, np.sin)]]
     return list(dict.fromkeys(map(float, planes)))
@@ -82,17 +86,27 @@ def beamwidth(angles: Array, levels: Array) -> float:
     return edges[0] - edges[1]
 
 
-def side_lobe_level(angles: Array, levels: Array) -> float:
-    """The highest lobe beyond the main one's minima, in dB from it; -inf if there is none."""
-    top = int(np.argmax(levels))
-    steps = np.diff(levels)
-    before = np.flatnonzero(steps[:top] < -RIPPLE_DB)
-    after = np.flatnonzero(steps[top:] > RIPPLE_DB)
+def main_lobe(levels: Array, dip: float = RIPPLE_DB) -> slice:
+    """The highest lobe, out to the minima beyond which the level rises again by more than `dip`."""
+    top, lengths = int(np.argmax(levels)), []
+    for outwards in (levels[top::-1], levels[top:]):
+        has_risen = np.append(outwards > np.minimum.accumulate(outwards) + dip, True)
+        lengths.append(
+            int(np.argmin(outwards[: np.argmax(has_risen)]))
+            if has_risen[:-1].any()
+            else len(outwards) - 1
+        )
+    return slice(top - lengths[0], top + lengths[1] + 1)
+
+
+def highest_side_lobe(angles: Array, levels: Array, dip: float = RIPPLE_DB) -> float:
+    """The highest level beyond the `main_lobe`; -inf if there is none."""
     outside = levels.copy()
-    outside[before[-1] + 1 if len(before) else 0 : top + after[0] + 1 if len(after) else None] = (
-        FLOOR_DB
-    )
+    outside[main_lobe(levels, dip)] = FLOOR_DB
     lobe = int(np.argmax(outside))
-    if outside[lobe] <= FLOOR_DB:
-        return -math.inf
-    return summit(angles, levels, lobe)[1] - summit(angles, levels, top)[1]
+    return -math.inf if outside[lobe] <= FLOOR_DB else summit(angles, levels, lobe)[1]
+
+
+def side_lobe_level(angles: Array, levels: Array) -> float:
+    """The same in dB from the main lobe."""
+    return highest_side_lobe(angles, levels) - summit(angles, levels, int(np.argmax(levels)))[1]

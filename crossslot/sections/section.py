@@ -1,7 +1,7 @@
 """A shape with its materials."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,12 +12,13 @@ from crossslot.sections.shapes import Shape
 @dataclass(frozen=True)
 class Section:
     """`permittivity` is relative, eps' (1 - j tan delta); `conductivity` is the wall's, in S/m,
-    and `roughness` its rms height."""
+    and `roughness` its rms height. Unless it `names_filling`, it is air by default."""
 
     shape: Shape
     permittivity: complex = 1.0
     conductivity: float = math.inf
     roughness: float = 0.0
+    names_filling: bool = field(default=False, compare=False)
 
     @property
     def refractive_index(self) -> float:

@@ -270,6 +270,10 @@ class Solver(ABC, Generic[Kind, Rule]):
         """A bound on the error in S of an approximate model, which no level shows."""
         return 0.0
 
+    def data_error(self, k0: Array) -> Array | None:
+        """`[F]`: the norm of what may be wrong in its element, if that comes from a table."""
+        return None
+
     # What it needs of its neighbours.
 
     def wave_needs(self, terminal: Terminal, level: int) -> WaveNeeds:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from crossslot.apertures import Symmetry
+from crossslot.constants import Array
 from crossslot.network import Source
 from crossslot.sections import Modes
 from crossslot.solvers.interface import WaveNeeds
@@ -43,6 +44,9 @@ class ScattererSolver(PartSolver):
     @property
     def model_error(self) -> float:
         return self._part.model_error
+
+    def data_error(self, k0: Array) -> Array | None:
+        return self._part.data_error(k0)
 
     def wave_needs(self, terminal: Terminal, level: int) -> WaveNeeds:
         needs = super().wave_needs(terminal, level)

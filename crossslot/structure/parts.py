@@ -155,6 +155,10 @@ class Scatterer(Part):
         """A bound on the error of an approximate model, which no level shows."""
         return 0.0
 
+    def data_error(self, k0: Array) -> Array | None:
+        """`[F]`: the norm of what interpolation may get wrong, if its S is tabulated."""
+        return None
+
     @property
     def radiates(self) -> bool:
         """Whether the power that is missing from S is radiated, and not absorbed."""

@@ -1,6 +1,7 @@
 """Netlists run to their output files. One that fails does not stop the others."""
 
 import os
+import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from crossslot.analysis import simulate
+from crossslot.constants import Array
 from crossslot.errors import InputError, Place, Problem
 from crossslot.formats.atomic import Claims
 from crossslot.formats.hdf5 import write_result
@@ -20,9 +22,12 @@ from crossslot.netlist.one_block import block_alone
 from crossslot.results.joining import joined
 from crossslot.results.result import Result
 from crossslot.structure.placing import open_loops
+from crossslot.studies.crew import Progress
 from crossslot.studies.specifications import Verdict, check_specifications
-from crossslot.studies.workers import Progress, cluster_threads, failure_of, run_tasks
+from crossslot.studies.workers import failure_of, run_tasks
 
+# What Windows allows in no file's name.
+_NO_FILE_NAME = re.compile(r'[<>:"/\\|?*]')
 # With the seconds that it took.
 Answer = tuple[Result | InputError, float]
 
@@ -88,7 +93,7 @@ def _load(run: Run, settings: Settings) -> None:
 
 
 def _claim_outputs(run: Run, settings: Settings, claims: Claims) -> None:
-    stem = "-".join(filter(None, [run.source.stem, settings.block]))
+    stem = "-".join(filter(None, [run.source.stem, _NO_FILE_NAME.sub("_", settings.block or "")]))
     run.outputs = [_inside(settings.output, f"{stem}.h5")]
     if settings.touchstone and run.netlist:
         modes = len(run.netlist.circuit.labels)
@@ -114,18 +119,22 @@ def execute(runs: Sequence[Run], settings: Settings, progress: Progress) -> Iter
     if len(runs) > 1:
         if ready:
             progress("netlists", 0, len(ready))
-        answers = run_tasks(solve, ready, settings.jobs, settings.scheduler)
+        answers = run_tasks(solve, ready, settings.jobs, settings.scheduler, progress)
     elif settings.scheduler and ready:
         answers = iter([(0, _solve_by_bands(solve, ready[0], settings.scheduler, progress))])
     else:
         answers = run_tasks(partial(solve, progress=progress), ready, settings.jobs)
-    for done, (number, (answer, seconds)) in enumerate(answers, 1):
-        run = runs[number]
+    for done, (number, found) in enumerate(answers, 1):
+        run, (answer, seconds) = runs[number], _answer(found)
         run.seconds += seconds
         run.attempt(partial(_finish, run, answer, settings))
         yield run
         if done < len(ready):
             progress("netlists", done, len(ready))
+
+
+def _answer(found: Answer | InputError) -> Answer:
+    return (found, 0.0) if isinstance(found, InputError) else found
 
 
 def keep_interrupted(runs: Sequence[Run], result: Result) -> Path:
@@ -170,17 +179,26 @@ def _solve_by_bands(
     solve: Callable[..., Answer], netlist: Netlist, scheduler: str, progress: Progress
 ) -> Answer:
     """Each of a cluster's threads refines and sweeps one stretch of the frequencies."""
+    from crossslot.studies.cluster import cluster_threads
+
     started, frequency = time.perf_counter(), netlist.frequency
-    count = min(max(cluster_threads(scheduler), 1), len(frequency))
-    bands = [replace(netlist, frequency=each) for each in np.array_split(frequency, count)]
+    count = min(cluster_threads(scheduler, progress), len(frequency))
+    bands = dict(enumerate(np.array_split(frequency, count)))
     results: dict[int, Result] = {}
     progress("parts of the sweep", 0, count)
-    for number, (answer, _) in run_tasks(solve, dict(enumerate(bands)), None, scheduler):
-        if isinstance(answer, InputError):
+    solve = partial(_solve_band, solve, netlist)
+    for number, found in run_tasks(solve, bands, None, scheduler, progress):
+        if isinstance(answer := _answer(found)[0], InputError):
             return answer, time.perf_counter() - started
         results[number] = answer
         progress("parts of the sweep", len(results), count)
     return joined([results[number] for number in range(count)]), time.perf_counter() - started
+
+
+def _solve_band(
+    solve: Callable[..., Answer], netlist: Netlist, frequency: Array, cores: int
+) -> Answer:
+    return solve(replace(netlist, frequency=frequency), cores)
 
 
 def _finish(run: Run, answer: Result | InputError, settings: Settings) -> None:

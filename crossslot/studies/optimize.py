@@ -1,19 +1,18 @@
 """Bounded parameters tuned until the smallest margin of the specifications is largest."""
 
-import contextlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares, minimize
+from scipy.optimize import OptimizeResult, least_squares, minimize
 
 from crossslot.analysis.simulate import NodeLevels, simulate_at
 from crossslot.constants import Array
 from crossslot.errors import InputError
 from crossslot.netlist import Netlist
+from crossslot.studies.crew import Progress
 from crossslot.studies.specifications import Verdict, check_specifications, without_unused_far_field
-from crossslot.studies.workers import Progress
 
 FINEST_LEVEL = 3
 # Both are shares of a parameter's range. The step is far above the solver's noise.
@@ -29,11 +28,15 @@ SCALES = {"deg": 10.0, "": 0.2}
 
 @dataclass(frozen=True)
 class Optimum:
-    """`is_converged` is false if the allowance of evaluations ran out first."""
+    """`shortfall` tells why the search ended before it had converged."""
 
     values: dict[str, float]
     evaluations: int
-    is_converged: bool
+    shortfall: str = ""
+
+    @property
+    def is_converged(self) -> bool:
+        return not self.shortfall
 
 
 class _AllowanceSpent(Exception):
@@ -51,13 +54,17 @@ def optimize(
     if not netlist.specifications:
         raise InputError("there is nothing to aim at: add `specifications` to the netlist")
     search = _Search(netlist, bounds, most_evaluations, jobs, progress)
-    is_converged = False
-    with contextlib.suppress(_AllowanceSpent):
+    try:
         _approach(search)
-        _centre(search)
-        is_converged = True
+        before, ending = search.least.max(), _centre(search)
+        # A fresh start forgets the curvature that has led SLSQP astray.
+        while not ending.success and search.least.max() < before - SMALLEST_GAIN:
+            before, ending = search.least.max(), _centre(search)
+        shortfall = "" if ending.success else f"SciPy's SLSQP reports: {ending.message}"
+    except _AllowanceSpent:
+        shortfall = "--evaluations allows more"
     values = {name: _rounded(v, *bounds[name]) for name, v in search.values(search.best).items()}
-    return Optimum(values, len(search.seen), is_converged)
+    return Optimum(values, len(search.seen), shortfall)
 
 
 def _rounded(value: float, low: float, high: float) -> float:
@@ -154,6 +161,8 @@ def _excess(verdict: Verdict) -> Array:
 
 
 def _approach(search: _Search) -> None:
+    """However it ends, the centring goes on from its best point."""
+
     def residuals(x: Array) -> Array:
         return np.maximum(search.excess(x) - FIRST_AIM, 0)
 
@@ -171,7 +180,7 @@ def _approach(search: _Search) -> None:
     )
 
 
-def _centre(search: _Search) -> None:
+def _centre(search: _Search) -> OptimizeResult:
     """Minimise t, with every excess below t."""
     count = len(search.best)
     ceiling = {
@@ -179,7 +188,7 @@ def _centre(search: _Search) -> None:
         "fun": lambda z: z[-1] - search.excess(z[:-1]),
         "jac": lambda z: np.column_stack([-search.slopes(z[:-1]), np.ones(len(search.least))]),
     }
-    minimize(
+    return minimize(
         lambda z: z[-1],
         np.append(search.best, search.least.max()),
         jac=lambda _: np.eye(count + 1)[-1],

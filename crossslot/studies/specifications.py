@@ -6,7 +6,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.netlist import Netlist, Specification
-from crossslot.netlist.specifications import LOSSES, OF_THE_PATTERN
+from crossslot.netlist.specifications import IN_A_DIRECTION, LOSSES, OF_THE_PATTERN
 from crossslot.results import antenna
 from crossslot.results.drive import Drive, active_reflection, driven_pattern, radiated_share
 from crossslot.results.entries import decibels, group_delay, magnitude_db
@@ -89,9 +89,11 @@ def _values(specification: Specification, result: Result) -> Array:
         return _breakdown_power(specification, result, drive or "excitation")
     if quantity == "efficiency":
         return radiated_share(result, drive)
-    if specification.direction is not None:
-        return _in_direction(quantity, specification.direction, result, drive)
-    return getattr(antenna.antenna_figures(result, drive), quantity)
+    direction = specification.direction
+    if direction and quantity in IN_A_DIRECTION:
+        return _in_direction(quantity, direction, result, drive)
+    plane = direction[1] if direction else None
+    return getattr(antenna.antenna_figures(result, drive, plane), quantity)
 
 
 def _of_transmission(specification: Specification, result: Result) -> Array:

@@ -17,10 +17,11 @@ from crossslot.formats.container import Field, write_container
 from crossslot.formats.hdf5 import MATRIX, SWEEP_LAYOUT
 from crossslot.limits import S_VALUES
 from crossslot.netlist import Netlist
+from crossslot.studies.crew import Progress
 from crossslot.studies.journal import Journal
 from crossslot.studies.sampling import Plan, Point
 from crossslot.studies.specifications import UNITS, check_specifications, without_unused_far_field
-from crossslot.studies.workers import Progress, failure_of, run_tasks
+from crossslot.studies.workers import failure_of, run_tasks
 from crossslot.version import __version__
 
 Record = dict[str, Any]
@@ -75,7 +76,9 @@ def run_study(
     solve = partial(
         _solve_point, netlist=netlist, names=plan.names, accuracy=accuracy, levels=levels
     )
-    for index, record in run_tasks(solve, tasks, jobs, scheduler):
+    for index, record in run_tasks(solve, tasks, jobs, scheduler, progress):
+        if isinstance(record, InputError):
+            record = _unsolved(points[index], netlist, plan.names) | {"problem": str(record)}
         journal.append(index, record)
         records[index] = record
         progress("points", len(records), len(points))
@@ -103,6 +106,11 @@ def _nominal_levels(netlist: Netlist, accuracy: float, jobs: int | None) -> Node
     return levels if nominal.is_accurate and nominal.level > 1 else None
 
 
+def _unsolved(point: Point, netlist: Netlist, names: list[str]) -> Record:
+    parameters = {**netlist.parameters, **point.values}
+    return {"values": [parameters[n] + point.offsets.get(n, 0) for n in names]}
+
+
 def _solve_point(
     point: Point,
     cores: int,
@@ -112,8 +120,7 @@ def _solve_point(
     levels: NodeLevels | None,
 ) -> Record:
     """Plain data, which the journal keeps exactly. A point that fails is recorded as such."""
-    parameters = {**netlist.parameters, **point.values}
-    record: Record = {"values": [parameters[n] + point.offsets.get(n, 0) for n in names]}
+    record = _unsolved(point, netlist, names)
     try:
         changed = point.applied_to(netlist)
         record["values"] = [changed.parameters[name] for name in names]

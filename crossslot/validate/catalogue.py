@@ -12,6 +12,7 @@ from crossslot.validate.cases import (
     hardware,
     materials,
     meander,
+    measurements,
     narrow_slot,
     radiation,
     round_ends,
@@ -40,6 +41,7 @@ CASES: dict[str, Case] = {
         *materials.CASES,
         *wall_losses.CASES,
         *fields.CASES,
+        *measurements.CASES,
     )
 }
 

@@ -14,8 +14,8 @@ MM = 1e-3
 BROADSIDE = np.zeros(1), np.zeros(1)
 
 
-def reference_netlist(name: str) -> Netlist:
-    return load_netlist(shipped_folder("validation") / "reference" / f"{name}.yaml")
+def reference_netlist(name: str, folder: str = "reference") -> Netlist:
+    return load_netlist(shipped_folder("validation") / folder / f"{name}.yaml")
 
 
 def case_netlist(name: str, **parameters: float) -> Netlist:
@@ -30,7 +30,7 @@ def swept(netlist: Netlist, gigahertz: ArrayLike) -> Netlist:
     return replace(netlist, frequency=np.atleast_1d(gigahertz) * GHZ, specifications=())
 
 
-def reference_rows(name: str) -> list[dict[str, str]]:
-    path = shipped_folder("validation") / "reference" / f"{name}.csv"
+def reference_rows(name: str, folder: str = "reference") -> list[dict[str, str]]:
+    path = shipped_folder("validation") / folder / f"{name}.csv"
     lines = path.read_text(encoding="utf-8").splitlines()
     return list(csv.DictReader(line for line in lines if not line.startswith("#")))

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 class Evidence(StrEnum):
     CLOSED_FORM = "closed form"
+    MEASUREMENT = "measurement"
     PUBLISHED = "published figure"
     FINITE_ELEMENTS = "finite elements"
     MODE_MATCHING = "plain mode matching"

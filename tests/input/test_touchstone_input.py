@@ -71,7 +71,7 @@ def test_the_specifications_variants(parsed, name, text, s):
         ("a.s1p", "#\n9 nan 0\n", ":2: 'nan' is no number"),
         ("a.txt", "#\n9 1 0\n", "ports is unknown"),
         ("a.s1p", "#\n9 1\n10 1 0\n", ":2: expected a frequency and 2 values"),
-        ("a.s2p", "#\n" + "9 1 0 1 0 1 0 1 0\n" * 2, ":3: frequencies must rise"),
+        ("a.s2p", "#\n9 1 0 1 0 1 0 1 0\n9 0 0 1 0 1 0 1 0\n", ":3: frequencies must rise"),
         ("a.ts", V2.format(1, "[Number of Frequencies] 2", "9 1 0"), ":4: the file holds 1"),
         ("a.ts", V2.format(2, "", "9 1 0 1 0 1 0 1 0"), "Two-Port Data Order"),
     ],

@@ -48,7 +48,7 @@ def test_fields_are_drawn(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["WR-91"], "did you mean"),
+        (["WR-91"], "no standard guide"),
         (["{shape: cross, span: 2, arm: 3}"], "narrower"),
         (["WR-90", "--below", 1], "no mode travels below 6.557"),
         (["WR-90", "--below", 1e6], "more than about"),

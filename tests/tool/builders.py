@@ -1,13 +1,18 @@
 """Results and netlists whose content is known without the solver."""
 
+import multiprocessing
 import os
 import signal
 from dataclasses import replace
 from pathlib import Path
 
+import h5py
 import numpy as np
 
+from crossslot import load_netlist
 from crossslot.results.result import Absorbed, Apertures, FarField, PeakFields, Power, Result
+from crossslot.studies.sampling import Plan
+from crossslot.studies.study import run_study
 
 
 def random_result(count=2, points=5, **changes):
@@ -104,3 +109,51 @@ def die_once(task, _cores):
         Path("died").touch()
         os.kill(os.getpid(), signal.SIGKILL)
     return task**2
+
+
+def die_at_odd(task, _cores):
+    if task % 2:
+        os.kill(os.getpid(), signal.SIGKILL)
+    return task**2
+
+
+class Fatal(float):
+    """A parameter's value that ends the worker which writes it into a netlist."""
+
+    def __format__(self, _spec=""):
+        if multiprocessing.parent_process():
+            os._exit(1)
+        return float.__repr__(self)
+
+    __str__ = __repr__ = __format__
+
+
+class Counted:
+    """A function that notes each time it arrives in a process."""
+
+    def __init__(self, log):
+        self.log = log
+
+    def __setstate__(self, state):
+        self.log = state["log"]
+        with open(self.log, "a") as stream:
+            print(os.getpid(), file=stream)
+
+    def __call__(self, task, _cores):
+        return type(self.log).__name__, type(task).__name__
+
+
+def study_lengths(progress=lambda *_: None, lengths=range(1, 13), **settings):
+    plan = Plan({"length": tuple(lengths)}, {})
+    netlist = load_netlist("line.yaml")
+    return run_study(netlist, plan, Path("line-study.h5"), progress=progress, **settings)
+
+
+def stored_lengths(path="line-study.h5"):
+    """Each point's length, once its S is seen to be that of this length."""
+    with h5py.File(path) as file:
+        lengths = file["values"][:, 0]
+        np.testing.assert_allclose(
+            file["s"][:, 1, 1, 0], np.exp(1j * line_phase(lengths)), atol=1e-9
+        )
+    return lengths

@@ -1,7 +1,4 @@
 import json
-import os
-import signal
-import socket
 import subprocess
 import sys
 import time
@@ -12,33 +9,20 @@ import numpy as np
 import psutil
 import pytest
 import xarray
-from distributed import LocalCluster
 
-from crossslot import InputError, load_netlist, read_result, simulate
-from crossslot.studies import study, workers
+from crossslot.studies import study
 from crossslot.studies.sampling import Plan
 
-from .builders import die_once, line_phase, write_line
+from .builders import line_phase, stored_lengths, study_lengths, write_line
 
 # Met by the lengths from 19.5 to 20.5 mm.
 LONGEST, SHORTEST = np.degrees(line_phase(np.array([20.5, 19.5])))
 PHASE = f"{{phase: [in, out], above: {LONGEST}, below: {SHORTEST}, from: 10, to: 10}}"
-LOOPBACK = "127.0.0.1"
 
 
 @pytest.fixture(autouse=True)
 def _netlist(crossslot):
     write_line(specification=PHASE)
-
-
-def stored_lengths(path="line-study.h5"):
-    """Each point's length, once its S is seen to be that of this length."""
-    with h5py.File(path) as file:
-        lengths = file["values"][:, 0]
-        np.testing.assert_allclose(
-            file["s"][:, 1, 1, 0], np.exp(1j * line_phase(lengths)), atol=1e-9
-        )
-    return lengths
 
 
 def test_a_grid_holds_every_combination_and_opens_in_xarray(crossslot):
@@ -88,12 +72,6 @@ def test_the_wilson_interval():
         assert abs(81 / 263 - share) == pytest.approx(1.96 * np.sqrt(share * (1 - share) / 263))
 
 
-def run(progress=lambda *_: None, count=12, **settings):
-    plan = Plan({"length": tuple(range(1, count + 1))}, {})
-    netlist = load_netlist("line.yaml")
-    return study.run_study(netlist, plan, Path("line-study.h5"), progress=progress, **settings)
-
-
 def interrupt_at_five(_stage, done, _total):
     if done == 5:
         raise KeyboardInterrupt
@@ -108,20 +86,20 @@ def test_an_interrupted_study_repeats_no_point_and_loses_none(monkeypatch):
 
     monkeypatch.setattr(study, "simulate_at", counted)
     with pytest.raises(KeyboardInterrupt):
-        run(interrupt_at_five, jobs=1)
+        study_lengths(interrupt_at_five, jobs=1)
     (journal,) = Path().glob("*.journal")
     journal.write_bytes(journal.read_bytes() + b"\n0badc0de [5, {")
     assert not Path("line-study.h5").exists()
-    assert run(jobs=1).resumed == 5
+    assert study_lengths(jobs=1).resumed == 5
     assert solved == stored_lengths().tolist() == list(range(1, 13))
     assert not journal.exists()
 
 
 def test_a_changed_netlist_does_not_resume():
     with pytest.raises(KeyboardInterrupt):
-        run(interrupt_at_five, jobs=1)
+        study_lengths(interrupt_at_five, jobs=1)
     write_line()
-    assert run(jobs=1).resumed == 0
+    assert study_lengths(jobs=1).resumed == 0
 
 
 def test_a_killed_study_takes_its_workers_along_and_resumes(crossslot):
@@ -140,57 +118,3 @@ def test_a_killed_study_takes_its_workers_along_and_resumes(crossslot):
 
 def is_alive(process):
     return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-
-
-def test_a_local_worker_that_dies_is_replaced():
-    answers = list(workers.run_tasks(die_once, {n: n for n in range(8)}, jobs=2))
-    assert Path("died").exists()
-    assert sorted(answers) == [(n, n**2) for n in range(8)]
-
-
-def test_a_dask_cluster_finishes_although_a_worker_is_killed(crossslot):
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, host=LOOPBACK, dashboard_address=f"{LOOPBACK}:0"
-    ) as cluster:
-        victim, seen = cluster.workers[0].pid, []
-
-        def kill_one_midway(_stage, done, _total):
-            seen.append(done)
-            if done == 5:
-                os.kill(victim, signal.SIGKILL)
-
-        run(kill_one_midway, count=80, scheduler=cluster.scheduler_address)
-        assert cluster.workers[0].pid != victim
-        write_line("other.yaml")
-        crossslot(f"run line.yaml other.yaml --scheduler {cluster.scheduler_address}")
-    assert seen == list(range(81))
-    assert stored_lengths().tolist() == list(range(1, 81))
-    assert Path("line.h5").exists() and Path("other.h5").exists()
-
-
-def test_one_netlist_is_spread_over_a_clusters_workers(crossslot):
-    Path("horn.yaml").write_text(
-        "sweep: {start: 9, stop: 11, points: 7}\nports: {in: air.m}\n"
-        "blocks: {air: {type: radiator, apertures: {m: {section: WR-90}}}}\n"
-        "far_field: {theta: [0, 30], phi: [0]}\n"
-    )
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, host=LOOPBACK, dashboard_address=f"{LOOPBACK}:0"
-    ) as cluster:
-        crossslot(f"run horn.yaml -o spread.h5 --scheduler {cluster.scheduler_address}")
-        with cluster.get_client() as client:
-            done = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert list(done.values()) == [1, 1]
-    spread, whole = read_result("spread.h5"), simulate(load_netlist("horn.yaml"))
-    assert spread.frequency.tolist() == whole.frequency.tolist()
-    assert np.all(abs(spread.s - whole.s)[:, 0, 0] < spread.error + whole.error)
-    assert spread.far_field.gain == pytest.approx(whole.far_field.gain, rel=1e-2)
-    assert spread.power.radiated == pytest.approx(whole.power.radiated, abs=1e-3)
-
-
-def test_an_absent_scheduler_is_bad_input(monkeypatch):
-    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.2)
-    with socket.socket() as unserved:
-        unserved.bind((LOOPBACK, 0))
-        with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
-            run(scheduler=f"tcp://{LOOPBACK}:{unserved.getsockname()[1]}")

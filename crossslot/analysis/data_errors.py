@@ -1,0 +1,39 @@
+"""What the uncertain data of some parts do to the whole circuit's S."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from crossslot.analysis.cores import Cores
+from crossslot.analysis.solutions import Solutions
+from crossslot.assembly import Model
+from crossslot.constants import Array
+
+_NEGLIGIBLE, _AT_ONCE = 1e-10, 64
+
+
+def approximation_errors(model: Model, k0: Array, cores: Cores) -> dict[str, Array]:
+    """`[F]` by block: that of its model, and that of its data. A change of a part's S acts on the
+    waves that enter it, and on their adjoints; so a resonance magnifies it."""
+    errors: dict[str, Array] = defaultdict(lambda: np.zeros(len(k0)))
+    doubtful = {}
+    for region, solver in model.plan.solvers.items():
+        if solver.model_error:
+            errors[region.owner] += solver.model_error
+        if (error := solver.data_error(k0)) is not None:
+            doubtful[region] = error
+    indices = np.flatnonzero(sum(doubtful.values(), np.zeros(len(k0))) > _NEGLIGIBLE)
+    for batch in np.array_split(indices, len(indices) // _AT_ONCE + 1) if len(indices) else ():
+        solutions = Solutions(model, k0, cores, 1e-4)
+        solutions.keep(batch)
+        both = solutions.unknowns(batch), solutions.adjoint(batch)
+        for region, error in doubtful.items():
+            labels = [
+                label for element in model.regions[region].elements for label in element.labels
+            ]
+            sizes = [
+                np.linalg.norm(np.hstack([each[label] for label in labels]), axis=1).max(axis=1)
+                for each in both
+            ]
+            errors[region.owner][batch] += error[batch] * sizes[0] * sizes[1]
+    return errors
