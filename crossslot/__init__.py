@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from crossslot.results.antenna import antenna_figures as antenna_figures
     from crossslot.results.drive import active_reflection as active_reflection
     from crossslot.results.drive import driven_pattern as driven_pattern
+    from crossslot.results.feed import feed_figures as feed_figures
+    from crossslot.results.polarisation import co_and_cross as co_and_cross
     from crossslot.results.result import Result as Result
     from crossslot.studies.specifications import check_specifications as check_specifications
 
@@ -36,6 +38,8 @@ _HOMES = {
     "build_netlist": "netlist",
     "check_specifications": "studies.specifications",
     "driven_pattern": "results.drive",
+    "co_and_cross": "results.polarisation",
+    "feed_figures": "results.feed",
     "load_netlist": "netlist",
     "parse_netlist": "netlist",
     "read_result": "formats.hdf5",

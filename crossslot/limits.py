@@ -21,6 +21,7 @@ FAR_FIELD_VALUES = 50_000_000
 
 POLYGON_CORNERS = 200
 SLENDERNESS = 10_000  # length over width of a section
+FLARE_SLOPE = 50  # of the walls of a horn on plates
 SHORTEST_SIZE = 1e-9  # m
 LONGEST_LENGTH = 1e5  # m
 HIGHEST_FREQUENCY = 1e14  # Hz

@@ -72,12 +72,12 @@ def find_peak(field: InnerField) -> Peak:
 
 
 def _first_samples(field: InnerField) -> Iterator[_Samples]:
-    """The sky has none: its field is strongest on the apertures' plane, which the guides share."""
+    """The open sky, its last chart, has none: its field is strongest on the plane below it."""
     air = field.scene.air
     sections = (face.section for part in air.circuit.parts.values() for face in part.fronts)
     step = math.tau / field.k0 / max(each.refractive_index for each in sections) / _PER_WAVELENGTH
     for number, volume in enumerate(air.volumes):
-        for chart in volume.charts if not isinstance(volume, Sky) else ():
+        for chart in volume.charts[: -1 if isinstance(volume, Sky) else None]:
             counts = np.minimum(chart.counts(step), _MOST_SAMPLES)
             yield _Samples(chart, unit_grid(counts), 1 / (counts - 1), None, number)
     for edge in field.scene.edges:

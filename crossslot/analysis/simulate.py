@@ -150,6 +150,7 @@ def _result(
         else None,
         far_field=far_field,
         apertures=apertures,
+        aperture_area=model.radiators[0].area if far_field else 0.0,
         absorbed=ports.absorbed_by_block(model, k0, response),
         excitation=netlist.excitation,
         limiting_block=limiting_block,

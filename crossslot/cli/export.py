@@ -18,13 +18,17 @@ from crossslot.cli.console import say
     metavar="FILE",
     required=True,
     multiple=True,
-    help="A name that ends in .sNp (Touchstone 1), .ts (Touchstone 2.1), .mat or .csv. Repeatable.",
+    help="A name that ends in .sNp (Touchstone 1), .ts (Touchstone 2.1), .mat, .cut or .csv. "
+    "Repeatable.",
 )
 @options.touchstone_version_option
 @views.table_option
 @options.entry_option
 @options.drive_option
 @views.phi_option
+@views.edge_option
+@views.polarisation_option
+@options.frequency_option
 def command(
     source: Path,
     outputs: tuple[Path, ...],
@@ -33,11 +37,14 @@ def command(
     entries: tuple[str, ...],
     drive: str | None,
     phi: float | None,
+    edge: float | None,
+    polarisation: str | None,
+    frequencies: tuple[float, ...],
 ) -> None:
-    """Write a stored result as Touchstone, MATLAB or CSV.
+    """Write a stored result as Touchstone, MATLAB, TICRA cuts or CSV.
 
     Touchstone holds the whole S-matrix. So does CSV, unless an option chooses other columns.
-    A .mat file holds all of a result, or of a study.
+    A .mat file holds all of a result, or of a study, and a .cut file the pattern.
 
     \b
     Example:
@@ -46,10 +53,15 @@ def command(
     from crossslot.formats.atomic import check_outputs
     from crossslot.formats.hdf5 import read_result
     from crossslot.formats.tables import s_columns, write_csv
+    from crossslot.formats.ticra import write_cut
     from crossslot.formats.touchstone_writer import choose_version, is_touchstone, write_touchstone
+    from crossslot.results.entries import nearest_point
 
     check_outputs(outputs, inputs=[source])
-    is_whole = table == "s" and not entries and drive is None and phi is None
+    is_plain = table == "s" and not entries and (phi, edge, polarisation) == (None, None, None)
+    is_whole = is_plain and drive is None
+    if frequencies and not all(map(_is_cut, outputs)):
+        raise click.UsageError("--frequency is for .cut files only")
     if is_whole and all(map(_is_mat, outputs)):
         for output in outputs:
             _write_mat(source, output)
@@ -57,10 +69,10 @@ def command(
         return
     result = read_result(source)
     for output in (output for output in outputs if output.suffix.lower() != ".csv"):
-        if not (is_touchstone(output) or _is_mat(output)):
-            raise click.UsageError(f"{output.name!r} must end in .sNp, .ts, .mat or .csv")
-        if not is_whole:
-            raise click.UsageError("--table, --entry, --drive and --phi are for CSV files only")
+        if not (is_touchstone(output) or _is_mat(output) or _is_cut(output)):
+            raise click.UsageError(f"{output.name!r} must end in .sNp, .ts, .mat, .cut or .csv")
+        if not (is_plain if _is_cut(output) else is_whole):
+            raise click.UsageError("options that choose columns are for CSV files only")
         if is_touchstone(output):
             choose_version(output, len(result.ports), touchstone_version)
     for output in outputs:
@@ -68,11 +80,20 @@ def command(
             write_touchstone(result, output, touchstone_version)
         elif _is_mat(output):
             _write_mat(source, output)
+        elif _is_cut(output):
+            points = [nearest_point(result.frequency, wanted) for wanted in frequencies]
+            write_cut(result, output, drive, points or range(len(result.frequency)))
         elif is_whole:
             write_csv(s_columns(result), output)
         else:
-            write_csv(views.columns_of(result, table, entries, drive, phi), output)
+            write_csv(
+                views.columns_of(result, table, entries, drive, phi, edge, polarisation), output
+            )
         say(f"wrote {output}")
+
+
+def _is_cut(path: Path) -> bool:
+    return path.suffix.lower() == ".cut"
 
 
 def _is_mat(path: Path) -> bool:

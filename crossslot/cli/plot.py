@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from crossslot.cli import options
+from crossslot.cli import options, views
 from crossslot.cli.console import say
 
 if TYPE_CHECKING:
     from crossslot.plots.s_parameters import Sweep
     from crossslot.results.result import Result
 
-KINDS = ("magnitude", "phase", "delay", "smith", "pattern", "map", "slots")
+KINDS = ("magnitude", "phase", "delay", "smith", "pattern", "map", "uv", "feed", "slots")
 
 
 @click.command()
@@ -25,14 +25,17 @@ KINDS = ("magnitude", "phase", "delay", "smith", "pattern", "map", "slots")
     type=click.Choice(KINDS, case_sensitive=False),
     multiple=True,
     default=["magnitude"],
-    help="What to draw; repeat it for more panels. 'delay' is group delay, and 'map' is gain "
-    "over angle and frequency.  [default: magnitude]",
+    help="What to draw; repeat it for more panels. 'delay' is group delay, 'map' is gain over "
+    "angle and frequency, and 'uv' its contours over all directions.  [default: magnitude]",
 )
 @options.entry_option
 @options.drive_option
 @options.frequency_option
 @click.option("--phi", "planes", type=float, multiple=True, help="The plane of a cut. Repeatable.")
 @click.option("--circular", is_flag=True, help="Split a pattern into right and left hand.")
+@click.option("--cross", is_flag=True, help="Split it into co- and cross-polar (Ludwig 3).")
+@views.polarisation_option
+@views.edge_option
 @click.option("--title", help="[default: that of the first result]")
 def command(
     sources: tuple[Path, ...],
@@ -43,6 +46,9 @@ def command(
     frequencies: tuple[float, ...],
     planes: tuple[float, ...],
     circular: bool,
+    cross: bool,
+    polarisation: str | None,
+    edge: float | None,
     title: str | None,
 ) -> None:
     """Plot results, and measured Touchstone files (extra 'plot').
@@ -54,13 +60,18 @@ def command(
     """
     from crossslot.formats.atomic import check_outputs
     from crossslot.plots import canvas
+    from crossslot.plots.feeds import feed_plots
     from crossslot.plots.patterns import ANTENNA_PLOTS, View
     from crossslot.plots.s_parameters import S_PLOTS
 
     output = output or Path(f"{sources[0].stem}.png")
     canvas.image_format(output)
     check_outputs([output], inputs=sources)
-    painters = [(kind, paint) for kind in kinds for paint in ANTENNA_PLOTS.get(kind, [None])]
+    view = View(
+        drive, frequencies, planes, circular, cross or bool(polarisation), polarisation, edge
+    )
+    known = ANTENNA_PLOTS | feed_plots(view)
+    painters = [(kind, paint) for kind in kinds for paint in known.get(kind, [None])]
     figure, panels = canvas.new_figure(
         len(painters), size=(8.5, 4.6 if len(painters) == 1 else 3.6)
     )
@@ -69,7 +80,7 @@ def command(
         if paint is None:
             S_PLOTS[kind](axes, sweeps, entries)
         elif results:
-            paint(axes, results, View(drive, frequencies, planes, circular))
+            paint(axes, results, view)
         else:
             raise click.UsageError(f"--kind {kind} needs a result file; Touchstone holds only S")
     if title is None:

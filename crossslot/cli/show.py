@@ -16,6 +16,7 @@ FORMATS = {
     "dB": "z.3f",
     "deg": "z.2f",
     "_db": "z.2f",
+    "_mm": "z.2f",
     "dbi": "z.2f",
     "dbic": "z.2f",
 }
@@ -27,6 +28,8 @@ FORMATS = {
 @options.entry_option
 @options.drive_option
 @views.phi_option
+@views.edge_option
+@views.polarisation_option
 @options.frequency_option
 @options.json_option
 def command(
@@ -35,6 +38,8 @@ def command(
     entries: tuple[str, ...],
     drive: str | None,
     phi: float | None,
+    edge: float | None,
+    polarisation: str | None,
     frequencies: tuple[float, ...],
     as_json: bool,
 ) -> None:
@@ -50,7 +55,7 @@ def command(
     from crossslot.results.entries import nearest_point
 
     result = read_result(source)
-    columns = dict(views.columns_of(result, table, entries, drive, phi))
+    columns = dict(views.columns_of(result, table, entries, drive, phi, edge, polarisation))
     if frequencies:
         points = [nearest_point(result.frequency, wanted) for wanted in frequencies]
         kept = np.isin(columns["frequency_hz"], result.frequency[points])

@@ -71,7 +71,7 @@ GROUPS = {
     "absorbed": Absorbed,
     "peak_fields": PeakFields,
 }
-SCALARS = {"accuracy": float, "solves": int, "level": int}
+SCALARS = {"accuracy": float, "solves": int, "level": int, "aperture_area": float}
 SCALARS |= dict.fromkeys(("title", "netlist", "limiting_block", "program_version"), str)
 _WITHOUT_GROUPS = (
     "the file was saved again without its groups: any far field is lost, and the power that "
@@ -116,6 +116,7 @@ def _arrays(result: Result) -> dict[str, Any]:
 def read_result(path: str | os.PathLike[str]) -> Result:
     """Read a result file, or raise an InputError that says why it cannot be read."""
     arrays, attributes = read_container(Path(path), LAYOUT, "result")
+    attributes.setdefault("aperture_area", 0.0)  # older files have none
     try:
         members = {name: arrays[name] for name in ARRAYS}
         members |= {name: arrays.get(name) for name in OPTIONAL_ARRAYS}

@@ -12,9 +12,11 @@ import numpy as np
 
 from crossslot.errors import InputError
 from crossslot.formats.atomic import write_file
+from crossslot.results import feed
 from crossslot.results.antenna import antenna_figures
 from crossslot.results.drive import Drive, active_reflection, aperture_amplitudes, driven_pattern
 from crossslot.results.entries import decibels, entry_name, magnitude_db
+from crossslot.results.polarisation import Polarisation, co_and_cross
 from crossslot.results.result import Result
 from crossslot.text import one_line
 
@@ -62,13 +64,29 @@ def loss_columns(result: Result, port: int) -> Columns:
     }
 
 
-def antenna_columns(result: Result, drive: Drive, phi: float | None = None) -> Columns:
-    return {"frequency_hz": result.frequency, **antenna_figures(result, drive, phi).columns()}
+def antenna_columns(
+    result: Result, drive: Drive, phi: float | None = None, polarisation: Polarisation = None
+) -> Columns:
+    figures = antenna_figures(result, drive, phi, polarisation)
+    return {"frequency_hz": result.frequency, **figures.columns()}
 
 
-def pattern_columns(result: Result, drive: Drive) -> Columns:
+def feed_columns(result: Result, figures: feed.FeedFigures) -> Columns:
+    """One row a frequency and plane."""
+    return {
+        "frequency_hz": np.repeat(result.frequency, len(figures.phi)),
+        "phi_deg": np.tile(figures.phi, len(result.frequency)),
+        **{
+            f"{name}_{unit.lower()}": getattr(figures, name).ravel()
+            for name, unit in feed.UNITS.items()
+        },
+    }
+
+
+def pattern_columns(result: Result, drive: Drive, polarisation: Polarisation = None) -> Columns:
     """One row a frequency and direction."""
     pattern = driven_pattern(result, drive)
+    co, cross = co_and_cross(pattern, polarisation)
     frequency, theta, phi = np.meshgrid(result.frequency, pattern.theta, pattern.phi, indexing="ij")
     columns = {
         "frequency_hz": frequency,
@@ -80,6 +98,8 @@ def pattern_columns(result: Result, drive: Drive) -> Columns:
         "axial_ratio_db": 20 * np.log10(pattern.axial_ratio),
         **_parts("e_theta", pattern.e_theta),
         **_parts("e_phi", pattern.e_phi),
+        "co_polar_gain_dbi": magnitude_db(co),
+        "cross_polar_gain_dbi": magnitude_db(cross),
     }
     return {name: values.ravel() for name, values in columns.items()}
 

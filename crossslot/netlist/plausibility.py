@@ -58,6 +58,10 @@ def _faults(
         size = max(part.lattice.width, part.lattice.height) / wavelength
         if size > limits.SECTION_WAVELENGTHS:
             yield "the cell", size, _too_large(limits.SECTION_WAVELENGTHS)
+    if isinstance(part, Ground) and (plates := part.plates):
+        size = max(plates.gap, plates.mouth, plates.flare) / wavelength
+        if size > limits.SECTION_WAVELENGTHS:
+            yield "the horn", size, _too_large(limits.SECTION_WAVELENGTHS)
 
 
 def _too_large(limit: int) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
@@ -10,16 +10,18 @@ from crossslot.constants import AIR_BREAKDOWN, Array
 from crossslot.errors import Place
 from crossslot.keys import Frequency, Keys, Mistakes, Name, Names, Number, Read, Scope, mistake_at
 from crossslot.keys.arithmetic import evaluate
-from crossslot.keys.fields import NUMBER, Degrees
-from crossslot.keys.mistakes import Collector
+from crossslot.keys.fields import NUMBER, Degrees, read_degrees, read_length
+from crossslot.keys.mistakes import Collector, quoted
 from crossslot.netlist.ports import find_row
+from crossslot.results.polarisation import NAMED
 
 OF_ONE_PORT = ("return_loss", "vswr")
 LOSSES = ("insertion_loss", "isolation", "coupling")
 OF_TWO_PORTS = (*LOSSES, "phase", "group_delay")
 IN_A_DIRECTION = ("gain", "directivity", "axial_ratio")
 IN_A_PLANE = ("side_lobe_level", "beamwidth", "beam_theta")
-OF_THE_PATTERN = (*IN_A_DIRECTION, *IN_A_PLANE)
+OF_A_FEED = ("cross_polar_level", "edge_taper", "phase_centre")
+OF_THE_PATTERN = (*IN_A_DIRECTION, *IN_A_PLANE, *OF_A_FEED, "aperture_efficiency")
 QUANTITIES = (*OF_ONE_PORT, *OF_TWO_PORTS, *OF_THE_PATTERN, "efficiency", "breakdown_power")
 
 
@@ -29,11 +31,13 @@ class Specification:
 
     `source` is the driven row of S, or None for the netlist's excitation, and `target` the row
     that receives. `direction` is a theta and a phi of the far field, in degrees; None stands for
-    the beam's peak. A quantity of a plane uses only the phi.
+    the beam's peak. A quantity of a plane uses only the phi, and one of a feed also takes the theta
+    of its `edge`, and its `polarisation`.
 
     Bounds are in dB; those of `vswr` and `efficiency` are ratios, those of
     `phase`, `beamwidth` and `beam_theta` are in degrees, and those of `group_delay` in ns. Those
-    of `breakdown_power` are in watts, for a gas that stands the field `limit` in V/m.
+    of `phase_centre` are in mm, and those
+    of `breakdown_power` in watts, for a gas that stands the field `limit` in V/m.
     """
 
     name: str
@@ -46,6 +50,8 @@ class Specification:
     direction: tuple[float, float] | None
     place: Place
     limit: float = AIR_BREAKDOWN
+    edge: float | None = None
+    polarisation: str | None = None
 
     def covers(self, frequency: Array) -> Array:
         """Which of the frequencies lie in the band."""
@@ -59,6 +65,14 @@ def _within(frequency: Array, start: float, stop: float) -> Array:
 def _read_bound(value: object, scope: Scope) -> float:
     kind = evaluate(value, scope.values, scope.units).kind
     return scope.number(value, kind if kind in ("share", "angle", "delay", "power") else "level")
+
+
+def _read_polarisation(value: object, scope: Scope) -> str:
+    if (word := str(value).lower()) in NAMED:
+        return word
+    if word.isalpha() and value not in scope.values:
+        raise Mistakes(f"is {', '.join(NAMED)} or an angle, not {quoted(value)}")
+    return repr(read_degrees(value, scope))
 
 
 Bound = Annotated[float, Read(_read_bound, NUMBER)]
@@ -81,6 +95,10 @@ class SpecificationKeys(Keys):
     side_lobe_level: Names = ()
     beamwidth: Names = ()
     beam_theta: Names = ()
+    cross_polar_level: Names = ()
+    edge_taper: Names = ()
+    phase_centre: Names = ()
+    aperture_efficiency: Names = ()
     efficiency: Names = ()
     breakdown_power: Names = ()
     above: Bound | None = None
@@ -90,6 +108,17 @@ class SpecificationKeys(Keys):
     theta: Degrees | None = None
     phi: Degrees | None = None
     limit: Number | None = None
+    polarisation: Annotated[str, Read(_read_polarisation, NUMBER)] | None = None
+
+    @classmethod
+    def read(cls, value: object, scope: Scope, also: tuple[str, ...] = ()) -> Self:
+        if isinstance(value, dict) and "phase_centre" in value:
+            collector, value = Collector(), dict(value)
+            for key in (key for key in ("above", "below") if value.get(key)):
+                with collector.at(key):
+                    value[key] = repr(1e3 * read_length(value[key], scope))
+            collector.finish()
+        return super().read(value, scope, also)
 
     def resolved(self, target: "Target", place: Place) -> Specification:
         given = [quantity for quantity in QUANTITIES if getattr(self, quantity)]
@@ -108,10 +137,17 @@ class SpecificationKeys(Keys):
         with collector.at("limit"):
             if self.limit is not None and (quantity != "breakdown_power" or self.limit <= 0):
                 raise Mistakes("only breakdown_power takes a limit, a field above 0 in V/m")
+        with collector.at("polarisation"):
+            if self.polarisation and quantity not in OF_A_FEED:
+                raise Mistakes(f"only {', '.join(OF_A_FEED)} take a polarisation")
+        with collector.at():
+            edge = self._edge(quantity, target.far_field)
         collector.finish()
         name = self.name or f"{quantity.replace('_', ' ')} {' to '.join(ports)}"
         bounds, limit = (self.above, self.below), self.limit or AIR_BREAKDOWN
-        return Specification(name, quantity, *rows, *bounds, band, direction, place, limit)
+        return Specification(
+            name, quantity, *rows, *bounds, band, direction, place, limit, edge, self.polarisation
+        )
 
     def _check_bounds(self, quantity: str) -> None:
         if self.above is None and self.below is None:
@@ -121,7 +157,9 @@ class SpecificationKeys(Keys):
         for key, bound in (("above", self.above or 0), ("below", self.below or 0)):
             if bound < 0 and quantity in ("return_loss", *LOSSES):
                 raise mistake_at(key, cause="a loss is positive: |S| below -20 dB is 'above: 20'")
-            if bound > 1 and quantity == "efficiency":
+            if bound > 0 and quantity == "edge_taper":
+                raise mistake_at(key, cause="a taper is a level below the peak, such as -12")
+            if bound > 1 and quantity.endswith("efficiency"):
                 raise mistake_at(key, cause="an efficiency is a ratio, such as 0.8 or '80 %'")
 
     def _band(self, frequency: Array) -> tuple[float, float]:
@@ -133,20 +171,30 @@ class SpecificationKeys(Keys):
             raise Mistakes("no point of the sweep lies between 'from' and 'to'")
         return start, stop
 
+    def _edge(self, quantity: str, far_field: tuple[Array, Array] | None) -> float | None:
+        if quantity == "edge_taper" and self.theta is None:
+            raise Mistakes("an edge taper needs the 'theta' of the edge")
+        if quantity not in OF_A_FEED or self.theta is None or not far_field:
+            return None
+        if not 0 < self.theta <= abs(far_field[0]).max():
+            raise mistake_at("theta", cause="must lie above 0, and within 'far_field'")
+        return self.theta
+
     def _direction(
         self, quantity: str, far_field: tuple[Array, Array] | None
     ) -> tuple[float, float] | None:
         if quantity in OF_THE_PATTERN and far_field is None:
             raise mistake_at(quantity, cause="needs a 'far_field' in the netlist")
-        if self.theta is None and self.phi is None:
+        if self.phi is None and (self.theta is None or quantity in OF_A_FEED):
             return None
-        if quantity in IN_A_PLANE and self.theta is None and self.phi is not None and far_field:
+        is_in_plane = quantity in OF_A_FEED or (quantity in IN_A_PLANE and self.theta is None)
+        if is_in_plane and self.phi is not None and far_field:
             if abs((far_field[1] - self.phi + 90) % 180 - 90).min() > 1e-9:
                 raise mistake_at("phi", cause=f"{self.phi:g} is none of the planes in 'far_field'")
             return 0.0, self.phi
         if quantity not in IN_A_DIRECTION or far_field is None:
             raise Mistakes(
-                f"only {', '.join(IN_A_DIRECTION)} take 'theta' and 'phi'; "
+                f"only {', '.join(IN_A_DIRECTION + OF_A_FEED)} take 'theta' and 'phi'; "
                 f"{', '.join(IN_A_PLANE)} take 'phi' alone"
             )
         theta, phi = self.theta or 0.0, far_field[1][0] if self.phi is None else self.phi

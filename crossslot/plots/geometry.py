@@ -9,7 +9,7 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.plots.canvas import literal, new_figure
 from crossslot.sections import Section
-from crossslot.structure import Bend, Circuit, Ground, Guide, Load, Part, Plate, Taper
+from crossslot.structure import Bend, Circuit, Ground, Guide, Load, Part, Plate, Plates, Taper
 from crossslot.structure.frames import face_frame, from_frame, in_space
 from crossslot.structure.parts import has_known_shape
 from crossslot.structure.placing import assemble, side_by_side
@@ -91,6 +91,8 @@ def _wires(part: Part, seat: Array) -> Iterator[Wire]:
         for edge in part.fronts[0].section.shape.outline.edges:
             corner = np.full(len(shares), edge.start)
             yield kind, from_frame(seat, swept(part, corner, shares * path_length(part)))
+    elif isinstance(part, Ground) and part.plates:
+        yield from ((kind, from_frame(seat, wire)) for wire in _plate_wires(part, part.plates))
     elif isinstance(part, Ground):
         yield kind, in_space(seat, _ground_patch(part))
     elif not has_known_shape(part):
@@ -101,6 +103,17 @@ def _ring(section: Section) -> Array:
     edges = section.shape.outline.edges
     pieces = [edge.points(np.linspace(0, 1, ARC_POINTS if edge.sweep else 2)) for edge in edges]
     return np.concatenate([piece[:-1] for piece in pieces] + [pieces[0][:1]])
+
+
+def _plate_wires(ground: Ground, plates: Plates) -> Iterator[Array]:
+    """Their profile at both ends of the apertures, with a strip of the upper plane, and the edges
+    between those."""
+    patch, rim = _ground_patch(ground).imag, plates.mouth / 2
+    right = [(plates.gap / 2, 0), (plates.gap / 2, plates.length), (rim, plates.height)]
+    right.append((1.4 * max(rim, plates.gap / 2), plates.height))
+    corners = [(-x, z) for x, z in reversed(right)] + right
+    ends = np.array([[(x, y, z) for x, z in corners] for y in (patch.min(), patch.max())])
+    yield from (*ends, *ends.swapaxes(0, 1))
 
 
 def _ground_patch(ground: Ground) -> Array:

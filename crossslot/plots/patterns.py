@@ -13,6 +13,7 @@ from crossslot.plots.canvas import add_legend, line_style, literal
 from crossslot.results.cuts import plane_cut, principal_planes
 from crossslot.results.drive import Drive, aperture_amplitudes, driven_pattern
 from crossslot.results.entries import decibels, magnitude_db, nearest_point
+from crossslot.results.polarisation import Polarisation, co_and_cross
 from crossslot.results.result import Result
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ class View:
     frequencies: tuple[float, ...] = ()
     planes: tuple[float, ...] = ()
     circular: bool = False
+    cross: bool = False
+    polarisation: Polarisation = None
+    edge: float | None = None
 
 
 def plot_pattern(axes: "Axes", results: Mapping[str, Result], view: View) -> None:
@@ -41,7 +45,7 @@ def plot_pattern(axes: "Axes", results: Mapping[str, Result], view: View) -> Non
             axes.plot(angles, levels, label=label, marker=marker, **line_style(colour, number))
     top = axes.dataLim.y1
     axes.set(xlabel="theta (degrees)", ylabel=GAIN_LABEL, xmargin=0)
-    axes.set_ylim(max(top - RANGE_DB, axes.dataLim.y0 - 2), top + 2)
+    axes.set_ylim(max(top - RANGE_DB - 20 * view.cross, axes.dataLim.y0 - 2), top + 2)
     axes.grid(alpha=0.3)
     add_legend(axes)
 
@@ -54,7 +58,12 @@ def _cuts(result: Result, view: View) -> Iterator[tuple[str, Array, Array]]:
             ", right-hand": magnitude_db(pattern.right_hand),
             ", left-hand": magnitude_db(pattern.left_hand),
         }
+    elif view.cross:
+        parts = map(magnitude_db, co_and_cross(pattern, view.polarisation))
+        components = dict(zip((", co-polar", ", cross-polar"), parts, strict=True))
     planes = view.planes or principal_planes(pattern.phi)
+    if view.cross and not view.planes:  # a horn's cross-polar lobes lie in the diagonal planes
+        planes = list(dict.fromkeys([*planes, *[45.0] * (45 in pattern.phi % 180)]))
     for point, plane, hand in product(_points(result, view), planes, components):
         cut = plane_cut(pattern.theta, pattern.phi, plane)
         label = f"{result.frequency[point] / 1e9:g} GHz, phi {plane:g}°{hand}"

@@ -1,21 +1,22 @@
 """The figures by which an antenna is judged, taken from its sampled far field."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
 
-from crossslot.constants import Array
+from crossslot.constants import LIGHT_SPEED, Array
 from crossslot.results import cuts
 from crossslot.results.drive import Drive, Pattern, driven_pattern, incident_waves, radiated_share
 from crossslot.results.entries import decibels, magnitude_db
+from crossslot.results.feed import peak_levels
+from crossslot.results.lobes import highest_off_plane
+from crossslot.results.polarisation import Polarisation, co_and_cross
 from crossslot.results.result import Result
 
 BROADSIDE_DB = 0.1
 WIDEST_PHI_STEP = 15.0
-# Outside the beam's own plane, a lobe needs this dip before it; a fan beam ripples by less.
-DIP_DB = 1.0
 UNITS = {
     "gain": "dBi",
     "directivity": "dBi",
@@ -29,6 +30,8 @@ UNITS = {
     "right_hand_gain": "dBic",
     "left_hand_gain": "dBic",
     "axial_ratio": "dB",
+    "cross_polar_level": "dB",
+    "aperture_efficiency": "",
 }
 
 
@@ -48,6 +51,8 @@ class AntennaFigures:
     right_hand_gain: Array
     left_hand_gain: Array
     axial_ratio: Array
+    cross_polar_level: Array = field(default_factory=lambda: np.array(np.nan))
+    aperture_efficiency: Array = field(default_factory=lambda: np.array(np.nan))
 
     def columns(self) -> dict[str, Array]:
         """Keyed by name and unit, such as `gain_dbi`."""
@@ -58,7 +63,7 @@ class AntennaFigures:
 
 
 def antenna_figures(
-    result: Result, drive: Drive = None, phi: float | None = None
+    result: Result, drive: Drive = None, phi: float | None = None, polarisation: Polarisation = None
 ) -> AntennaFigures:
     """The figures of the main beam, or of the highest lobe in the plane `phi` (degrees)."""
     pattern = driven_pattern(result, drive)
@@ -69,9 +74,11 @@ def antenna_figures(
     at_peak = Pattern(beam_theta, beam_phi, pattern.e_theta[peak], pattern.e_phi[peak])
     between_samples = gain - decibels(at_peak.gain)
     radiated = radiated_share(result, drive)
+    directivity = np.where(radiated > 0, gain - decibels(radiated), np.nan)
+    ideal = 4 * math.pi * (result.aperture_area or math.nan) * (result.frequency / LIGHT_SPEED) ** 2
     return AntennaFigures(
         gain=gain,
-        directivity=np.where(radiated > 0, gain - decibels(radiated), np.nan),
+        directivity=directivity,
         efficiency=radiated,
         radiation_efficiency=radiated / np.maximum(_accepted_share(result, drive), 1e-30),
         beam_theta=beam_theta,
@@ -82,7 +89,20 @@ def antenna_figures(
         right_hand_gain=magnitude_db(at_peak.right_hand) + between_samples,
         left_hand_gain=magnitude_db(at_peak.left_hand) + between_samples,
         axial_ratio=20 * np.log10(at_peak.axial_ratio),
+        cross_polar_level=_cross_polar_level(pattern, phi, polarisation),
+        aperture_efficiency=10 ** (directivity / 10) / ideal,
     )
+
+
+def _cross_polar_level(pattern: Pattern, phi: float | None, polarisation: Polarisation) -> Array:
+    co, cross = co_and_cross(pattern, polarisation)
+    is_seen = (
+        slice(None)
+        if phi is None
+        else np.unique(cuts.plane_cut(pattern.theta, pattern.phi, phi).columns)
+    )
+    highest = peak_levels(cross[..., is_seen], pattern.theta, pattern.phi[is_seen])
+    return np.asarray(highest - peak_levels(co, pattern.theta, pattern.phi))
 
 
 def _accepted_share(result: Result, drive: Drive) -> Array:
@@ -115,34 +135,9 @@ class _BeamFinder:
         along = cut.angles, cut.of(levels)
         side_lobes = cuts.side_lobe_level(*along)
         if self.plane is None:
-            side_lobes = max(side_lobes, self._highest_off_plane(levels, cut) - gain)
+            planes = list(map(self.cut, self.all_planes.tolist()))
+            side_lobes = max(side_lobes, highest_off_plane(levels, cut, planes) - gain)
         return row, column, gain, theta, phi, cut.phi, cuts.beamwidth(*along), side_lobes
-
-    def _highest_off_plane(self, levels: Array, own: cuts.Cut) -> float:
-        """The highest side lobe in all planes but the beam's `own`.
-
-        A plane's top may be the main beam, if that is a fan. It counts as such while it lies as far
-        along the beam's plane as the main lobe, and has not risen again on its way out.
-        """
-        strip = np.sin(np.radians(own.angles[cuts.main_lobe(own.of(levels))]))
-        highest, ridge = -math.inf, []
-        for cut in (self.cut(float(phi)) for phi in self.all_planes):
-            if abs((turn := np.exp(1j * np.radians(cut.phi - own.phi))).imag) < 1e-8:
-                continue
-            along = cut.angles, cut.of(levels)
-            angle, top = cuts.summit(*along, int(np.argmax(along[1])))
-            highest = max(highest, cuts.highest_side_lobe(*along, DIP_DB))
-            place = math.sin(math.radians(angle)) * turn
-            if strip.min() - 1e-9 <= place.real <= strip.max() + 1e-9:
-                ridge.append((place.imag, top))
-            else:
-                highest = max(highest, top)
-        for side in (-1, 1):
-            tops = np.array(
-                [top for _, top in sorted((side * v, top) for v, top in ridge if side * v > 1e-6)]
-            )
-            highest = tops[tops > np.minimum.accumulate(tops) + DIP_DB].max(initial=highest)
-        return float(highest)
 
     def _across(self, levels: Array, column: int, phi: float) -> tuple[float, float]:
         """The beam's phi between the samples, and the dB gained there, where they are close."""

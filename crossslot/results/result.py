@@ -80,7 +80,7 @@ class Result:
     which incident waves a radiate the power a^H R a. `limiting_block` names the block that
     contributes most to `error`, where that exceeds `accuracy`. `excitation` `[N]` is the
     netlist's set of incident waves, `solves` counts the frequencies that were solved in full,
-    and `level` is where refinement ended.
+    and `level` is where refinement ended. `aperture_area` is that of an antenna with a far field.
     """
 
     frequency: Array
@@ -106,6 +106,7 @@ class Result:
     program_version: str = __version__
     absorbed: Absorbed | None = None
     peak_fields: PeakFields | None = None
+    aperture_area: float = 0.0
 
     @property
     def is_accurate(self) -> bool:

@@ -109,6 +109,11 @@ class Radiation(ABC):
 
     labels: list[Label]
 
+    @property
+    def area(self) -> float:
+        """That against which its aperture efficiency is taken; 0 if it has none."""
+        return 0.0
+
     @abstractmethod
     def far_field(self, fields: Array, k0: Array, theta: Array, phi: Array) -> tuple[Array, Array]:
         """E_theta and E_phi, `[F, D, theta, phi]`, whose squares sum to the realised gain."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from crossslot.apertures import Symmetry
 from crossslot.solvers.interface import Solver
 from crossslot.structure import Bend, Scatterer, Taper
-from crossslot.structure.regions import GuideRegion, HalfSpace, PartRegion, Region
+from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, PartRegion, Region
 
 ENTRY_POINT_GROUP = "crossslot.solvers"
 # The modules and packages beside this one that list their solvers as `SOLVERS`. Each is loaded
@@ -16,6 +16,7 @@ ENTRY_POINT_GROUP = "crossslot.solvers"
 BUILT_IN: dict[str, type | UnionType] = {
     "guide": GuideRegion,
     "half_space": HalfSpace,
+    "plates": BetweenPlates,
     "deformed": Bend | Taper,
     "scatterer": Scatterer,
     "terminations": PartRegion,

@@ -7,14 +7,14 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections.locating import holds
-from crossslot.space.volumes import Duct, Sky, Volume
+from crossslot.space.volumes import Duct, Sky, Trench, Volume
 from crossslot.structure import Bend, Circuit, Guide, Taper, Terminal
 from crossslot.structure.chains import closed_circuit
 from crossslot.structure.frames import station, to_frame
 from crossslot.structure.layout import Layout
 from crossslot.structure.parts import has_known_shape
 from crossslot.structure.placing import assemble, port_frame, side_by_side
-from crossslot.structure.regions import GuideRegion, HalfSpace, PartRegion, Region
+from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, PartRegion, Region
 
 METAL = -1
 # A point lies in a plane within this share of the section there.
@@ -33,7 +33,9 @@ class Air:
         self.frames = {region: self._frame(region) for region in layout.regions}
         inner = [volume for region in layout.regions if (volume := self._inside(region))]
         skies = [
-            Sky(region, frame, wavelength / 2)
+            Trench(region, frame, wavelength / 2)
+            if isinstance(region, BetweenPlates)
+            else Sky(region, frame, wavelength / 2)
             for region, frame in self.frames.items()
             if isinstance(region, HalfSpace)
         ]

@@ -11,7 +11,7 @@ from crossslot.apertures.sheet import standoff
 from crossslot.constants import Array
 from crossslot.sections.curves import Edge
 from crossslot.space.air import METAL, Air
-from crossslot.space.volumes import Chart, Duct, unit_grid
+from crossslot.space.volumes import Chart, Duct, Trench, unit_grid
 from crossslot.structure import Guide, Taper
 from crossslot.structure.frames import in_space
 
@@ -58,7 +58,7 @@ class SharpEdge:
 
 
 def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
-    """Of apertures, of sections into which metal juts, and where a taper's wall has a kink."""
+    """Of apertures, of sections into which metal juts, and where a wall has a kink."""
     flush = []
     for aperture in air.layout.apertures:
         (region, placed), outline = aperture.sides[0], aperture.shape.outline
@@ -73,6 +73,8 @@ def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
             elif any(each.axis != 2 for at, _ in aperture.sides for each in at.apertures):
                 flush.append(found)
     yield from (edge for edge in flush if _juts_out(air, edge))
+    for trench in (volume for volume in air.volumes if isinstance(volume, Trench)):
+        yield from (SharpEdge(ends, distance, trench.region.owner) for ends in trench.rims())
     for duct in (volume for volume in air.volumes if isinstance(volume, Duct)):
         outline, lines = duct.outline, []
         shares = np.linspace(0, 1, 2 if isinstance(duct.part, Guide) else _PIECES_ALONG_A_PART)

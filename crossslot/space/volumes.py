@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from crossslot.sections.elements.patches import Patch, tile
 from crossslot.sections.locating import holds
 from crossslot.structure import Bend, Guide, Taper
 from crossslot.structure.frames import from_frame, to_frame
-from crossslot.structure.regions import GuideRegion, HalfSpace, Region
+from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, Region
 from crossslot.structure.sweeping import path_length, straightened, swept
 
 # Samples along a side, to find its length.
@@ -126,19 +127,71 @@ class Sky(Volume):
 
     @cached_property
     def charts(self) -> list[Chart]:
+        low, high = self.box
+        return [Chart.of(lambda shares: from_frame(self.frame, low + shares * (high - low)))]
+
+    @cached_property
+    def box(self) -> Array:
+        """`[2, 3]`, in its own axes."""
         corners = np.array(list(self._corners()))
         low, high = (
             np.array([pick(corners.real), pick(corners.imag), 0]) for pick in (np.min, np.max)
         )
         margin = max(self.margin, math.hypot(*(high - low)) / 6)
         beside = 0 if self.region.ground.lattice else margin
-        low, high = np.array([low, high]) + np.array(
+        return np.array([low, high]) + np.array(
             [[-beside, -beside, 0], [beside, beside, 1.5 * margin]]
         )
-        return [Chart.of(lambda shares: from_frame(self.frame, low + shares * (high - low)))]
 
     def _corners(self) -> Iterator[complex]:
         for aperture in self.region.apertures:
             yield from aperture.shape.outline.placed(aperture.placement).bounds
         if lattice := self.region.ground.lattice:
             yield from (sign * complex(lattice.width, lattice.height) / 2 for sign in (-1, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Trench(Sky):
+    """Between two plates, and over their horn."""
+
+    region: BetweenPlates
+
+    def holds(self, points: Array) -> Array:
+        (x, _, z), plates, slack = (
+            to_frame(self.frame, points).T,
+            self.region.plates,
+            1e-7 * self.margin,
+        )
+        is_between = (abs(x) < plates.half_width(z) + slack) & (z > -slack)
+        return np.asarray(is_between | (z > plates.height - slack))
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        plates = self.region.plates
+        heights = 0.0, plates.length, plates.height
+        inner = [partial(self._between, *ends) for ends in pairwise(heights) if ends[1] > ends[0]]
+        low, high = self.box + np.array([0, 0, plates.height])
+        return [
+            *map(Chart.of, inner),
+            Chart.of(lambda shares: from_frame(self.frame, low + shares * (high - low))),
+        ]
+
+    def rims(self) -> Iterator[Array]:
+        """The two ends of each edge along the plates at which metal juts out."""
+        plates = self.region.plates
+        heights = {plates.height, plates.length} if plates.slope > 0 else {plates.height}
+        for z, side in product(sorted(heights), (-1, 1)):
+            x = side * float(plates.half_width(np.array(z)))
+            yield from_frame(self.frame, np.array([[x, y, z] for y in self.box[:, 1]]))
+
+    def _between(self, low: float, high: float, shares: Array) -> Array:
+        y, z = (
+            self.box[0, 1] + shares[:, 1] * np.ptp(self.box[:, 1]),
+            low + shares[:, 2] * (high - low),
+        )
+        x = (2 * shares[:, 0] - 1) * self.region.plates.half_width(z)
+        return from_frame(self.frame, np.column_stack([x, y, z]))
+
+    def _corners(self) -> Iterator[complex]:
+        yield from super()._corners()
+        yield from (self.region.origin + side * self.region.plates.mouth / 2 for side in (-1, 1))

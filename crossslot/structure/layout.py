@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from crossslot.sections import IDENTITY, MIRROR_X, Placement, Shape
@@ -13,6 +13,7 @@ from crossslot.structure.circuit import Circuit, Terminal
 from crossslot.structure.overlap import Window, clipped
 from crossslot.structure.parts import Ground, Guide, Opening, Plate, Wall
 from crossslot.structure.regions import (
+    BetweenPlates,
     GuideRegion,
     HalfSpace,
     OpenEnd,
@@ -92,7 +93,8 @@ def lay_out(circuit: Circuit) -> Layout:
     for name, part in circuit.parts.items():
         owner = circuit.owner(name)
         if isinstance(part, Ground):
-            regions.append(HalfSpace(owner=owner, blocks=(owner,), ground=part, name=name))
+            kind = partial(BetweenPlates, plates=part.plates) if part.plates else HalfSpace
+            regions.append(kind(owner=owner, blocks=(owner,), ground=part, name=name))
             for face in part.apertures:
                 anchor = _Anchor(regions[-1], face.placement, name=face.name)
                 tracer.behind[Terminal(name, face.name)] = anchor

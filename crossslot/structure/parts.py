@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from crossslot.constants import Array
 from crossslot.sections import IDENTITY, Modes, Placement, Section
 
@@ -100,6 +102,28 @@ class Lattice:
 
 
 @dataclass(frozen=True)
+class Plates:
+    """Two walls at x = +-`gap`/2, endless along y. They rise by `length`, and then open over the
+    height `flare` to the width `mouth`, where they meet an infinite plane."""
+
+    gap: float
+    length: float
+    flare: float
+    mouth: float
+
+    @property
+    def height(self) -> float:
+        return self.length + self.flare
+
+    @property
+    def slope(self) -> float:
+        return (self.mouth - self.gap) / (2 * self.flare) if self.flare else 0.0
+
+    def half_width(self, z: Array) -> Array:
+        return np.asarray(self.gap / 2 + self.slope * np.clip(z - self.length, 0, self.flare))
+
+
+@dataclass(frozen=True)
 class Ground(Part):
     """Guides that end in an infinite ground plane, with free space on its +z side.
 
@@ -109,6 +133,7 @@ class Ground(Part):
     apertures: tuple[Face, ...]
     lattice: Lattice | None = None
     groups: tuple[int, ...] = ()
+    plates: Plates | None = None
 
     @property
     def fronts(self) -> tuple[Face, ...]:

@@ -12,7 +12,7 @@ from crossslot.constants import Array
 from crossslot.sections import Placement, Rectangle, Section, Shape
 from crossslot.structure.circuit import Terminal
 from crossslot.structure.frames import in_plane
-from crossslot.structure.parts import Face, Ground, Guide, Part
+from crossslot.structure.parts import Face, Ground, Guide, Part, Plates
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,6 +194,37 @@ class HalfSpace(Region):
     @property
     def has_axes(self) -> bool:
         return False
+
+
+@dataclass(eq=False, kw_only=True)
+class BetweenPlates(HalfSpace):
+    """The same with `plates` on the plane."""
+
+    plates: Plates
+
+    @property
+    def description(self) -> str:
+        return "the space between two plates"
+
+    @cached_property
+    def walls(self) -> Array:
+        """An aperture's edge beside plates that are low is still a sharp one."""
+        half = self.plates.gap / 2 if self.plates.length > self.plates.gap / 8 else math.inf
+        return np.array([[-half, half], [-math.inf, math.inf], [0, math.inf]])
+
+    @property
+    def origin(self) -> complex:
+        return 1j * super().origin.imag
+
+    @property
+    def has_axes(self) -> bool:
+        return True
+
+    @cached_property
+    def room(self) -> float:
+        """The least distance from an aperture to a plate."""
+        outlines = (each.shape.outline.placed(each.placement) for each in self.apertures)
+        return self.plates.gap / 2 - max(abs(end.real) for each in outlines for end in each.bounds)
 
 
 @dataclass(eq=False, kw_only=True)

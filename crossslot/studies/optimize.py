@@ -23,7 +23,7 @@ FIRST_AIM = -0.2
 SMALLEST_GAIN = 5e-4
 LARGEST_EXCESS = 1e3
 # The miss that weighs as much as such a doubling, for a lone bound of these units.
-SCALES = {"deg": 10.0, "": 0.2}
+SCALES = {"deg": 10.0, "": 0.2, "mm": 5.0}
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.netlist import Netlist, Specification
-from crossslot.netlist.specifications import IN_A_DIRECTION, LOSSES, OF_THE_PATTERN
-from crossslot.results import antenna
+from crossslot.netlist.specifications import IN_A_DIRECTION, LOSSES, OF_A_FEED, OF_THE_PATTERN
+from crossslot.results import antenna, feed
 from crossslot.results.drive import Drive, active_reflection, driven_pattern, radiated_share
 from crossslot.results.entries import decibels, group_delay, magnitude_db
 from crossslot.results.result import Result
@@ -16,6 +16,7 @@ UNITS = {
     **dict.fromkeys(("return_loss", *LOSSES), "dB"),
     **{"vswr": "", "phase": "deg", "group_delay": "ns", "breakdown_power": "W"},
     **antenna.UNITS,
+    **feed.UNITS,
 }
 
 
@@ -65,17 +66,18 @@ def without_unused_far_field(netlist: Netlist) -> Netlist:
 
 def _verdict(specification: Specification, result: Result) -> Verdict:
     band = specification.covers(result.frequency)
-    values = _values(specification, result)[band]
+    by_plane = _values(specification, result)[band].reshape(band.sum(), -1)
+    values, frequencies = by_plane.ravel(), np.repeat(result.frequency[band], by_plane.shape[1])
     bounds = ((1, specification.above), (-1, specification.below))
     margins = np.array([sign * (values - bound) for sign, bound in bounds if bound is not None])
     margins[np.isnan(margins)] = -np.inf
     worst = np.argmin(margins.min(axis=0))
-    frequency, value = float(result.frequency[band][worst]), float(values[worst])
+    frequency, value = float(frequencies[worst]), float(values[worst])
     return Verdict(specification, frequency, value, float(margins.min()), margins.ravel())
 
 
 def _values(specification: Specification, result: Result) -> Array:
-    """`[F]`, in the specification's unit."""
+    """`[F]` or `[F, planes]`, in the specification's unit."""
     quantity, source = specification.quantity, specification.source
     drive = None if source is None else result.ports[source]
     if specification.target is not None:
@@ -93,6 +95,9 @@ def _values(specification: Specification, result: Result) -> Array:
     if direction and quantity in IN_A_DIRECTION:
         return _in_direction(quantity, direction, result, drive)
     plane = direction[1] if direction else None
+    if quantity in OF_A_FEED:
+        edge, polarisation = specification.edge, specification.polarisation
+        return getattr(feed.feed_figures(result, drive, plane, edge, polarisation), quantity)
     return getattr(antenna.antenna_figures(result, drive, plane), quantity)
 
 

@@ -75,6 +75,7 @@ def full_result():
         title="Fente rayonnante à 45°",
         netlist="# µm\nsweep: 10\n",
         overrides={"a/b": "0.9 in"},
+        aperture_area=1e-3,
     )
 
 

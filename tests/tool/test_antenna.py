@@ -139,3 +139,32 @@ def test_a_hole_beside_the_centre_line_radiates_the_hand_of_the_guides_field():
     forward, backward = (antenna_figures(result, port) for port in ("forward", "backward"))
     assert forward.right_hand_gain > forward.left_hand_gain + 30
     assert backward.left_hand_gain > backward.right_hand_gain + 30
+
+
+@pytest.mark.parametrize("scan", [0.055, 0.3])
+@pytest.mark.parametrize(
+    ("across", "step"),
+    [("flat", 2.5), ("flat", 45), ("twin", 2.5), ("twin", 5), ("horn", 2.5), ("pencil", 2.5)],
+)
+def test_a_scanned_beam_is_no_side_lobe_in_the_other_planes(step, scan, across):
+    """A cosine taper along y has side lobes of -23 dB, and the factor across it has none."""
+
+    def fields(theta, phi):
+        u, v = np.sin(theta) * np.cos(phi), 14 * (np.sin(theta) * np.sin(phi) - scan)
+        width = {"flat": 0, "twin": 0.5, "horn": 8, "pencil": 200}[across]
+        factor = np.exp(-width * u**2) * (1 + 0.7 * u**2 * (across == "twin"))
+        return [(factor * (np.sinc(v - 0.5) + np.sinc(v + 0.5)), 0)]
+
+    figures = antenna_figures(antenna(fields, FINE, np.arange(0, 180, step)))
+    assert figures.side_lobe_level == pytest.approx(-23, abs=0.3)
+
+
+@pytest.mark.parametrize("step", [2.5, 10])
+@pytest.mark.parametrize("scan", [0, 0.3])
+def test_a_side_lobe_across_the_plane_of_the_scan_is_found(step, scan):
+    def fields(theta, phi):
+        u, v = np.sin(theta) * np.cos(phi), 14 * (np.sin(theta) * np.sin(phi) - scan)
+        return [(np.sinc(4 * u) * (np.sinc(v - 0.5) + np.sinc(v + 0.5)), 0)]
+
+    figures = antenna_figures(antenna(fields, FINE, np.arange(0, 180, step)))
+    assert figures.side_lobe_level == pytest.approx(-13.26, abs=0.4)

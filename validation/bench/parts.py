@@ -24,6 +24,7 @@ TARGETS = {
     "waffle-iron": 2,
     "dual-mode-filter": 2,
     "meander": 2,
+    "meander-horn": 4,
 }
 LONGEST_SECONDS = 150
 

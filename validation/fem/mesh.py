@@ -37,7 +37,7 @@ def build_space(case: Case, mesh: ng.Mesh, order: int, walls: Mapping[str, str])
         mesh,
         order=order,
         dirichlet="|".join(electric),
-        complex=bool(case.sky or case.conductivity),
+        complex=bool(case.sky or case.conductivity or case.clear),
         order_policy=ng.ORDER_POLICY.VARIABLE,
     )
     sizes = np.cbrt(6 * np.array(ng.Integrate(1, mesh, element_wise=True))) / case.size
@@ -58,6 +58,8 @@ def _named_shape(case: Case) -> occ.TopoDS_Shape:
     windows = [] if case.window is None else [_kept(case, case.window)]
     if case.sky:
         shape = occ.Glue([shape, *_sky(case), *windows])
+    elif case.clear:
+        shape = occ.Glue([shape * occ.Box(*case.clear), shape - occ.Box(*case.clear)])
     elif windows:
         shape = occ.Glue([shape * positive_side(Z), shape - positive_side(Z), *windows])
     sharing = Counter(face for solid in shape.solids for face in solid.faces)

@@ -99,7 +99,9 @@ class Case:
     through the origin by their normals, each with its wall: `e`, `m`, or `em` to solve both and
     add them up, which one plane at most may have. `window` is the open part of a metal sheet
     that fills the plane z = 0, or y = 0 under a sky. `order` and `layers` are those of the
-    stored reference. With a `conductivity` in S/m, all metal has a surface impedance.
+    stored reference. With a `conductivity` in S/m, all metal has a surface impedance. All
+    of the solid that lies outside the box `clear`, given by two corners, absorbs within
+    the depth `layer`.
     """
 
     name: str
@@ -117,6 +119,8 @@ class Case:
     order: int = 3
     layers: int = 3
     conductivity: float = 0.0
+    clear: tuple[Vector, Vector] | None = None
+    layer: float = 0.0
 
 
 def box(x: tuple[float, float], y: tuple[float, float], z: tuple[float, float]) -> occ.Solid:

@@ -124,6 +124,47 @@ def broad_wall_slot() -> Case:
     )
 
 
+def plate_cross() -> Case:
+    reach, arm, wall, offset = 11.0, 3.0, 1.27, 4.5
+    gap, length, flare, mouth = 18.0, 6.0, 6.0, 24.0
+    beside, above, along, layer = 18.0, 6.0, 19.0, 16.0
+    floor, far = -length - flare, 18.0
+    corners = [(gap / 2, floor), (gap / 2, -flare), (mouth / 2, 0), (beside + layer, 0)]
+    corners += [(beside + layer, above + layer)]
+    outline = occ.WorkPlane(occ.Axes((0, 0, -along - layer), Z, X)).MoveTo(*corners[0])
+    for corner in corners[1:] + [(-x, y) for x, y in reversed(corners)]:
+        outline = outline.LineTo(*corner)
+    solid, middle = outline.Close().Face().Extrude(2 * (along + layer)), floor - wall - B / 2
+    solid += box(span(A, -offset), span(B, middle), span(2 * far))
+    for width, height in permutations((reach, arm)):
+        solid += box(span(width), (floor - wall, floor), span(height))
+
+    def is_edge(p: np.ndarray) -> bool:
+        of_slot = max(abs(p[0]), abs(p[2])) < reach / 2 + TINY and near(p[1], floor, floor - wall)
+        is_rim = near(abs(p[0]), gap / 2, mouth / 2) and near(p[1], 0, -flare)
+        is_inner_corner = near(abs(p[0]), arm / 2) and near(abs(p[2]), arm / 2)
+        return of_slot or is_inner_corner or (is_rim and not near(p[2], along, along + layer))
+
+    return Case(
+        "plate-cross",
+        solid,
+        [
+            Port(name, (-offset, middle, z), X, Y, A, B, far)
+            for name, z in (("1", -far), ("2", far))
+        ],
+        [11.5],
+        is_edge,
+        size=8,
+        edge_size=6,
+        notes="A crossed slot (span 11 mm, arm width 3 mm), 4.5 mm off the middle of the 1.27 mm "
+        "broad wall of WR-90, centred between plates 18 mm apart that run along the guide. They "
+        "rise by 6 mm, and open over 6 mm more to 24 mm. Ports refer to the slot's centre.",
+        mirrors={"z": "em"},
+        clear=((-beside, -1e3, -along), (beside, above, along)),
+        layer=layer,
+    )
+
+
 def thin_crossed_slot() -> Case:
     a, b, length, width, far = 7.1, 3.55, 3.55, 0.3, 6.0
     plane = occ.Axes((0, 0, 0), Y, X)

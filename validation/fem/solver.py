@@ -66,6 +66,20 @@ def _symmetry_classes(case: Case, order: int, layers: int) -> Iterator["_Symmetr
         yield _SymmetryClass(case, space, walls)
 
 
+def _absorbing_medium(case: Case) -> list[ng.CF]:
+    """It stretches each axis beyond the clear box; and its inverse. Graded edges may run into
+    this, which they may not into NGSolve's own layer."""
+    stretches = []
+    for place, low, high in zip((ng.x, ng.y, ng.z), *case.clear, strict=True):
+        depth = ng.IfPos(place - high, place - high, ng.IfPos(low - place, low - place, 0))
+        stretches.append(1 + (1 - 4j) * depth / case.layer)
+    sides = [stretches[0] * stretches[1] * stretches[2] / each**2 for each in stretches]
+    return [
+        ng.CF((a, 0, 0, 0, b, 0, 0, 0, c), dims=(3, 3)).Compile()
+        for a, b, c in (sides, [1 / each for each in sides])
+    ]
+
+
 def _wavenumber(frequency: float) -> float:
     return 2 * np.pi * frequency / LIGHT_SPEED
 
@@ -102,7 +116,13 @@ class _SymmetryClass:
         self.projection = np.array([load.FV().NumPy() for load in self.loads])
         self.k_squared = ng.Parameter(1.0)
         self.form = ng.BilinearForm(space, symmetric=True, condense=True)
-        self.form += (ng.curl(e) * ng.curl(w) - self.k_squared * e * w) * ng.dx
+        if case.clear:
+            medium, inverse = _absorbing_medium(case)
+            self.form += (
+                inverse * ng.curl(e) * ng.curl(w) - self.k_squared * (medium * e) * w
+            ) * ng.dx
+        else:
+            self.form += (ng.curl(e) * ng.curl(w) - self.k_squared * e * w) * ng.dx
         self.wall = ng.ParameterC(0j)
         if case.conductivity:
             self.form += self.wall * e.Trace() * w.Trace() * ng.ds("metal")

@@ -82,9 +82,13 @@ def smooth_sources(basis: Basis, wavenumber: float, extra: int) -> PointSources:
 def radiation_coupling(band: Band, a: PlacedBasis, b: PlacedBasis) -> RadiationForm:
     """At the level of the finer of the two."""
     rule = HalfSpaceRule.at(band, max(a.basis.level, b.basis.level))
-    # Far along an array, equal separations differ by the rounding of an angle times the distance.
+    return _coupling(rule, a.basis, b.basis, relative_placement(a, b.placement))
+
+
+def relative_placement(a: PlacedBasis, other: Placement) -> Placement:
+    """Far along an array, equal separations differ by an angle's rounding times the distance."""
     digits = 9 - math.floor(math.log10(a.basis.outline.size))
-    return _coupling(rule, a.basis, b.basis, (a.placement.inverse() @ b.placement).rounded(digits))
+    return (a.placement.inverse() @ other).rounded(digits)
 
 
 @kept(4096)
@@ -97,7 +101,7 @@ def _coupling(rule: HalfSpaceRule, a: Basis, b: Basis, placement: Placement) -> 
         return RadiationForm(nodes, round_self_form(a, nodes, rule.kernel.nepers), 0.0)
     frame, gap = widest_gap(PlacedBasis(a, IDENTITY), PlacedBasis(b, placement))
     delay = abs(placement(sum(b.outline.bounds) / 2) - sum(a.outline.bounds) / 2)
-    if gap > 0.4 * size and _own_gap(a, b, placement) > 0.3 * size:
+    if _are_apart(a, b, placement, gap):
         extra = rule.distant_points(gap / size)
         one, two = (smooth_sources(basis, k, extra) for basis in (a, b))
         two = two.placed(placement)
@@ -110,6 +114,32 @@ def _coupling(rule: HalfSpaceRule, a: Basis, b: Basis, placement: Placement) -> 
     values = _wide_form(rule, *pair, nodes)
     values += narrow_form(rule, *pair, gap=gap, spread=spread)(nodes)
     return RadiationForm(nodes, values * np.exp(1j * delay * nodes)[:, None, None], delay)
+
+
+def near_form(
+    rule: HalfSpaceRule, a: Basis, b: Basis, placement: Placement, spread: float
+) -> RadiationForm | None:
+    """Of the Gaussians up to `spread` alone, if they reach from one aperture to the other."""
+    frame, gap = widest_gap(PlacedBasis(a, IDENTITY), PlacedBasis(b, placement))
+    if gap > rule.narrow_reach(spread):
+        return None
+    nodes = rule.wavenumbers(2 * spread)
+    if not _are_apart(a, b, placement, gap):
+        pair = PlacedBasis(a, frame), PlacedBasis(b, frame @ placement)
+        return RadiationForm(nodes, narrow_form(rule, *pair, gap=gap, spread=spread)(nodes), 0.0)
+    extra = rule.distant_points(gap / max(a.outline.size, b.outline.size))
+    one, two = (smooth_sources(basis, WIDE_KERNEL_WAVES / spread, extra) for basis in (a, b))
+    two = two.placed(placement)
+    distances = abs(one.points[:, None] - two.points)
+    whole = np.cos(nodes[:, None, None] * distances) / (math.tau * distances)
+    kernels = whole - wide_kernels(distances, nodes, spread).real
+    return RadiationForm(nodes, point_form(one, two, kernels, nodes).real, 0.0)
+
+
+def _are_apart(a: Basis, b: Basis, placement: Placement, gap: float) -> bool:
+    """Whether Gauss points can stand for them."""
+    size = max(a.outline.size, b.outline.size)
+    return gap > 0.4 * size and _own_gap(a, b, placement) > 0.3 * size
 
 
 def _wide_form(rule: HalfSpaceRule, a: PlacedBasis, b: PlacedBasis, k0: Array) -> Array:

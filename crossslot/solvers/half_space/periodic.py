@@ -50,7 +50,7 @@ class PeriodicCoupling:
             for shift in lattice_points(periods, extent + REACH * self.spread).tolist():
                 moved = PlacedBasis(b.basis, Placement(shift) @ b.placement)
                 turn, gap = widest_gap(a, moved)
-                if gap < 2 * self.spread * math.sqrt(kernel.decay + 2):
+                if gap < rule.narrow_reach(self.spread):
                     pair = (
                         PlacedBasis(aperture.basis, turn @ aperture.placement)
                         for aperture in (a, moved)

@@ -62,6 +62,10 @@ class HalfSpaceRule:
             term *= phase / count
         return lobatto(lowest, highest, count + 2 if phase else 1)
 
+    def narrow_reach(self, spread: float) -> float:
+        """The gap across which Gaussians up to `spread` count."""
+        return 2 * spread * math.sqrt(self.kernel.decay + 2)
+
     def distant_points(self, gap: float) -> int:
         """Gauss points for the whole kernel, whose singularity lies `gap` sizes away."""
         return math.ceil((self.kernel.decay + 1) / (2 * math.asinh(3 * gap))) + 2

@@ -1,16 +1,17 @@
 """The elements of the free space over a ground plane."""
 
 import math
+from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from crossslot.apertures import Basis, MixedBasis, PlacedBasis, Symmetry
 from crossslot.caching import kept
 from crossslot.constants import Array
-from crossslot.network import Element, Label
+from crossslot.network import Element, Label, Source
 from crossslot.solvers.half_space.array import leading_functions, mutual_coupling, radiating_order
 from crossslot.solvers.half_space.coupling import radiation_coupling
 from crossslot.solvers.half_space.periodic import PeriodicCoupling
@@ -28,6 +29,7 @@ from crossslot.solvers.interface import (
     Feed,
     Inside,
     RegionModel,
+    Rule,
     Solver,
     WaveNeeds,
 )
@@ -42,14 +44,11 @@ _SECONDS_PER_PAIR, _SECONDS_PER_CELL_ENTRY = 6e-4, 5e-6
 _periodic_coupling = kept(16)(PeriodicCoupling)
 
 
-class _GroundSolver(Solver[HalfSpace, HalfSpaceRule]):
+class _GroundSolver(Solver[HalfSpace, Rule]):
     precedence = 0
     levels = None
 
-    def rule(self, level: int, ends: Mapping[Terminal, WaveNeeds]) -> HalfSpaceRule:
-        return HalfSpaceRule.at(self.band, level)
-
-    def cost(self, rule: HalfSpaceRule, sizes: Mapping[int, int]) -> Cost:
+    def _cost(self, rule: HalfSpaceRule, sizes: Mapping[int, int]) -> Cost:
         most = rule.usual_leading if self._is_array else math.inf
         count = len(self.region.apertures)
         rows = sum(min(sizes[each.index], most) for each in self.region.apertures)
@@ -60,14 +59,15 @@ class _GroundSolver(Solver[HalfSpace, HalfSpaceRule]):
     def _is_array(self) -> bool:
         return False
 
-    def _model(
-        self, elements: list[Element], fields: Fields, bases: list[PlacedBasis], labels: list[Label]
-    ) -> RegionModel:
-        radiation = GroundRadiation(self.region, bases, labels)
-        losses = list(self._losses(fields))
-        return RegionModel(
-            elements + losses, radiation=radiation, inside=self._inside, absorbing=losses
-        )
+    def _model(self, rule: Rule, elements: list[Element], fields: Fields) -> RegionModel:
+        radiation = self._radiation(rule, *self._radiating(fields))
+        losses, inside = list(self._losses(fields)), partial(self._inside, rule)
+        return RegionModel(elements + losses, radiation=radiation, inside=inside, absorbing=losses)
+
+    def _radiation(
+        self, rule: Rule, bases: list[PlacedBasis], labels: list[Label]
+    ) -> GroundRadiation:
+        return GroundRadiation(self.region, bases, labels)
 
     def _losses(self, fields: Fields) -> Iterator[Element]:
         """Around each aperture, the plane is of the metal of the guide that ends there."""
@@ -78,7 +78,7 @@ class _GroundSolver(Solver[HalfSpace, HalfSpaceRule]):
 
                 yield Element(ground_loss(own.basis, section, self.band), own.labels)
 
-    def _inside(self, driven: Driven) -> Inside:
+    def _inside(self, rule: Rule, driven: Driven) -> Inside:
         from crossslot.solvers.fields.half_space import sky_field
 
         return Inside(sky_field(self.region, driven))
@@ -95,12 +95,15 @@ class _GroundSolver(Solver[HalfSpace, HalfSpaceRule]):
         return bases, labels
 
 
-class PeriodicSolver(_GroundSolver):
+class PeriodicSolver(_GroundSolver[HalfSpaceRule]):
     name = "periodic cell"
 
     @classmethod
     def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
         return isinstance(region, HalfSpace) and region.ground.lattice is not None
+
+    def rule(self, level: int, ends: Mapping[Terminal, WaveNeeds]) -> HalfSpaceRule:
+        return HalfSpaceRule.at(self.band, level)
 
     def cost(self, rule: HalfSpaceRule, sizes: Mapping[int, int]) -> Cost:
         rows = sum(sizes[each.index] for each in self.region.apertures)
@@ -112,22 +115,22 @@ class PeriodicSolver(_GroundSolver):
         (bases, labels), lattice = self._radiating(fields), self.region.ground.lattice
         assert lattice is not None
         elements = [Element(_periodic_coupling(rule, lattice, tuple(bases)), tuple(labels))]
-        return self._model(elements, fields, bases, labels)
+        return self._model(rule, elements, fields)
 
 
-class HalfSpaceSolver(_GroundSolver):
-    """Each pair of apertures is coupled at the level of the finer one."""
+class CoupledApertures(_GroundSolver[Rule]):
+    """Apertures that couple in pairs. In an array, most pairs do so by their leading functions."""
 
-    name = "half-space"
     is_reciprocal = True
 
-    @classmethod
-    def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
-        return isinstance(region, HalfSpace) and region.ground.lattice is None
+    @abstractmethod
+    def _pair(self, rule: Rule, a: PlacedBasis, b: PlacedBasis) -> Source: ...
 
-    @property
-    def is_round(self) -> bool:
-        return True
+    @abstractmethod
+    def _array(
+        self, rule: Rule, leading: list[PlacedBasis], skipped: frozenset[tuple[int, int]]
+    ) -> Source:
+        """Of all pairs but the `skipped`, which include each aperture with itself."""
 
     def keeps_mirror(self, axis: int) -> bool:
         return True
@@ -149,10 +152,8 @@ class HalfSpaceSolver(_GroundSolver):
             arranged[index] = ApertureField(basis, labels)
         return arranged
 
-    def build(
-        self, rule: HalfSpaceRule, fields: Fields, feeds: Mapping[Terminal, Feed]
-    ) -> RegionModel:
-        bases, labels = self._radiating(fields)
+    def build(self, rule: Rule, fields: Fields, feeds: Mapping[Terminal, Feed]) -> RegionModel:
+        bases = self._radiating(fields)[0]
         ground, groups = self.region.ground, defaultdict(list)
         group_of = dict(zip((face.name for face in ground.apertures), ground.groups, strict=False))
         for i, aperture in enumerate(self.region.apertures):
@@ -160,16 +161,16 @@ class HalfSpaceSolver(_GroundSolver):
         elements = [
             element
             for members in groups.values()
-            for element in self._couplings(members, fields, bases)
+            for element in self._couplings(rule, members, fields, bases)
         ]
-        return self._model(elements, fields, bases, labels)
+        return self._model(rule, elements, fields)
 
     @property
     def _is_array(self) -> bool:
         return len(self.region.apertures) > FEW_APERTURES
 
     def _couplings(
-        self, members: list[int], fields: Fields, leading: list[PlacedBasis]
+        self, rule: Rule, members: list[int], fields: Fields, leading: list[PlacedBasis]
     ) -> Iterator[Element]:
         """Among the region's apertures numbered `members`."""
         apertures = [self.region.apertures[i] for i in members]
@@ -178,15 +179,9 @@ class HalfSpaceSolver(_GroundSolver):
         in_full = frozenset((i, j) for i, j in np.argwhere(np.tril(is_full)).tolist())
         for i, j in sorted(in_full):
             a, b = (PlacedBasis(own[each].basis, apertures[each].placement) for each in (i, j))
-            source = radiation_coupling(self.band, a, b)
-            yield Element(source, own[i].labels, () if i == j else own[j].labels)
+            yield Element(self._pair(rule, a, b), own[i].labels, () if i == j else own[j].labels)
         if not is_full.all():
-            origin = apertures[0].placement.inverse()
-            moved = tuple(
-                PlacedBasis(leading[i].basis, (origin @ leading[i].placement).rounded())
-                for i in members
-            )
-            mutual = mutual_coupling(self.band, moved, in_full)
+            mutual = self._array(rule, [leading[i] for i in members], in_full)
             yield Element(mutual, tuple(field.labels[0] for field in own))
 
     @cached_property
@@ -200,3 +195,33 @@ class HalfSpaceSolver(_GroundSolver):
         if is_close.sum(axis=1).mean() - 1 > MOST_CLOSE_NEIGHBOURS:
             is_close = np.eye(len(boxes), dtype=bool)
         return is_close, np.clip(np.where(is_close, np.inf, gaps).min(axis=1), sizes / 50, sizes)
+
+
+class HalfSpaceSolver(CoupledApertures[HalfSpaceRule]):
+    """Each pair of apertures is coupled at the level of the finer one."""
+
+    name = "half-space"
+
+    @classmethod
+    def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
+        return isinstance(region, HalfSpace) and not (region.ground.lattice or region.ground.plates)
+
+    @property
+    def is_round(self) -> bool:
+        return True
+
+    def rule(self, level: int, ends: Mapping[Terminal, WaveNeeds]) -> HalfSpaceRule:
+        return HalfSpaceRule.at(self.band, level)
+
+    def cost(self, rule: HalfSpaceRule, sizes: Mapping[int, int]) -> Cost:
+        return self._cost(rule, sizes)
+
+    def _pair(self, rule: HalfSpaceRule, a: PlacedBasis, b: PlacedBasis) -> Source:
+        return radiation_coupling(self.band, a, b)
+
+    def _array(
+        self, rule: HalfSpaceRule, leading: list[PlacedBasis], skipped: frozenset[tuple[int, int]]
+    ) -> Source:
+        origin = leading[0].placement.inverse()
+        moved = tuple(PlacedBasis(basis, (origin @ at).rounded()) for basis, at in leading)
+        return mutual_coupling(self.band, moved, skipped)
