@@ -65,7 +65,7 @@ def estimated_cost(shape: Shape, needs: BasisNeeds, level: int) -> BasisCost:
     grading = meshed_rule(shape.outline, needs, level).grading
     cells = sum((len(u) - 1) * (len(v) - 1) for u, v in build_mesh(shape.outline, grading).cuts)
     entries = cells * grading.degree**2 * size
-    seconds, size_in_bytes = (7e-6, 500) if needs.is_integrated else (1.5e-6, 80)
+    seconds, size_in_bytes = (7e-6, 500) if needs.is_integrated else (1.5e-6, 200)
     return BasisCost(0.1 + seconds * entries, memory + size_in_bytes * entries, False)
 
 

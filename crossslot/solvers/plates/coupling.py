@@ -170,6 +170,8 @@ def _with_images(kernel: Kernel, a: PlacedBasis, b: PlacedBasis) -> RadiationFor
     rule, forms = kernel.rule, []
     reach = rule.half_space.narrow_reach(rule.spread)
     reach += sum(max(map(abs, each.basis.outline.bounds)) for each in (a, b)) * math.sqrt(2)
+    if abs((a.placement.centre - b.placement.centre).imag) > reach:
+        return None
     for sign, image in images(kernel.plates.gap, reach):
         relative = relative_placement(a, image @ b.placement)
         if abs(relative.centre) < reach and (form := _near(rule, a.basis, b.basis, relative)):

@@ -102,13 +102,13 @@ class Horn:
         values = kv(0, np.outer(np.sqrt(-squares), width * self._shares))
         return np.asarray(values * self._weights * 2 * width / math.pi)
 
-    def answers(self, squares: Array) -> list[Answer]:
-        """Of each family."""
+    def answers(self, squares: Array, families: list[Family] | None = None) -> list[Answer]:
+        """Of these `families`, or of all."""
         count = 1 + len(squares) * len(self.families[0].profiles) ** 2 // _ENTRIES_AT_ONCE
         chunks = []
         for some in np.array_split(squares, count):
             kernels = self.kernels(some, self.plates.mouth)
-            chunks.append([family.answer(some, kernels) for family in self.families])
+            chunks.append([family.answer(some, kernels) for family in families or self.families])
         return [
             Answer(*map(np.concatenate, zip(*parts, strict=True)))
             for parts in zip(*chunks, strict=True)

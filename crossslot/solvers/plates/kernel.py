@@ -111,7 +111,9 @@ class Kernel:
     def _echoes(self, squares: Array) -> Array:
         """`[2, Q, M, M]`: of H_y and of E_y."""
         echoes = np.zeros((2, len(squares), len(self.kx), len(self.kx)), complex)
-        for family, answer in zip(self.horn.families, self.horn.answers(squares), strict=True):
+        last = self.rule.echo_limit(2 * self.plates.length)
+        heard = [each for each in self.horn.families if self.kx[each.orders[0]] < last]
+        for family, answer in zip(heard, self.horn.answers(squares, heard), strict=True):
             echoes[int(family.is_soft)][:, family.orders[:, None], family.orders] = family.echo(
                 answer
             )

@@ -35,10 +35,12 @@ SLENDERNESS_PER_LAYER, WAVES_PER_SLOPE = 2.2, Linear(2.0, 1.0)
 HIGHEST_PATH, MOST_GROWTH = 0.25, 3.0
 # Each piece is as long as twice that height, and has these nodes.
 PATH_NODES = Linear(6, 1)
+# Towards 0 the pieces shrink, down to this share of k.
+NEAREST_TO_CUTOFF = 1e-3
 # The points from which a kernel is interpolated along y, one radian of its last wave apart.
 TABLE_POINTS = Linear(6, 2)
 # The polynomials of an aperture along one axis, beyond what the kernel's waves need.
-SPARE_TERMS = Linear(4, 1)
+SPARE_TERMS = Linear(3, 1)
 # The error of the horn's table for the far field.
 PATTERN_TOLERANCE = Geometric(1e-6, 1 / 4)
 
@@ -109,7 +111,7 @@ class PlatesRule:
     def echo_limit(self, distance: float) -> float:
         """The last ky that crosses this distance along the plates."""
         fading = self.half_space.kernel.decay / distance if distance else math.inf
-        return min(math.hypot(LEAST_ECHO * self.k, fading), 2 * self.echo)
+        return min(math.hypot(self.k, fading), 2 * self.echo)
 
     def window(self, wavenumbers: Array) -> Array:
         return smooth_step(wavenumbers / self.echo - 1)
@@ -119,7 +121,8 @@ class PlatesRule:
         for waves that travel up to `extent`, and closes in on 0, where a mode is cut off."""
         height = min(HIGHEST_PATH * k, MOST_GROWTH / extent)
         last = 1.1 * k + height
-        rising = height * (1 + 1j) * np.append(0, 0.3 ** np.arange(5, 0, -1))
+        steps_down = max(math.ceil(math.log(NEAREST_TO_CUTOFF * k / height, 0.3)), 1)
+        rising = height * (1 + 1j) * np.append(0, 0.3 ** np.arange(steps_down, 0, -1))
         level = np.linspace(height, last, 1 + math.ceil((last - height) / (2 * height)))
         raised = np.concatenate([rising, level + 1j * height, [last + height]])
         count = max(math.ceil(math.log2((limit - k) / (last + height - k))), 1)

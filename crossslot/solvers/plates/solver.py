@@ -18,7 +18,8 @@ from crossslot.structure import Terminal
 from crossslot.structure.clearance import clearances
 from crossslot.structure.regions import BetweenPlates, PlacedAperture, Region
 
-_SECONDS_PER_FLARE_CUBE, _SECONDS_PER_MOUTH_ENTRY = 1.2e-9, 1.2e-4
+_SECONDS_PER_FLARE_CUBE, _SECONDS_PER_MOUTH_ENTRY = 1.2e-9, 6e-4
+_SECONDS_OF_IMAGES = 0.3
 
 
 class PlatesSolver(CoupledApertures[Kernel]):
@@ -42,7 +43,7 @@ class PlatesSolver(CoupledApertures[Kernel]):
         across = horn.across / 2 + horn.layers[0] + 1
         flare = across * (horn.along + 2 * horn.layers[1] + 3) * bool(rule.plates.flare)
         return Cost(
-            cost.building + _SECONDS_PER_FLARE_CUBE * flare**3,
+            cost.building + _SECONDS_PER_FLARE_CUBE * flare**3 + _SECONDS_OF_IMAGES,
             cost.solving + _SECONDS_PER_MOUTH_ENTRY * across**2,
             cost.memory + 100 * flare**2,
         )
