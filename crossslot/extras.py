@@ -13,6 +13,7 @@ EXTRAS = {
     "distributed": "cluster",
     "skrf": "rf",
     "ngsolve": "fem",
+    "netgen": "fem",
     "meshio": "vtu",
 }
 

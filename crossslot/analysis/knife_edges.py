@@ -14,9 +14,7 @@ def knife_edges(plan: Plan) -> Iterator[Problem]:
     for aperture in plan.layout.apertures:
         sections = [at.section for at, _ in aperture.sides if isinstance(at, GuideRegion)]
         is_lossy = any(math.isfinite(section.conductivity) for section in sections)
-        if is_lossy and not all(
-            any(aperture.is_flush(edge)) for edge in aperture.shape.outline.edges
-        ):
+        if is_lossy and aperture.has_knife_edge:
             blocks[aperture.blocks[0]] = None
     for block in blocks:
         yield Problem(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import islice, product
+from itertools import islice
 from typing import Annotated
 
 import numpy as np
@@ -12,6 +12,7 @@ from crossslot.errors import GeometryError
 from crossslot.keys import Angle, Keys, Mistakes, Point, SectionKey, choice
 from crossslot.keys.mistakes import Mistake, quoted
 from crossslot.sections import Outline, Placement, Rectangle, Section, Shape
+from crossslot.sections.outline import share_an_edge
 from crossslot.structure import Face, Guide, Opening, Wall
 
 WallKey = Annotated[Wall, choice("top", "bottom", "right", "left")]
@@ -96,12 +97,7 @@ def unseen_walls(faces: Sequence[Face], kind: str) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def _share_an_edge(first: Shape, second: Shape, relative: Placement) -> bool:
-    slack = 10 * first.outline.tolerance
-    for ours, theirs in product(first.outline.edges, second.outline.placed(relative).edges):
-        points = ours.meeting_points(theirs, slack)
-        if any(abs(point - points[0]) > 1e3 * slack for point in points):
-            return True
-    return False
+    return share_an_edge(first.outline, second.outline.placed(relative))
 
 
 def unnamed_fillings(guide: Section, openings: Mapping[str, Section]) -> list[str]:

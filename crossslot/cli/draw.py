@@ -1,19 +1,26 @@
 """`crossslot draw`"""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from crossslot.cli import options
 from crossslot.cli.console import say, warn
+from crossslot.errors import InputError
+
+if TYPE_CHECKING:
+    from crossslot.structure import Circuit
 
 
 @click.command()
 @click.argument("source", metavar="NETLIST", type=options.FILE)
-@options.output_option("NAME-geometry.png; .svg and .pdf work too")
+@options.output_option("NAME-geometry.png; .svg, .pdf and .step work too")
 @options.set_option
 def command(source: Path, output: Path | None, overrides: dict[str, str]) -> None:
     """Draw a netlist's geometry, with its port names (extra 'plot').
+
+    A .step file holds the air of a closed netlist as solids, in mm (extra 'fem').
 
     \b
     Example:
@@ -30,5 +37,22 @@ def command(source: Path, output: Path | None, overrides: dict[str, str]) -> Non
     check_outputs([output], netlist.inputs)
     for warning in open_loops(netlist.circuit):
         warn(warning)
-    save_figure(draw(netlist.circuit, netlist.title), output)
+    if output.suffix.lower() in (".step", ".stp"):
+        _write_solids(netlist.circuit, output)
+    else:
+        save_figure(draw(netlist.circuit, netlist.title), output)
     say(f"wrote {output}")
+
+
+def _write_solids(circuit: "Circuit", output: Path) -> None:
+    from crossslot.extras import require
+    from crossslot.formats.step import write_step
+    from crossslot.space.closed import closed_air
+
+    require("netgen")
+    volumes, notes = closed_air(circuit)
+    if not volumes:
+        raise InputError("the netlist has no length, and so no air; add a line")
+    write_step(volumes, output)
+    for note in notes:
+        say(note)

@@ -49,11 +49,14 @@ def _within(least: float, most: float) -> Read:
     return Read(read, NUMBER)
 
 
-class Materials(Keys):
-    conductivity: Annotated[float, Read(read_conductivity, NUMBER)] | None = None
-    roughness: Annotated[float, Read(read_roughness, NUMBER)] | None = None
+class Filling(Keys):
     permittivity: Annotated[float, _within(1, 1e4)] | None = None
     loss_tangent: Annotated[float, _within(0, 10)] | None = None
+
+
+class Materials(Filling):
+    conductivity: Annotated[float, Read(read_conductivity, NUMBER)] | None = None
+    roughness: Annotated[float, Read(read_roughness, NUMBER)] | None = None
 
     def applied(self, section: Section) -> Section:
         """`section` with the materials that are given here."""

@@ -11,6 +11,7 @@ from crossslot.netlist.report import Report
 from crossslot.netlist.wiring import Unit
 from crossslot.sections import Section
 from crossslot.structure import Bend, Ground, Guide, Part, Taper
+from crossslot.structure.planar import Planar
 
 _DOUBTFUL_WAVELENGTHS = 1e-3
 
@@ -62,6 +63,11 @@ def _faults(
         size = max(plates.gap, plates.mouth, plates.flare) / wavelength
         if size > limits.SECTION_WAVELENGTHS:
             yield "the horn", size, _too_large(limits.SECTION_WAVELENGTHS)
+    if (
+        isinstance(part, Planar)
+        and (size := part.outline.size / wavelength) > limits.SECTION_WAVELENGTHS
+    ):
+        yield "the outline", size, _too_large(limits.SECTION_WAVELENGTHS)
 
 
 def _too_large(limit: int) -> str:

@@ -27,6 +27,7 @@ from crossslot.netlist.sweeps import (
 )
 from crossslot.netlist.wiring import Unit
 from crossslot.structure import Circuit, ExternalPort
+from crossslot.structure.overhang import crowded_roundings
 from crossslot.text import one_line
 
 DEFAULT_ACCURACY = 1e-3
@@ -145,9 +146,12 @@ class _Reader:
         ports = self._ports(unit, written, frequency)
         if self.report.failures > before:
             return None
-        return Circuit(
+        circuit = Circuit(
             unit.parts, tuple(unit.links), ports, unit.owners, unit.places, unit.block_ports
         )
+        for problem in crowded_roundings(circuit):
+            self.report.add(problem)
+        return circuit
 
     def _ports(
         self, unit: Unit, written: Mapping[str, tuple[Node, Port]], frequency: Array

@@ -1,7 +1,7 @@
 """A wire drawing of a circuit's air spaces, in three views and in parallel perspective."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,10 +9,12 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.plots.canvas import literal, new_figure
 from crossslot.sections import Section
+from crossslot.sections.curves import Edge
 from crossslot.structure import Bend, Circuit, Ground, Guide, Load, Part, Plate, Plates, Taper
 from crossslot.structure.frames import face_frame, from_frame, in_space
 from crossslot.structure.parts import has_known_shape
 from crossslot.structure.placing import assemble, side_by_side
+from crossslot.structure.planar import Planar
 from crossslot.structure.sweeping import path_length, swept
 
 if TYPE_CHECKING:
@@ -83,10 +85,14 @@ def _wires(part: Part, seat: Array) -> Iterator[Wire]:
     kinds = {Plate: "junction", Ground: "radiator", Load: "load"}
     other = "guide" if has_known_shape(part) else "unknown shape"
     kind = next((name for base, name in kinds.items() if isinstance(part, base)), other)
+    if isinstance(part, Guide) and part.length < 0:
+        return
     faces = part.fronts + part.backs
     rings = [in_space(seat @ face_frame(part, face.name), _ring(face.section)) for face in faces]
     yield from ((kind, ring) for ring in rings)
-    if isinstance(part, Guide | Bend | Taper):
+    if isinstance(part, Planar):
+        yield from ((kind, from_frame(seat @ part.axes, wire)) for wire in _planar_wires(part))
+    elif isinstance(part, Guide | Bend | Taper):
         shares = np.linspace(0, 1, 2 if isinstance(part, Guide) else STATIONS)
         for edge in part.fronts[0].section.shape.outline.edges:
             corner = np.full(len(shares), edge.start)
@@ -100,9 +106,21 @@ def _wires(part: Part, seat: Array) -> Iterator[Wire]:
 
 
 def _ring(section: Section) -> Array:
-    edges = section.shape.outline.edges
+    return _path(section.shape.outline.edges)
+
+
+def _path(edges: Sequence[Edge]) -> Array:
     pieces = [edge.points(np.linspace(0, 1, ARC_POINTS if edge.sweep else 2)) for edge in edges]
     return np.concatenate([piece[:-1] for piece in pieces] + [pieces[0][:1]])
+
+
+def _planar_wires(part: Planar) -> Iterator[Array]:
+    heights = np.array([-0.5, 0.5]) * part.depth
+    for edges in (part.outline.edges, *(post.arcs(4) for post in part.posts)):
+        ring = _path(edges)
+        yield from (np.column_stack([ring.real, ring.imag, np.full(len(ring), t)]) for t in heights)
+        for corner in (edge.start for edge in edges):
+            yield np.array([[corner.real, corner.imag, t] for t in heights])
 
 
 def _plate_wires(ground: Ground, plates: Plates) -> Iterator[Array]:

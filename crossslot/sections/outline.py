@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 
 from crossslot.errors import GeometryError
 from crossslot.sections.curves import Edge
@@ -22,8 +22,11 @@ class Outline:
     edges: tuple[Edge, ...]
 
     @classmethod
-    def polygon(cls, corners: Sequence[complex], radii: Sequence[float] = ()) -> "Outline":
-        """Through anticlockwise `corners`, each rounded by its entry in `radii`."""
+    def polygon(
+        cls, corners: Sequence[complex], radii: Sequence[float] = (), keeps_corners: bool = False
+    ) -> "Outline":
+        """Through anticlockwise `corners`, each rounded by its entry in `radii`. Unless it
+        `keeps_corners`, straight edges in a row become one."""
         count = len(corners)
         arcs = [
             _fillet(
@@ -41,7 +44,7 @@ class Outline:
                 edges.append(arc)
             if left > RELATIVE_TOLERANCE:
                 edges.append(Edge(arc.end, following.start))
-        return cls(_joined(edges))
+        return cls(_joined(edges, keeps_corners))
 
     @cached_property
     def area(self) -> float:
@@ -139,6 +142,16 @@ class Outline:
         return bool(intersection(self, other))
 
 
+def share_an_edge(first: Outline, second: Outline) -> bool:
+    """Whether they touch along a line."""
+    slack = 10 * first.tolerance
+    for ours, theirs in product(first.edges, second.edges):
+        points = ours.meeting_points(theirs, slack)
+        if any(abs(point - points[0]) > 1e3 * slack for point in points):
+            return True
+    return False
+
+
 def intersection(first: Outline, second: Outline) -> tuple[Outline, ...]:
     """The separate pieces of the area that both enclose."""
     for one, two in ((first, second), (second, first)):
@@ -215,7 +228,7 @@ def _fillet(before: complex, corner: complex, after: complex, radius: float) -> 
     return Edge(corner - setback * inwards, corner + setback * onwards, turn)
 
 
-def _joined(edges: list[Edge]) -> tuple[Edge, ...]:
+def _joined(edges: list[Edge], keeps_corners: bool = False) -> tuple[Edge, ...]:
     """Close the gaps that rounding leaves, and make one edge of straight ones in a row."""
 
     def continues(edge: Edge, previous: Edge) -> bool:
@@ -223,7 +236,9 @@ def _joined(edges: list[Edge]) -> tuple[Edge, ...]:
             not (edge.sweep or previous.sweep) and abs(edge.heading(0) - previous.heading(0)) < 1e-9
         )
 
-    kept = [edge for i, edge in enumerate(edges) if not continues(edge, edges[i - 1])]
+    kept = [
+        edge for i, edge in enumerate(edges) if keeps_corners or not continues(edge, edges[i - 1])
+    ]
     return tuple(
         Edge(edge.start, following.start, edge.sweep)
         for edge, following in zip(kept, kept[1:] + kept[:1], strict=True)

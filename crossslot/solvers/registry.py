@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from crossslot.apertures import Symmetry
 from crossslot.solvers.interface import Solver
 from crossslot.structure import Bend, Scatterer, Taper
+from crossslot.structure.parts import Shaped
 from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, PartRegion, Region
 
 ENTRY_POINT_GROUP = "crossslot.solvers"
@@ -18,6 +19,7 @@ BUILT_IN: dict[str, type | UnionType] = {
     "half_space": HalfSpace,
     "plates": BetweenPlates,
     "deformed": Bend | Taper,
+    "planar": Shaped,
     "scatterer": Scatterer,
     "terminations": PartRegion,
 }

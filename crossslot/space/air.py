@@ -7,13 +7,14 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections.locating import holds
-from crossslot.space.volumes import Duct, Sky, Trench, Volume
+from crossslot.space.volumes import Duct, Sky, Slab, Trench, Volume
 from crossslot.structure import Bend, Circuit, Guide, Taper, Terminal
 from crossslot.structure.chains import closed_circuit
 from crossslot.structure.frames import station, to_frame
 from crossslot.structure.layout import Layout
 from crossslot.structure.parts import has_known_shape
 from crossslot.structure.placing import assemble, port_frame, side_by_side
+from crossslot.structure.planar import Planar
 from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, PartRegion, Region
 
 METAL = -1
@@ -108,15 +109,17 @@ class Air:
         assert isinstance(region, HalfSpace | PartRegion)
         return self._seats[region.name].frame
 
-    def _inside(self, region: Region) -> Duct | None:
+    def _inside(self, region: Region) -> Volume | None:
         """A part of unknown shape takes the room that a drawing gives it."""
         frame = self.frames[region]
-        if isinstance(region, GuideRegion) and region.length:
+        if isinstance(region, GuideRegion) and region.length > 0:
             return Duct.of(region, frame, Guide(region.section, region.length))
         if not isinstance(region, PartRegion) or region in self.layout.ports:
             return None
         if isinstance(region.part, Bend | Taper):
             return Duct.of(region, frame, region.part)
+        if isinstance(region.part, Planar):
+            return Slab(region, frame, region.part)
         if has_known_shape(region.part):
             return None
         return Duct.of(region, frame, Guide(region.faces[0].section, station(region.part, 1)[2, 3]))
@@ -126,5 +129,6 @@ class Air:
             for end, open_end in enumerate(region.ends if isinstance(region, GuideRegion) else ()):
                 if open_end and (lead := lengths.get(open_end.terminal)):
                     assert isinstance(region, GuideRegion)
-                    start = region.length if end else -lead
+                    back = min(region.length, 0)  # a part reaches beyond this port
+                    start = region.length - back if end else back - lead
                     yield Duct(region, frame, Guide(region.section, lead), start, start + lead)

@@ -11,7 +11,7 @@ from crossslot.apertures.sheet import standoff
 from crossslot.constants import Array
 from crossslot.sections.curves import Edge
 from crossslot.space.air import METAL, Air
-from crossslot.space.volumes import Chart, Duct, Trench, unit_grid
+from crossslot.space.volumes import Chart, Duct, Slab, Trench, unit_grid
 from crossslot.structure import Guide, Taper
 from crossslot.structure.frames import in_space
 
@@ -75,6 +75,11 @@ def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
     yield from (edge for edge in flush if _juts_out(air, edge))
     for trench in (volume for volume in air.volumes if isinstance(volume, Trench)):
         yield from (SharpEdge(ends, distance, trench.region.owner) for ends in trench.rims())
+    for slab in (volume for volume in air.volumes if isinstance(volume, Slab)):
+        for edge, angle in zip(slab.part.outline.edges, slab.part.angles, strict=True):
+            if angle > math.pi + 1e-6:
+                points = slab.place(np.array(edge.start), np.array([0.0, 1.0]))
+                yield SharpEdge(points, standoff(slab.part.outline, distance), slab.region.owner)
     for duct in (volume for volume in air.volumes if isinstance(volume, Duct)):
         outline, lines = duct.outline, []
         shares = np.linspace(0, 1, 2 if isinstance(duct.part, Guide) else _PIECES_ALONG_A_PART)

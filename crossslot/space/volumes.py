@@ -13,9 +13,11 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.sections import Outline
 from crossslot.sections.elements.patches import Patch, tile
+from crossslot.sections.elements.posts import tile_with_posts
 from crossslot.sections.locating import holds
 from crossslot.structure import Bend, Guide, Taper
 from crossslot.structure.frames import from_frame, to_frame
+from crossslot.structure.planar import Planar
 from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, Region
 from crossslot.structure.sweeping import path_length, straightened, swept
 
@@ -103,7 +105,7 @@ class Duct(Volume):
 
     @cached_property
     def charts(self) -> list[Chart]:
-        return [Chart.of(partial(self._in_patch, patch)) for patch in tile(self.outline)]
+        return [Chart.of(partial(_in_patch, self.place, patch)) for patch in tile(self.outline)]
 
     def block_at(self, point: Array) -> str:
         if not (isinstance(self.region, GuideRegion) and self.region.guides):
@@ -111,8 +113,35 @@ class Duct(Volume):
         ends = np.cumsum([guide.length for guide in self.region.guides[:-1]])
         return self.region.guide_owners[np.searchsorted(ends, to_frame(self.frame, point)[2])]
 
-    def _in_patch(self, patch: Patch, coordinates: Array) -> Array:
-        return self.place(patch.map(coordinates[:, 0], coordinates[:, 1])[0], coordinates[:, 2])
+
+@dataclass(frozen=True, eq=False)
+class Slab(Volume):
+    """Of a planar `part`, with its dielectric posts."""
+
+    part: Planar
+
+    def holds(self, points: Array) -> Array:
+        (u, v, t), outline = to_frame(self.frame @ self.part.axes, points).T, self.part.outline
+        is_held, across = abs(t) < self.part.depth / 2 + 10 * outline.tolerance, u + 1j * v
+        for post in (post for post in self.part.posts if post.permittivity is None):
+            is_held &= abs(across - post.centre) > post.radius - 10 * outline.tolerance
+        is_held[is_held] = holds(outline, across[is_held])
+        return np.asarray(is_held)
+
+    def place(self, across: Array, share: Array) -> Array:
+        """In space: points of the outline's plane, at a `share` of the depth."""
+        t = (share - 0.5) * self.part.depth
+        points = np.stack(np.broadcast_arrays(across.real, across.imag, t), axis=-1)
+        return from_frame(self.frame @ self.part.axes, points)
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        patches = tile_with_posts(self.part.outline, self.part.posts)
+        return [Chart.of(partial(_in_patch, self.place, patch)) for patch, _ in patches]
+
+
+def _in_patch(place: Callable[[Array, Array], Array], patch: Patch, coordinates: Array) -> Array:
+    return place(patch.map(coordinates[:, 0], coordinates[:, 1])[0], coordinates[:, 2])
 
 
 @dataclass(frozen=True, eq=False)

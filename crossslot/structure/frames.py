@@ -6,7 +6,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections import Placement
-from crossslot.structure.parts import Bend, Guide, Opening, Part, Taper, has_known_shape
+from crossslot.structure.parts import Bend, Guide, Opening, Part, Shaped, Taper, has_known_shape
 
 # Half a turn about the up direction, which brings two flanges face to face.
 ABOUT_FACE = np.diag([-1.0, 1.0, -1.0, 1.0])
@@ -15,6 +15,8 @@ WALL_NORMALS = {"top": 1j, "bottom": -1j, "right": 1 + 0j, "left": -1 + 0j}
 
 def face_frame(part: Part, port: str) -> Array:
     """The frame of a port's section. The part's own origin is at its front."""
+    if isinstance(part, Shaped):
+        return part.port_frame(port)
     face = part.face(port)
     if isinstance(part, Guide) and isinstance(face, Opening):
         plane = _wall(part, WALL_NORMALS[face.wall])

@@ -39,6 +39,10 @@ class Aperture:
     blocks: tuple[str, ...]
     sides: tuple[tuple[Region, PlacedAperture], ...]
 
+    @property
+    def has_knife_edge(self) -> bool:
+        return not all(any(self.is_flush(edge)) for edge in self.shape.outline.edges)
+
     def is_flush(self, edge: Edge) -> list[bool]:
         """On each side, whether a wall rises from this edge of its outline."""
         slack = 10 * self.shape.outline.tolerance

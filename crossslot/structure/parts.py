@@ -60,7 +60,10 @@ class Part(ABC):
 
 @dataclass(frozen=True)
 class Guide(Part):
-    """A uniform guide from port `1` to port `2`. Only a rectangular one has openings."""
+    """A uniform guide from port `1` to port `2`. Only a rectangular one has openings.
+
+    One of negative length stands for a neighbour that reaches so far into the guide beyond it.
+    """
 
     section: Section
     length: float
@@ -151,6 +154,14 @@ class Load(Part):
         return (Face("1", self.section),)
 
 
+class Shaped(Part):
+    """A part whose ports lie anywhere in space."""
+
+    @abstractmethod
+    def port_frame(self, port: str) -> Array:
+        """A 4 x 4 matrix, with z into the part at a front, and out of it at a back."""
+
+
 class Scatterer(Part):
     """A part that computes its own generalised S-matrix. Subclasses are frozen dataclasses."""
 
@@ -235,4 +246,4 @@ class Taper(Part):
 
 def has_known_shape(part: Part) -> bool:
     """Whether its ports' places in space follow from its fields."""
-    return isinstance(part, Guide | Plate | Ground | Load | Bend | Taper)
+    return isinstance(part, Guide | Plate | Ground | Load | Bend | Taper | Shaped)

@@ -23,6 +23,7 @@ TARGETS = {
     "pyramidal-horn": 1.5,
     "waffle-iron": 2,
     "dual-mode-filter": 2,
+    "milled-filter": 0.3,
     "meander": 2,
     "meander-horn": 4,
 }

@@ -70,8 +70,21 @@ def boundary_of(edge: Edge, outline: Outline) -> Boundary:
 
 @lru_cache(maxsize=64)
 def build_mesh(outline: Outline, grading: Grading) -> Mesh:
-    region = sector(outline)
-    patches = tile(region)
+    region, sizes = (
+        sector(outline),
+        corner_sizes(outline, grading.tolerance, outline.corner_angles()),
+    )
+    return mesh_of(tile(region), outline, region, sizes, grading)
+
+
+def mesh_of(
+    patches: list[Patch],
+    outline: Outline,
+    region: Outline,
+    corners: list[tuple[complex, float]],
+    grading: Grading,
+) -> Mesh:
+    """Of the `patches` of a `region` of the outline, with elements of these sizes at `corners`."""
     vertices: list[complex] = []
 
     def number(point: complex) -> int:
@@ -89,17 +102,17 @@ def build_mesh(outline: Outline, grading: Grading) -> Mesh:
         for i, key in enumerate(patch)
         if uses[frozenset(key)] == 1
     ]
-    corner_sizes = {
-        number(point): size for point, size in _corner_sizes(outline, grading.tolerance)
-    }
+    sizes = {number(point): size for point, size in corners}
     walls = {(side.patch, side.number) for side in sides if side.boundary == "metal"}
-    return Mesh(patches, keys, _cuts(patches, keys, walls, corner_sizes, grading), sides, region)
+    return Mesh(patches, keys, _cuts(patches, keys, walls, sizes, grading), sides, region)
 
 
-def _corner_sizes(outline: Outline, tolerance: float) -> list[tuple[complex, float]]:
+def corner_sizes(
+    outline: Outline, tolerance: float, angles: list[float]
+) -> list[tuple[complex, float]]:
     """A potential goes as r^power at a corner, so an element of size h misses h^(2 power)."""
     sizes = []
-    for i, angle in enumerate(outline.corner_angles()):
+    for i, angle in enumerate(angles):
         before, after = outline.edges[i - 1], outline.edges[i]
         power = 2.0 if abs(angle - math.pi) < 1e-6 else math.pi / max(angle, 0.1)
         if abs(power - round(power)) > 1e-6 or (
@@ -118,7 +131,7 @@ def _cuts(
     patches: list[Patch],
     keys: list[list[Key]],
     walls: set[tuple[int, int]],
-    corner_sizes: dict[int, float],
+    sizes: dict[int, float],
     grading: Grading,
 ) -> list[tuple[Array, Array]]:
     """Opposite sides of a patch share their breaks, so a whole strip of patches is cut alike."""
@@ -134,7 +147,7 @@ def _cuts(
                 wall = grading.wall if (p, 2 - along + end) in walls else math.inf
                 for key, side in zip(pair, patch.sides[along:], strict=False):
                     lengths[key] = side.length
-                    share = min(wall, corner_sizes.get(key[0], math.inf)) / side.length
+                    share = min(wall, sizes.get(key[0], math.inf)) / side.length
                     first_shares[key] = min(share, first_shares.get(key, math.inf))
 
     def breaks(key: Key) -> Array:

@@ -1,6 +1,7 @@
 """Four-sided patches that tile an outline, each the image of a unit square."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections.curves import Edge
-from crossslot.sections.elements.triangulation import centre_of, triangulate
+from crossslot.sections.elements.triangulation import Triangle, centre_of, triangulate
 from crossslot.sections.outline import Outline
 
 
@@ -77,8 +78,13 @@ def tile(outline: Outline) -> list[Patch]:
         return _grid_cells(outline)
     if arc := _rounded_corner(outline):
         return _around_corner(outline.bounds[0], arc)
+    return quartered(triangulate(outline))
+
+
+def quartered(triangles: Iterable[Triangle]) -> list[Patch]:
+    """Three four-sided patches for each."""
     patches = []
-    for triangle in triangulate(outline):
+    for triangle in triangles:
         centre = centre_of(triangle)
         for i in range(3):
             bottom, left = triangle[i].piece(0, 0.5), triangle[i - 1].piece(0.5, 1).reversed()

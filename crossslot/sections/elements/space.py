@@ -1,7 +1,7 @@
 """Continuous piecewise polynomials on a mesh, with their Laplace and mass matrices."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 
 from crossslot.constants import Array
 from crossslot.quadrature import composite, gauss, legendre
-from crossslot.sections.elements.mesh import Boundary, Grading, Side, build_mesh
+from crossslot.sections.elements.mesh import Boundary, Grading, Mesh, Side, build_mesh
 from crossslot.sections.outline import Outline
 
 # Interpolating a function takes this many times the points that integrate it, and these more.
@@ -29,11 +29,11 @@ class Samples(NamedTuple):
 
 
 class Space:
-    """Lagrange elements on the symmetry sector of `outline`."""
+    """Lagrange elements on the symmetry sector of `outline`, or on another `mesh` of it."""
 
-    def __init__(self, outline: Outline, grading: Grading) -> None:
+    def __init__(self, outline: Outline, grading: Grading, mesh: Mesh | None = None) -> None:
         self.outline, self.degree = outline, grading.degree
-        self.mesh = build_mesh(outline, grading)
+        self.mesh = mesh or build_mesh(outline, grading)
         self._numbers: dict[Hashable, Array] = {}
         self.size = 0
         self.nodes = [self._number_patch(p) for p in range(len(self.mesh.patches))]
@@ -69,9 +69,17 @@ class Space:
     @cached_property
     def matrices(self) -> tuple[sparse.csr_array, sparse.csr_array]:
         """The integrals of grad u . grad v, and of u v, over the sector."""
-        count = self.degree + (1 if self.outline.is_rectilinear else 2)
-        nodes, stiffness, mass = [], [], []
-        for p, cuts in enumerate(self.mesh.cuts):
+        everywhere = range(len(self.mesh.patches))
+        stiffness, mass = self.forms(everywhere, 1 if self.outline.is_rectilinear else 2)
+        return stiffness, mass
+
+    def forms(
+        self, patches: Iterable[int], extra: int, is_crossed: bool = False
+    ) -> list[sparse.csr_array]:
+        """The same over some patches, with `extra` points beyond the degree; and if asked for, that
+        of grad u x grad v."""
+        count, nodes, parts = self.degree + extra, [], []
+        for p, cuts in ((p, self.mesh.cuts[p]) for p in patches):
             (u, weights_u), (v, weights_v) = (
                 [part.reshape(-1, count) for part in composite(c, count)] for c in cuts
             )
@@ -83,16 +91,16 @@ class Space:
                 (part * np.sqrt(weights * area)[:, None]).reshape(shape) for part in samples[1:]
             )
             nodes.append(samples.nodes.reshape(shape)[:, 0])
-            stiffness.append(by_x.mT @ by_x + by_y.mT @ by_y)
-            mass.append(values.mT @ values)
+            parts.append([by_x.mT @ by_x + by_y.mT @ by_y, values.mT @ values])
+            parts[-1] += [by_x.mT @ by_y - by_y.mT @ by_x] if is_crossed else []
         local = np.concatenate(nodes)
         places = tuple(
             index.ravel() for index in np.broadcast_arrays(local[:, :, None], local[:, None])
         )
-        return (
-            sparse.csr_array((np.concatenate(stiffness).ravel(), places)),
-            sparse.csr_array((np.concatenate(mass).ravel(), places)),
-        )
+        return [
+            sparse.csr_array((np.concatenate(each).ravel(), places), (self.size, self.size))
+            for each in zip(*parts, strict=True)
+        ]
 
     @cached_property
     def order(self) -> Array:
@@ -144,10 +152,13 @@ class Space:
             samples.append(found)
         return np.concatenate(points), np.concatenate(weights), _stacked(samples)
 
+    def owners(self, points: Array) -> Array:
+        """The numbers of the patches that they lie in."""
+        return np.asarray(np.argmin([patch.excess(points) for patch in self.mesh.patches], axis=0))
+
     def sample(self, points: Array) -> Samples:
         """At any points of the sector."""
-        patches = self.mesh.patches
-        owner = np.argmin([patch.excess(points) for patch in patches], axis=0)
+        patches, owner = self.mesh.patches, self.owners(points)
         found = [
             self._sample(p, *patches[p].invert(points[owner == p]))[0] for p in np.unique(owner)
         ]

@@ -2,7 +2,9 @@
 
 import cmath
 import math
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -17,12 +19,19 @@ _WIDEST_CORNER = math.radians(165)
 
 def triangulate(outline: Outline) -> list[Triangle]:
     """Anticlockwise triangles, whose sides on the outline keep their curvature."""
-    edges = _short_edges(outline)
-    points = [edge.start for edge in edges]
-    corners = _flipped(points, _clipped_ears(points))
+    return triangles_within(short_edges(outline), [])
+
+
+def triangles_within(rim: list[Edge], holes: list[list[Edge]]) -> list[Triangle]:
+    """Each of the `holes` runs clockwise."""
+    edges = [edge for loop in (rim, *holes) for edge in loop]
+    points, ends = [edge.start for edge in edges], accumulate(map(len, (rim, *holes)), initial=0)
+    loops = [list(range(*pair)) for pair in pairwise(ends)]
+    following = {loop[i - 1]: loop[i] for loop in loops for i in range(len(loop))}
+    corners = _flipped(points, _clipped_ears(points, _bridged(points, loops)))
 
     def side(i: int, j: int) -> Edge:
-        return edges[i] if j == (i + 1) % len(points) else Edge(points[i], points[j])
+        return edges[i] if j == following[i] else Edge(points[i], points[j])
 
     triangles = [(side(a, b), side(b, c), side(c, a)) for a, b, c in corners]
     return [piece for triangle in triangles for piece in _without_flat_corners(triangle)]
@@ -32,9 +41,10 @@ def centre_of(triangle: Triangle) -> complex:
     return sum(side.point(0.5) for side in triangle) / 3
 
 
-def _short_edges(outline: Outline) -> list[Edge]:
-    """Halve edges until none is long, or bulges far, beside its distance from other corners."""
-    corners = [edge.start for edge in outline.edges]
+def short_edges(outline: Outline, inner: Sequence[complex] = ()) -> list[Edge]:
+    """Halve edges until none is long, or bulges far, beside its distance from other corners, or
+    from some `inner` points."""
+    corners = [*(edge.start for edge in outline.edges), *inner]
 
     def pieces(edge: Edge, whole: Edge, depth: int) -> list[Edge]:
         room = min(
@@ -59,16 +69,42 @@ def _sine(a: complex, b: complex, c: complex) -> float:
     return math.sin(cmath.phase((c - b) / (b - a)))
 
 
-def _clipped_ears(points: list[complex]) -> list[tuple[int, int, int]]:
-    ring, triangles = list(range(len(points))), []
+def _bridged(points: list[complex], loops: list[list[int]]) -> list[int]:
+    """One ring, which goes out to each hole and back by the shortest bridge that is clear."""
+    ring, *holes = loops
+    while holes:
+        chords = [(loop[i - 1], loop[i]) for loop in (ring, *holes) for i in range(len(loop))]
+        once = [i for i, count in Counter(ring).items() if count == 1]
+        bridges = sorted(
+            ((i, j, hole) for hole in holes for j in hole for i in once),
+            key=lambda bridge: abs(points[bridge[0]] - points[bridge[1]]),
+        )
+        i, j, hole = next(each for each in bridges if _is_clear(points, *each[:2], chords))
+        holes.remove(hole)
+        there, start = ring.index(i), hole.index(j)
+        ring = [*ring[: there + 1], *hole[start:], *hole[: start + 1], *ring[there:]]
+    return ring
+
+
+def _is_clear(points: list[complex], i: int, j: int, chords: list[tuple[int, int]]) -> bool:
+    bridge = Edge(points[i], points[j])
+    return not any(
+        bridge.meeting_points(Edge(points[a], points[b]), 1e-9 * bridge.length)
+        for a, b in chords
+        if not {a, b} & {i, j}
+    )
+
+
+def _clipped_ears(points: list[complex], ring: list[int]) -> list[tuple[int, int, int]]:
+    triangles = []
     while len(ring) > 2:
-        ears = [(ring[i - 2], ring[i - 1], ring[i]) for i in range(len(ring))]
-        ears.sort(key=lambda ear: abs(points[ear[0]] - points[ear[2]]))
+        in_order = [(ring[i - 2], ring[i - 1], ring[i]) for i in range(len(ring))]
+        ears = sorted(in_order, key=lambda ear: abs(points[ear[0]] - points[ear[2]]))
         ear = next((ear for ear in ears if _is_ear(points, ear, ring)), None)
         if ear is None:
             raise GeometryError("the outline is too narrow somewhere to be meshed")
         triangles.append(ear)
-        ring.remove(ear[1])
+        del ring[in_order.index(ear) - 1]
     return triangles
 
 

@@ -126,7 +126,7 @@ class GuideAbsorption:
             pairs = zip([*values[:-2], *leaving], solved.product(element, values), strict=True)
             taken = -2 * sum(np.sum(value.conj() * row, axis=1).real for value, row in pairs)
             weights[np.searchsorted(bounds[1:-1], middle)] += taken
-        return np.asarray(np.maximum(weights, 0) + 1e-30 * (lengths[:, None, None] + 1e-30))
+        return np.asarray(np.maximum(weights, 0) + 1e-30 * (abs(lengths)[:, None, None] + 1e-30))
 
 
 def _flux(

@@ -255,10 +255,11 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
     def _lines(self, rule: GuideRule, waves: Waves, between: list[Discontinuity]) -> list[Line]:
         region, last = self.region, len(between) - 2
         is_matched = [bool(needs and needs.is_matched) for needs in rule.ends]
+        least = min(region.length, 0)  # below 0 where a part reaches beyond a port
         return [
             Line(
                 waves,
-                round(max(between[i + 1].start - between[i].stop, 0), 14),
+                round(max(between[i + 1].start - between[i].stop, least), 14),
                 (i == 0 and is_matched[0], i == last and is_matched[1]),
                 region.length if i == 0 and not region.open_ends else 0,
             )

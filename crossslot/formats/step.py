@@ -1,0 +1,114 @@
+"""Solids of air as a STEP file, by OpenCASCADE (extra `fem`). Lengths there are in mm."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import reduce
+from operator import add
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crossslot.constants import Array
+from crossslot.formats.atomic import write_file
+from crossslot.sections.curves import Edge
+from crossslot.space.volumes import Duct, Slab
+from crossslot.structure import Bend, Guide
+from crossslot.structure.frames import from_frame
+
+MM = 1e3
+# A taper that twists or curves is lofted through this many sections, and more for each radian.
+_STATIONS, _STATIONS_PER_RADIAN = 13, 8
+
+
+def write_step(volumes: Iterable[Duct | Slab], path: Path) -> None:
+    """Those of one filling are fused."""
+    from netgen import occ
+
+    by_filling: dict[complex, list[Any]] = {}
+    for volume in volumes:
+        for permittivity, solid in _solids(volume):
+            by_filling.setdefault(permittivity, []).append(solid)
+    solids = []
+    for permittivity, pieces in by_filling.items():
+        for solid in reduce(add, pieces).UnifySameDomain().solids:
+            solid.name = "air" if permittivity == 1 else f"permittivity {permittivity.real:g}"
+            solids.append(solid)
+    with tempfile.TemporaryDirectory() as folder, _silenced():
+        occ.Compound(solids).WriteStep(str(draft := Path(folder) / "part.step"))
+        data = draft.read_bytes()
+    write_file(path, data)
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """OpenCASCADE prints its statistics past Python's streams."""
+    saved = os.dup(1)
+    try:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def _solids(volume: Duct | Slab) -> list[tuple[complex, Any]]:
+    if isinstance(volume, Duct):
+        return [(volume.part.face("1").section.permittivity, _swept(volume))]
+    whole = _extruded(volume, volume.part.outline.edges)
+    rods = [(post.permittivity, _extruded(volume, post.arcs(2))) for post in volume.part.posts]
+    for _, rod in rods:
+        whole -= rod
+    fillings = [(permittivity, rod) for permittivity, rod in rods if permittivity is not None]
+    return [(volume.part.section.permittivity, whole), *fillings]
+
+
+def _swept(duct: Duct) -> Any:
+    from netgen import occ
+
+    part, edges = duct.part, duct.outline.edges
+    if isinstance(part, Guide):
+        return _extruded(duct, edges)
+    if isinstance(part, Bend):
+        centre, axis = part.radius * part.towards, 1j * part.towards
+        pivot = from_frame(duct.frame, np.array([centre.real, centre.imag, 0]))
+        direction = duct.frame[:3, :2] @ [axis.real, axis.imag]
+        turn = occ.Axis(_point(pivot), occ.Dir(*direction.tolist()))
+        return occ.Face(_wire(duct, edges, 0.0)).Revolve(turn, np.degrees(part.angle))
+    is_ruled = part.profile == "linear" and not part.placement.angle
+    count = 2 if is_ruled else _STATIONS + int(_STATIONS_PER_RADIAN * abs(part.placement.angle))
+    return occ.ThruSections([_wire(duct, edges, share) for share in np.linspace(0, 1, count)])
+
+
+def _extruded(volume: Duct | Slab, edges: Sequence[Edge]) -> Any:
+    from netgen import occ
+
+    start, stop = volume.place(np.zeros(2, complex), np.array([0.0, 1.0]))
+    step = occ.Vec(*(MM * (stop - start)).tolist())
+    return occ.Prism(occ.Face(_wire(volume, edges, 0.0)), step)
+
+
+def _wire(volume: Duct | Slab, edges: Sequence[Edge], share: float) -> Any:
+    """At this share of the way. An arc that a taper has stretched unevenly becomes a spline."""
+    from netgen import occ
+
+    curves = []
+    for edge in edges:
+        points = volume.place(edge.points(np.linspace(0, 1, 17)), np.full(17, share))
+        steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
+        if not edge.sweep:
+            curves.append(occ.Segment(*map(_point, points[::16])))
+        elif np.ptp(steps) < 1e-9 * steps.max():
+            curves.append(occ.ArcOfCircle(*map(_point, points[::8])))
+        else:
+            curves.append(occ.SplineInterpolation(list(map(_point, points))))
+    return occ.Wire(curves)
+
+
+def _point(place: Array) -> Any:
+    from netgen import occ
+
+    return occ.Pnt(*(MM * place).round(10).tolist())

@@ -1,0 +1,91 @@
+"""A large sparse system with ports, confined to the few fields that a band needs."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse.linalg import splu
+
+from crossslot.constants import Array
+from crossslot.linear_algebra import real_product
+
+_MOST_ROUNDS, _DEPENDENT = 60, 1e-12
+
+
+class System(NamedTuple):
+    """Its matrix is the sum of the real, symmetric `terms`, and of the products of each column of
+    `ports` with itself. From k0 `[F]`, `factors` gives theirs: `[F, terms]` and `[F, columns]`.
+    `energy` is a definite matrix like it, and `driven` lists the columns that are loads."""
+
+    terms: Sequence[Any]
+    ports: Any
+    factors: Callable[[Array], tuple[Array, Array]]
+    energy: Any
+    driven: Array
+
+
+class Reduced:
+    """By Galerkin's method on a real basis, so it stays reciprocal, and loses no power. The basis
+    takes in what the residuals at the `samples` ask for, until their energy is below a share
+    `tolerance` of the loads'."""
+
+    def __init__(self, system: System, samples: Array, tolerance: float) -> None:
+        self._system, energy = system, system.energy.tocsc()
+        solve = splu(energy, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve
+        loads = system.ports[:, system.driven].toarray()
+        new = solve(loads)
+        scale = np.sum(loads * new, axis=0) ** -0.5
+        self.basis, new = loads[:, :0], new * scale
+        applied = np.zeros((len(system.terms), len(loads), 0))
+        self._terms = np.zeros((len(system.terms), 0, 0))
+        for _ in range(_MOST_ROUNDS):
+            for _ in range(2):
+                new = new - self.basis @ (self.basis.T @ (energy @ new))
+                new = new @ _normalising(new.T @ (energy @ new))
+            self.basis = np.hstack([self.basis, new])
+            added = np.array([term @ new for term in system.terms])
+            applied, border = np.concatenate([applied, added], axis=2), self.basis.T @ added
+            self._terms = np.block([[self._terms, border[:, : -new.shape[1]]], [border.mT]])
+            self._ports = system.ports.T @ self.basis
+            residuals = self._residuals(samples, applied, loads, scale)
+            # They have few directions, and only those go through the sparse factors.
+            mixture = _normalising(residuals.T @ residuals)
+            directions = residuals @ mixture
+            responses, shares = solve(directions), directions.T @ residuals
+            sizes, turn = np.linalg.eig(shares @ shares.T @ (directions.T @ responses))
+            if not (is_needed := sizes.real > tolerance * len(samples)).any():
+                break
+            new = responses @ turn[:, is_needed].real
+
+    def solve(self, k0: Array) -> Array:
+        """`[F, basis, driven]`"""
+        of_terms, of_ports = self._system.factors(k0)
+        matrix = np.tensordot(of_terms, self._terms, 1)
+        matrix += real_product(self._ports.T, of_ports[:, :, None] * self._ports)
+        return np.linalg.solve(matrix, self._ports[self._system.driven].T[None])
+
+    def impedances(self, k0: Array) -> Array:
+        """`[F, driven, driven]`"""
+        return np.asarray(self._ports[self._system.driven] @ self.solve(k0))
+
+    def _residuals(self, k0: Array, applied: Array, loads: Array, scale: Array) -> Array:
+        """Real and imaginary parts, side by side."""
+        (of_terms, of_ports), fields = self._system.factors(k0), self.solve(k0) * scale
+
+        def columns(values: Array) -> Array:
+            return (
+                np.ascontiguousarray(values.swapaxes(0, 1)).view(float).reshape(values.shape[1], -1)
+            )
+
+        total = self._system.ports @ columns(of_ports[:, :, None] * (self._ports @ fields))
+        for term, factor in zip(applied, of_terms.T, strict=True):
+            total += term @ columns(factor[:, None, None] * fields)
+        total[:, ::2] -= np.tile(loads * scale, len(k0))
+        return np.asarray(total)
+
+
+def _normalising(gram: Array) -> Array:
+    """The combinations that are orthonormal, without those that rounding would swamp."""
+    sizes, vectors = np.linalg.eigh(gram)
+    is_kept = sizes > _DEPENDENT * sizes.max()
+    return np.asarray(vectors[:, is_kept] / np.sqrt(sizes[is_kept]))

@@ -1,0 +1,125 @@
+"""The element of a planar part."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from crossslot.apertures import Symmetry
+from crossslot.caching import kept
+from crossslot.constants import Array
+from crossslot.network import Source
+from crossslot.sections import Modes
+from crossslot.sections.rectangle_modes import RectangleModes
+from crossslot.solvers.interface import ApertureField, Cost, Driven, Feed, Inside, RegionModel
+from crossslot.solvers.part import PartSolver, Signed
+from crossslot.solvers.planar.forms import Forms
+from crossslot.solvers.planar.layer import Layer, channels
+from crossslot.solvers.planar.resolution import PlanarRule
+from crossslot.structure import Terminal
+from crossslot.structure.planar import Planar
+from crossslot.structure.regions import PartRegion, Region
+
+_SECONDS_PER_NODE, _BYTES_PER_NODE, _SECONDS_PER_LAYER = 2e-5, 6000, 2e-4
+_CELLS_PER_EDGE, _CELLS_PER_POST = 25, 100
+
+_forms = kept(16)(Forms)
+
+
+@dataclass(frozen=True, eq=False)
+class _Layers:
+    """S over `size` waves, of which each layer has some rows."""
+
+    layers: list[tuple[Array, Layer]]
+    size: int
+
+    def __call__(self, k0: Array) -> Array:
+        matrix = np.zeros((len(k0), self.size, self.size), complex)
+        for rows, layer in self.layers:
+            matrix[:, rows[:, None], rows] = layer(k0)
+        return matrix
+
+
+class PlanarSolver(PartSolver):
+    name = "planar"
+    precedence = 0
+    is_reciprocal = True
+
+    @classmethod
+    def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
+        return isinstance(region, PartRegion) and isinstance(region.part, Planar)
+
+    def keeps_mirror(self, axis: int) -> bool:
+        return axis == self._part.axis or self._part.is_mirrored
+
+    def uniform_size(self, axis: int) -> float | None:
+        return self._part.depth if axis == self._part.axis else None
+
+    @property
+    def is_lossless(self) -> bool:
+        fillings = (complex(post.permittivity or 1) for post in self._part.posts)
+        return self._part.section.is_lossless and not any(each.imag for each in fillings)
+
+    def cost(self, rule: int, sizes: Mapping[int, int]) -> Cost:
+        part, k = self._part, self.band.highest
+        grading = PlanarRule.at(part, k, 2 * k, rule).grading
+        cells = _CELLS_PER_EDGE * len(part.outline.edges) + _CELLS_PER_POST * len(part.posts)
+        nodes = (cells + 2 * part.outline.area / grading.step**2) * grading.degree**2
+        layers = (
+            1 if self.symmetry.index[part.axis] is not None else 1 + 4 * k * part.depth / math.pi
+        )
+        return Cost(
+            _SECONDS_PER_NODE * nodes * layers, _SECONDS_PER_LAYER * layers, _BYTES_PER_NODE * nodes
+        )
+
+    def scattering(self, modes: Mapping[str, Modes], level: int) -> _Layers:
+        part, layers = self._part, []
+        waves = {name: each for name, each in modes.items() if isinstance(each, RectangleModes)}
+        last_wave = max(
+            channels(part, each)[0].max(initial=0) * math.pi / part.edge(name).length
+            for name, each in waves.items()
+        )
+        rule = PlanarRule.at(part, self.band.highest, last_wave, level)
+        orders = {name: (each.m, each.n)[part.axis] for name, each in waves.items()}
+        in_a_row = np.concatenate(list(orders.values()))
+        for order in sorted(set(in_a_row.tolist())):
+            own = {
+                name: waves[name].select(np.flatnonzero(orders[name] == order)) for name in waves
+            }
+            layer = Layer(_forms(part, rule.grading), order, own, self.band, rule)
+            layers.append((np.flatnonzero(in_a_row == order), layer))
+        return _Layers(layers, len(in_a_row))
+
+    def _inside(self, source: Source, k0: float, entering: Array) -> Inside:
+        from crossslot.solvers.fields.vectors import placed, summed
+        from crossslot.solvers.planar.field import LayerField
+
+        assert isinstance(source, _Layers)
+        fields = [
+            LayerField(layer, k0, layer.scalars(k0, entering[rows]))
+            for rows, layer in source.layers
+        ]
+        spills = [dict(each.spills()) for each in fields]
+        beyond = {end: summed(each[end.port] for each in spills) for end in self.region.terminals}
+        return Inside(placed(summed(fields), self._part.axes), beyond)
+
+    def build(
+        self, rule: int, fields: Mapping[int, ApertureField], feeds: Mapping[Terminal, Feed]
+    ) -> RegionModel:
+        model = super().build(rule, fields, feeds)
+        (element,) = model.elements
+        signed = element.source
+        assert isinstance(signed, Signed)
+
+        def inside(driven: Driven) -> Inside:
+            entering = np.concatenate([driven.unknowns[label] for label in element.labels])
+            return self._inside(signed.source, driven.k0, entering * signed.signs)
+
+        model.inside = inside
+        return model
+
+    @property
+    def _part(self) -> Planar:
+        assert isinstance(self.region.part, Planar)
+        return self.region.part

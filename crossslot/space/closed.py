@@ -1,0 +1,54 @@
+"""The air of a closed circuit, as volumes that a CAD program can join."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+
+from crossslot.errors import InputError, Place, Problem
+from crossslot.sections.outline import share_an_edge
+from crossslot.space.air import Air
+from crossslot.space.volumes import Duct, Slab
+from crossslot.structure import Circuit, Ground
+from crossslot.structure.layout import Layout, lay_out
+from crossslot.structure.parts import has_known_shape
+from crossslot.structure.regions import GuideRegion
+
+
+def closed_air(circuit: Circuit) -> tuple[list[Duct | Slab], list[str]]:
+    """And a note for each port that does not lie at its reference plane."""
+    layout = lay_out(circuit)
+    if problems := list(dict.fromkeys(_obstacles(circuit, layout))):
+        raise InputError(*problems)
+    leads, notes = {}, []
+    names = dict(zip(layout.ports, (port.name for port in circuit.ports), strict=True))
+    for terminal, guide in layout.feeding.items():
+        if (name := names.get(layout.fed[terminal])) is None:
+            continue
+        assert isinstance(guide, GuideRegion)
+        beyond = -guide.length
+        # A port in a wall, or before a plate, would have no face of its own.
+        if not guide.length and not all(guide.ends):
+            beyond = leads[terminal] = math.ceil(1e3 * guide.section.shape.outline.size / 2) / 1e3
+        if beyond > 0:
+            notes.append(f"the face of port {name} lies {1e3 * beyond:.6g} mm further out")
+    volumes = Air(circuit, layout, leads, math.inf).volumes
+    return [each for each in volumes if isinstance(each, Duct | Slab)], notes
+
+
+def _obstacles(circuit: Circuit, layout: Layout) -> Iterator[Problem]:
+    def problem(block: str, cause: str) -> Problem:
+        return Problem(f"a STEP file cannot hold {cause}", circuit.places.get(block, Place()))
+
+    for name, part in circuit.parts.items():
+        if isinstance(part, Ground):
+            yield problem(circuit.owner(name), "the open space into which this block radiates")
+        elif not has_known_shape(part):
+            yield problem(circuit.owner(name), "this block, whose shape is unknown")
+    sheets = [each for each in layout.apertures if each.has_knife_edge]
+    for region in layout.regions:
+        for one, two in combinations(region.apertures, 2):
+            outlines = (each.shape.outline.placed(each.placement) for each in (one, two))
+            if (one.axis, one.side) == (two.axis, two.side) and share_an_edge(*outlines):
+                sheets.append(layout.apertures[one.index])
+    for aperture in sheets:
+        yield problem(aperture.blocks[0], "this block's sheet of no thickness; give it one")
