@@ -99,6 +99,25 @@ def test_evanescent_modes_reach_a_neighbour():
     assert abs(ours.s - theirs.s).max() < ours.error.max() + theirs.error.max() < 2e-3
 
 
+@pytest.mark.parametrize("plane", "HE")
+@pytest.mark.parametrize("mode", ["TE10", "TE20", "TM11"])
+def test_half_of_a_symmetric_part_gives_what_the_whole_does(plane, mode):
+    """Ports that list both parities leave it whole."""
+    half = (A if plane == "H" else B) / 2
+    lower = [[0, -half], [3, -half], [3, 2 - half], [5, -half], [8, -half]]
+    part = planar(plane, lower + [[u, -v] for u, v in lower[::-1]], 10, 5)
+    halved, whole = (
+        row(part, sweep=17.5, modes=modes, accuracy=3e-3)
+        for modes in ([mode], dict.fromkeys([mode, "TE10", "TE01"]))
+    )
+    first, second = simulate(halved).s[0], simulate(whole).s[0]
+    np.testing.assert_allclose(first[:, 0], second[:: len(second) // 2, 0], atol=2e-3)
+    if (plane, mode) == ("E", "TM11"):
+        points = 1e-3 * np.array([[2, 1, 4], [-3, -2, 6], [-4, 2, -0.5]])
+        ours, theirs = (np.array(solve_field(each, 17.5e9).at(points)) for each in (halved, whole))
+        assert np.all(np.linalg.norm(ours - theirs, axis=2) < 0.01 * np.linalg.norm(theirs, axis=2))
+
+
 def test_an_outline_may_be_turned_moved_and_written_backwards():
     part = fin("H") | {"posts": {"a": {"at": [3, 14], "diameter": 2, "permittivity": 5}}}
 

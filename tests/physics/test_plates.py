@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from crossslot import InputError, build_netlist, simulate, solve_field
-from crossslot.constants import LIGHT_SPEED
+from crossslot.constants import FREE_SPACE_IMPEDANCE, LIGHT_SPEED
 from crossslot.quadrature import gauss
 from crossslot.solvers.half_space import solver as half_space
 from crossslot.solvers.plates.horn import Horn
@@ -104,6 +104,12 @@ def test_the_estimate_covers_the_error(plates):
     assert result.is_accurate and abs(result.s - finer.s).max() < result.error.max()
 
 
+def test_it_does_so_for_a_circle_that_touches_the_plates():
+    netlist = antenna(HORN, (0, 0, 0), section={"shape": "circle", "diameter": 20})
+    result = simulate(netlist)
+    assert abs(result.s - simulate(netlist, level=3).s).max() < result.error.max() < 1e-3
+
+
 def test_s_is_smooth_through_a_cutoff_of_the_plates():
     cutoff = LIGHT_SPEED / 30e-3 / 1e9
     sweep = [cutoff * (1 - 1e-3), cutoff, cutoff * (1 + 1e-3)]
@@ -153,6 +159,15 @@ def test_the_field_over_the_horn_carries_the_radiated_power(field):
         flow = np.cross(electric, magnetic.conj())[..., axis].real * width / 2e6
         total += np.sign(high[axis]) * np.delete(sides, axis).prod() * weights @ flow @ weights
     assert total == pytest.approx(1 - abs(simulate(antenna(HORN)).s.item()) ** 2, abs=3e-3)
+
+
+def test_far_away_the_field_is_the_pattern_with_its_phase(field):
+    distance, far = 3.0, simulate(antenna(HORN)).far_field
+    wave = np.exp(-2j * np.pi * 1e10 / LIGHT_SPEED * distance) / distance
+    expected = np.array([far.e_theta[0, 0, 1, 0], far.e_phi[0, 0, 1, 0]])
+    expected *= wave * np.sqrt(FREE_SPACE_IMPEDANCE / (2 * np.pi))
+    found = field.at(np.array([[0, 0, distance]]))[0][0, :2]
+    assert np.linalg.norm(found - expected) < 0.03 * np.linalg.norm(expected)
 
 
 def test_beside_the_plates_is_metal():

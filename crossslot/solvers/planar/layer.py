@@ -59,8 +59,9 @@ class Layer:
         is_w = np.concatenate([each for _, each in kinds.values()])
         are_coupled = bool(order) and len(forms.media) > 1
         self._has = not is_w.all() or are_coupled, bool(is_w.any() or are_coupled)
+        is_lossy = math.isfinite(self.part.section.conductivity)
         self.free = np.flatnonzero(
-            np.append(forms.is_free & self._has[0], np.full(size, self._has[1]))
+            [forms.is_free(of_w, is_lossy) & self._has[of_w] for of_w in (0, 1)]
         )
         columns, weights, driven = [], [], []
         wavenumbers: list[Array] = []
@@ -68,8 +69,8 @@ class Layer:
             across, on_w = kinds[name]
             driven.append(np.zeros(len(across), int))
             for of_w in (each for each in (0, 1) if self._has[each]):
-                nodes, own, loads = forms.port_modes(name, not of_w)
-                places = across[on_w == of_w] - 1 + of_w
+                nodes, orders, own, loads = forms.port_modes(name, of_w)
+                places = np.searchsorted(orders, across[on_w == of_w])
                 own[places] = across[on_w == of_w] * math.pi / self.part.edge(name).length
                 driven[-1][on_w == of_w] = sum(map(len, wavenumbers)) + places
                 ones = np.ones(len(nodes)), (nodes + of_w * size, np.arange(len(nodes)))
@@ -86,7 +87,7 @@ class Layer:
         energy = (
             self._placed(whole, whole) + ports @ sparse.diags_array(np.hypot(self._kc, k)) @ ports.T
         )
-        if math.isfinite(self.part.section.conductivity):
+        if is_lossy:
             walls = slice(-self._has[0] - 2 * self._has[1], None)
             energy += sum(
                 abs(a[0]) * term for a, term in zip(factors[walls], terms[walls], strict=True)

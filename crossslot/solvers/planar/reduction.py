@@ -56,6 +56,7 @@ class Reduced:
             if not (is_needed := sizes.real > tolerance * len(samples)).any():
                 break
             new = responses @ turn[:, is_needed].real
+        self._system = system._replace(terms=(), ports=None, energy=None)  # they are large
 
     def solve(self, k0: Array) -> Array:
         """`[F, basis, driven]`"""

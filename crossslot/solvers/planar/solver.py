@@ -12,33 +12,55 @@ from crossslot.constants import Array
 from crossslot.network import Source
 from crossslot.sections import Modes
 from crossslot.sections.rectangle_modes import RectangleModes
+from crossslot.solvers.band import Band
 from crossslot.solvers.interface import ApertureField, Cost, Driven, Feed, Inside, RegionModel
 from crossslot.solvers.part import PartSolver, Signed
-from crossslot.solvers.planar.forms import Forms
+from crossslot.solvers.planar.forms import Forms, can_be_halved
 from crossslot.solvers.planar.layer import Layer, channels
 from crossslot.solvers.planar.resolution import PlanarRule
 from crossslot.structure import Terminal
 from crossslot.structure.planar import Planar
 from crossslot.structure.regions import PartRegion, Region
 
-_SECONDS_PER_NODE, _BYTES_PER_NODE, _SECONDS_PER_LAYER = 2e-5, 6000, 2e-4
-_CELLS_PER_EDGE, _CELLS_PER_POST = 25, 100
+_SECONDS_PER_NODE, _BYTES_PER_NODE, _SECONDS_PER_LAYER = 4e-5, 25_000, 2e-4
+_CELLS_PER_EDGE, _CELLS_PER_POST = 70, 100
 
-_forms = kept(16)(Forms)
+
+@kept(64)
+def _layers(
+    part: Planar, modes: tuple[Modes, ...], band: Band, parity: int, level: int
+) -> list[tuple[Array, Layer]]:
+    """Each with its rows among the `modes` of all ports."""
+    pairs = zip(dict(part.ports), modes, strict=True)
+    waves = {name: each for name, each in pairs if isinstance(each, RectangleModes)}
+    last_wave = max(
+        channels(part, each)[0].max(initial=0) * math.pi / part.edge(name).length
+        for name, each in waves.items()
+    )
+    rule, layers = PlanarRule.at(part, band.highest, last_wave, level), []
+    forms = Forms(part, rule.grading, parity)
+    orders = {name: (each.m, each.n)[part.axis] for name, each in waves.items()}
+    in_a_row = np.concatenate(list(orders.values()))
+    for order in sorted(set(in_a_row.tolist())):
+        own = {name: waves[name].select(np.flatnonzero(orders[name] == order)) for name in waves}
+        layers.append((np.flatnonzero(in_a_row == order), Layer(forms, order, own, band, rule)))
+    return layers
 
 
 @dataclass(frozen=True, eq=False)
 class _Layers:
-    """S over `size` waves, of which each layer has some rows."""
+    """S over the ports' `modes`, at their `places` among `size` waves; each layer has some rows."""
 
     layers: list[tuple[Array, Layer]]
     size: int
+    places: Array
+    modes: Mapping[str, Modes]
 
     def __call__(self, k0: Array) -> Array:
         matrix = np.zeros((len(k0), self.size, self.size), complex)
         for rows, layer in self.layers:
             matrix[:, rows[:, None], rows] = layer(k0)
-        return matrix
+        return np.asarray(matrix[:, self.places[:, None], self.places])
 
 
 class PlanarSolver(PartSolver):
@@ -66,6 +88,7 @@ class PlanarSolver(PartSolver):
         grading = PlanarRule.at(part, k, 2 * k, rule).grading
         cells = _CELLS_PER_EDGE * len(part.outline.edges) + _CELLS_PER_POST * len(part.posts)
         nodes = (cells + 2 * part.outline.area / grading.step**2) * grading.degree**2
+        nodes /= 1 + abs(self._parity)
         layers = (
             1 if self.symmetry.index[part.axis] is not None else 1 + 4 * k * part.depth / math.pi
         )
@@ -74,33 +97,33 @@ class PlanarSolver(PartSolver):
         )
 
     def scattering(self, modes: Mapping[str, Modes], level: int) -> _Layers:
-        part, layers = self._part, []
-        waves = {name: each for name, each in modes.items() if isinstance(each, RectangleModes)}
-        last_wave = max(
-            channels(part, each)[0].max(initial=0) * math.pi / part.edge(name).length
-            for name, each in waves.items()
-        )
-        rule = PlanarRule.at(part, self.band.highest, last_wave, level)
-        orders = {name: (each.m, each.n)[part.axis] for name, each in waves.items()}
-        in_a_row = np.concatenate(list(orders.values()))
-        for order in sorted(set(in_a_row.tolist())):
-            own = {
-                name: waves[name].select(np.flatnonzero(orders[name] == order)) for name in waves
-            }
-            layer = Layer(_forms(part, rule.grading), order, own, self.band, rule)
-            layers.append((np.flatnonzero(in_a_row == order), layer))
-        return _Layers(layers, len(in_a_row))
+        """Each port gets the waves of that of its shape which has most, so more parts are equal."""
+        part, shared, places, start = self._part, [], [], 0
+        for name, own in modes.items():
+            alike = (
+                modes[each] for each in modes if part.face(each).section == part.face(name).section
+            )
+            shared.append(max((each for each in alike if {*own.names} <= {*each.names}), key=len))
+            places += [start + shared[-1].index(mode) for mode in own.names]
+            start += len(shared[-1])
+        layers = _layers(part, tuple(shared), self.band, self._parity, level)
+        return _Layers(layers, start, np.array(places), modes)
+
+    @property
+    def _parity(self) -> int:
+        return self.symmetry.parity[1 - self._part.axis] * can_be_halved(self._part)
 
     def _inside(self, source: Source, k0: float, entering: Array) -> Inside:
         from crossslot.solvers.fields.vectors import placed, summed
         from crossslot.solvers.planar.field import LayerField
 
         assert isinstance(source, _Layers)
+        waves = np.zeros(source.size, complex)
+        waves[source.places] = entering
         fields = [
-            LayerField(layer, k0, layer.scalars(k0, entering[rows]))
-            for rows, layer in source.layers
+            LayerField(layer, k0, layer.scalars(k0, waves[rows])) for rows, layer in source.layers
         ]
-        spills = [dict(each.spills()) for each in fields]
+        spills = [dict(each.spills(source.modes)) for each in fields]
         beyond = {end: summed(each[end.port] for each in spills) for end in self.region.terminals}
         return Inside(placed(summed(fields), self._part.axes), beyond)
 

@@ -8,6 +8,7 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.levels import Geometric, Linear
 from crossslot.quadrature import composite
+from crossslot.sections import Outline
 from crossslot.solvers.band import Band
 from crossslot.solvers.half_space.resolution import HalfSpaceRule
 from crossslot.structure.regions import BetweenPlates
@@ -24,6 +25,8 @@ LOW_PLATES = 0.008
 # An upper edge within that share of it, or a flare with a larger slope than the second number,
 # converges slowly and unevenly, within this error. It falls with the height of low plates.
 NEAR_EDGE, STEEP_FLARE, UNEVEN_ERROR = 0.12, 5.0, Geometric(2.5e-3, 0.62)
+# A curved aperture within this share of its size from a plate gains little at first.
+NEAR_CURVE, NEAR_CURVE_ERROR = 0.06, Geometric(4e-3, 0.3)
 
 # The horn's functions: half-waves beyond those of a plane wave, and layers at each end.
 SPARE_WAVES, LAYERS = Linear(4, 2), Linear(3, 1)
@@ -135,11 +138,13 @@ class PlatesRule:
         )
 
 
-def uneven_error(region: BetweenPlates) -> Geometric | None:
+def uneven_error(region: BetweenPlates, outline: Outline) -> Geometric | None:
+    """The least to state for an aperture with this outline."""
     plates, size = region.plates, _size(region)
     is_near = math.hypot(plates.length, region.room) < NEAR_EDGE * size
     if not is_near and abs(plates.slope) < STEEP_FLARE:
-        return None
+        is_curved = any(edge.sweep for edge in outline.edges)
+        return NEAR_CURVE_ERROR if is_curved and region.room < NEAR_CURVE * outline.size else None
     share = min(math.sqrt(2 * plates.height / (LOW_PLATES * size)), 1)
     return Geometric(share * UNEVEN_ERROR.at_zero, UNEVEN_ERROR.factor)
 

@@ -31,7 +31,7 @@ class PlatesSolver(CoupledApertures[Kernel]):
         return isinstance(region, BetweenPlates)
 
     def usual_error(self, aperture: PlacedAperture) -> Geometric | None:
-        return uneven_error(self.region)
+        return uneven_error(self.region, aperture.shape.outline)
 
     def rule(self, level: int, ends: Mapping[Terminal, WaveNeeds]) -> Kernel:
         along = [around.box[1] for around in clearances(self.region).values()]
