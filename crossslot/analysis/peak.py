@@ -12,7 +12,7 @@ from crossslot.constants import Array
 from crossslot.errors import InputError
 from crossslot.space.air import METAL
 from crossslot.space.edges import SharpEdge
-from crossslot.space.volumes import Chart, Sky, unit_grid
+from crossslot.space.volumes import Chart, unit_grid
 
 # First the air is sampled so many times a wavelength, up to that many times along one side,
 _PER_WAVELENGTH, _MOST_SAMPLES = 10, 1001
@@ -72,17 +72,18 @@ def find_peak(field: InnerField) -> Peak:
 
 
 def _first_samples(field: InnerField) -> Iterator[_Samples]:
-    """The open sky, its last chart, has none: its field is strongest on the plane below it."""
     air = field.scene.air
     sections = (face.section for part in air.circuit.parts.values() for face in part.fronts)
     step = math.tau / field.k0 / max(each.refractive_index for each in sections) / _PER_WAVELENGTH
     for number, volume in enumerate(air.volumes):
-        for chart in volume.charts[: -1 if isinstance(volume, Sky) else None]:
+        for chart in volume.search_charts:
             counts = np.minimum(chart.counts(step), _MOST_SAMPLES)
             yield _Samples(chart, unit_grid(counts), 1 / (counts - 1), None, number)
     for edge in field.scene.edges:
         count = min(max(int(edge.chart.counts(step)[0]), len(edge.points) // 5 | 1), _MOST_SAMPLES)
         coordinates = unit_grid(np.array([count, _AROUND, 1]))
+        if (pieces := len(edge.points) - 1) > count:  # at its corners, a circle has one radius
+            coordinates[:, 0] = np.round(coordinates[:, 0] * pieces) / pieces
         coordinates[:, 1] = 0.25 + coordinates[:, 1] * (_AROUND - 1) / _AROUND / 2
         yield _Samples(
             edge.chart, coordinates, np.array([1 / (count - 1), 0.5 / _AROUND, 0]), edge, METAL

@@ -87,13 +87,26 @@ def bessel_at_radii(orders: Array | int, zeros: Array, rho: Array) -> Array:
         (orders, zeros), column = np.unique([orders, zeros], axis=1, return_inverse=True)
     count = 16 + int(0.6 * zeros.max(initial=0))
     if len(rho) < 2 * count:
-        return np.asarray(jv(orders, np.outer(rho, zeros))[:, column.ravel()])
+        return _bessel(orders, np.outer(rho, zeros))[:, column.ravel()]
     nodes = chebyshev.chebpts1(count)
     to_series = np.cos(np.outer(np.arange(count), np.arccos(nodes))) * 2 / count
     to_series[0] /= 2
     series = to_series @ jv(orders, np.outer((nodes + 1) / 2, zeros))
     angles = np.arccos(np.clip(2 * rho - 1, -1, 1))
     return np.asarray(np.cos(np.outer(angles, np.arange(count))) @ series[:, column.ravel()])
+
+
+def _bessel(orders: Array | int, x: Array) -> Array:
+    """Those of a body of revolution's usual orders have routines that are ten times quicker."""
+    from scipy.special import j0, j1, jv
+
+    if np.size(orders) == 0 or np.ptp(orders) or not 0 <= (order := int(np.max(orders))) <= 2:
+        return np.asarray(jv(orders, x))
+    if order < 2:
+        return np.asarray((j0, j1)[order](x))
+    values = 2 * j1(x) / np.maximum(x, 1) - j0(x)
+    values[x < 1] = jv(2, x[x < 1])
+    return np.asarray(values)
 
 
 def bessel_norms(is_te: Array | bool, m: Array | int, zeros: Array) -> Array:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crossslot.constants import Array
-from crossslot.sections import Outline
+from crossslot.sections import Circle, Outline
 from crossslot.sections.elements.patches import Patch, tile
 from crossslot.sections.elements.posts import tile_with_posts
 from crossslot.sections.locating import holds
@@ -63,6 +63,11 @@ class Volume(ABC):
     def charts(self) -> list[Chart]:
         """They fill it, or a box of an endless one."""
 
+    @property
+    def search_charts(self) -> list[Chart]:
+        """Those in which the peak of its field is sought."""
+        return self.charts
+
     def block_at(self, point: Array) -> str:
         return self.region.owner
 
@@ -106,6 +111,18 @@ class Duct(Volume):
     @cached_property
     def charts(self) -> list[Chart]:
         return [Chart.of(partial(_in_patch, self.place, patch)) for patch in tile(self.outline)]
+
+    @property
+    def search_charts(self) -> list[Chart]:
+        """A circle's modes are costly for each radius, of which a polar chart has few."""
+        if not isinstance(shape := self.part.face("1").section.shape, Circle):
+            return self.charts
+
+        def polar(shares: Array) -> Array:
+            across = shape.radius * shares[:, 0] * np.exp(1j * math.tau * shares[:, 1])
+            return self.place(across, shares[:, 2])
+
+        return [Chart.of(polar)]
 
     def block_at(self, point: Array) -> str:
         if not (isinstance(self.region, GuideRegion) and self.region.guides):
@@ -158,6 +175,11 @@ class Sky(Volume):
     def charts(self) -> list[Chart]:
         low, high = self.box
         return [Chart.of(lambda shares: from_frame(self.frame, low + shares * (high - low)))]
+
+    @property
+    def search_charts(self) -> list[Chart]:
+        """Not the open sky, its last chart, whose field is strongest on the plane below."""
+        return self.charts[:-1]
 
     @cached_property
     def box(self) -> Array:
