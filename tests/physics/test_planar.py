@@ -8,8 +8,8 @@ from crossslot.plots.geometry import draw
 from crossslot.quadrature import gauss
 from crossslot.sections import Outline, Rectangle
 from crossslot.sections.elements.posts import Disc, tile_with_posts
+from tests.physics.structures import A, B, line
 
-A, B = 22.86, 10.16
 WINDOW = {"shape": "rect", "width": 11, "height": B}
 MILLED = {"type": "iris", "opening": WINDOW, "thickness": 2, "tool_radius": 3}
 
@@ -24,10 +24,6 @@ def row(*blocks, sweep=10, modes=("TE10",), deembed=0, **more):
     return build_netlist(
         {"sweep": sweep, "blocks": named, "connections": chains, "ports": ports, **more}
     )
-
-
-def line(length):
-    return {"type": "line", "length": length}
 
 
 def planar(plane, outline, first, second, **more):

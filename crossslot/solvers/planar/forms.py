@@ -28,9 +28,8 @@ class Trace(NamedTuple):
 
 
 class PortModes(NamedTuple):
-    """All that the mesh holds on a port's `nodes`, with `orders` half-waves.
-    `loads` `[nodes, Q]`
-    give a field's amplitudes."""
+    """All that the mesh holds on a port's `nodes`, with `orders` half-waves. `loads`
+    `[nodes, Q]` give a field's amplitudes."""
 
     nodes: Array
     orders: Array

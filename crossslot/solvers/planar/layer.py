@@ -99,14 +99,15 @@ class Layer:
     def __call__(self, k0: Array) -> Array:
         """S over its waves."""
         entering = self._conversion(k0, 1)
-        loads = 2 * self._factors(k0)[1][:, self._driven, None] * entering
+        loads = 2 * self._port_factors(k0)[:, self._driven, None] * entering
         leaving = self._reduced.impedances(k0) @ loads - entering
         return np.linalg.solve(self._conversion(k0, -1), leaving)
 
     def scalars(self, k0: float, entering: Array) -> Array:
         """`[2, nodes]`: u and w for these waves."""
         at = np.array([k0])
-        loads = 2 * self._factors(at)[1][0, self._driven] * (self._conversion(at, 1)[0] @ entering)
+        factors = self._port_factors(at)[0, self._driven]
+        loads = 2 * factors * (self._conversion(at, 1)[0] @ entering)
         values = np.zeros(2 * self.forms.space.size, complex)
         values[self.free] = self._reduced.basis @ (self._reduced.solve(at)[0] @ loads)
         return values.reshape(2, -1)
@@ -124,9 +125,12 @@ class Layer:
         return matrix
 
     def _factors(self, k0: Array) -> tuple[Array, Array]:
-        gamma = propagation(self._kc, k0, self.part.section.permittivity)
         factors = [factor + 0j * k0 for _, factor in self._terms(k0)]
-        return np.column_stack(factors), gamma * self._weights
+        return np.column_stack(factors), self._port_factors(k0)
+
+    def _port_factors(self, k0: Array) -> Array:
+        gamma = propagation(self._kc, k0, self.part.section.permittivity)
+        return np.asarray(gamma * self._weights)
 
     def _terms(self, k0: Array, with_matrices: bool = False) -> list[tuple[Any, Array]]:
         """Eq. (38), each with its factor; those of the walls come last."""
