@@ -13,7 +13,7 @@ from crossslot.analysis import ports
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import cost_at, plan_of
 from crossslot.analysis.inner_field import InnerField, Scene
-from crossslot.analysis.peak import Peak, find_peak, instantaneous
+from crossslot.analysis.peak import Peak, PeakSearch, instantaneous
 from crossslot.analysis.refinement import Progress, Refinement
 from crossslot.analysis.solutions import Solutions
 from crossslot.assembly import Levels, Model
@@ -139,6 +139,7 @@ def solve_field(
     coarse, fine = (field_of(each.solutions) for each in refinement.sweeps)
     for point in points:
         _block_at(fine, point)
+    find_peak = PeakSearch()
     while True:
         report("field", 0, 1)
         with cores.blas(is_large=False):
@@ -203,7 +204,7 @@ def peak_fields(
             for drive in drives:
                 waves = waves_into(labels, netlist.excitation, drive)
                 strengths.append(
-                    find_peak(_driven(scene, model, k0[[index]], unknowns, waves)).field
+                    PeakSearch()(_driven(scene, model, k0[[index]], unknowns, waves)).field
                 )
     names = tuple(drive or "excitation" for drive in drives)
     return PeakFields(netlist.frequency[indices], names, np.reshape(strengths, (len(indices), -1)))

@@ -20,6 +20,8 @@ _PER_WAVELENGTH, _MOST_SAMPLES = 10, 1001
 _AROUND = 8
 # Then the best samples of a few charts climb, in steps that shrink by a factor each round.
 _CLIMBERS, _WEAKEST_CLIMBER, _ROUNDS, _SHRINKING = 6, 0.8, 6, 2.0
+# A finer level may favour any place that had this share of the peak.
+_WEAKEST_START = 0.6
 # Of equal fields, this much is granted to the one nearer to the middle, and inside the ports.
 _TIE = 1e-7
 
@@ -53,13 +55,24 @@ def instantaneous(amplitudes: Array) -> Array:
     )
 
 
-def find_peak(field: InnerField) -> Peak:
-    climbers = sorted(_best_of_each(field, list(_first_samples(field))), key=lambda each: -each[0])
-    if not climbers:
-        raise InputError("no block of the netlist has a field")
-    climbers = [
-        each for each in climbers[:_CLIMBERS] if each[0] >= _WEAKEST_CLIMBER * climbers[0][0]
-    ]
+class PeakSearch:
+    """For the fields of rising levels. Only the first is sampled everywhere; the others start
+    from the places that came close to its peak."""
+
+    def __init__(self) -> None:
+        self._starts: list[_Samples] = []
+
+    def __call__(self, field: InnerField) -> Peak:
+        samples = self._starts or list(_first_samples(field))
+        found = sorted(_best_of_each(field, samples), key=lambda each: -each[0])
+        if not found:
+            raise InputError("no block of the netlist has a field")
+        self._starts = [each for value, each in found if value >= _WEAKEST_START * found[0][0]]
+        strong = [each for each in found if each[0] >= _WEAKEST_CLIMBER * found[0][0]]
+        return _climb(field, strong[:_CLIMBERS])
+
+
+def _climb(field: InnerField, climbers: list[tuple[float, _Samples]]) -> Peak:
     for _ in range(_ROUNDS):
         climbers = list(_best_of_each(field, [_around(samples) for _, samples in climbers]))
     best = max(climbers, key=lambda each: each[0])[1]
@@ -120,10 +133,15 @@ def _best_of_each(
 
 
 def _keep_their_distance(edges: Sequence[SharpEdge], points: Array) -> Array:
-    is_clear, (low, high) = np.ones(len(points), bool), (points.min(axis=0), points.max(axis=0))
+    """The points are sorted along the axis that parts the edges best."""
+    widths = sum((edge.box[1] - edge.box[0] for edge in edges), np.zeros(3))
+    is_clear, axis = np.ones(len(points), bool), np.argmax(np.ptp(points, axis=0) / (widths + 1e-9))
+    order = np.argsort(points[:, axis])
+    along = points[order, axis]
     for edge in edges:
         first, last = edge.box
-        if (first < high).all() and (last > low).all():
-            near = np.flatnonzero(((points > first) & (points < last)).all(axis=1))
+        near = order[slice(*np.searchsorted(along, [first[axis], last[axis]]))]
+        near = near[((points[near] > first) & (points[near] < last)).all(axis=1)]
+        if len(near):
             is_clear[near] &= edge.gaps(points[near]) > 0.995 * edge.distance
     return is_clear

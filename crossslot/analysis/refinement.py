@@ -154,14 +154,14 @@ class Refinement:
                 sweeps = {
                     each: last
                     if last and each == last.model.levels
-                    else self._sweep(each, report, share)
+                    else self._sweep(each, report=report, share=share)
                     for each in wanted
                 }
             sweeps[coarser].keep_unknowns(self.probes, last)
         return Comparison(sweeps[coarser], sweeps[self.levels], self._needs_shares)
 
-    def _sweep(self, levels: Levels, *building: Any) -> Sweep:
-        model = Model(self.plan, levels, *building)
+    def _sweep(self, levels: Levels, **building: Any) -> Sweep:
+        model = Model(self.plan, levels, **building, finds_absorption=levels == self.levels)
         solutions = Solutions(model, self.k0, self.cores, self._tolerance / 4)
         return Sweep(solutions, partial(self._report, f"level {max(levels, default=1)}"))
 

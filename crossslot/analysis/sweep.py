@@ -67,7 +67,12 @@ class Sweep:
 
     @property
     def _is_costly(self) -> bool:
-        return self.model.network.operations > _WORTH_REDUCING
+        return self.model.network.operations > _WORTH_REDUCING and not self._is_cheap(
+            self.model.network
+        )
+
+    def _is_cheap(self, network: Network) -> bool:
+        return network.operations * len(self.k0) < _USUAL_ROUNDS * network.overhead
 
     @property
     def _network(self) -> Network:
@@ -99,9 +104,9 @@ class Sweep:
         return float(abs(exact.waves[0] - waves[point]).max())
 
     def _fill(self, tolerance: float, hints: list[int]) -> None:
-        everything, network = np.arange(len(self.k0)), self._network
-        is_cheap = network.operations * len(self.k0) < _USUAL_ROUNDS * network.overhead
-        if not tolerance or (is_cheap and not self._reduced) or not self.model.plan.is_analytic:
+        everything = np.arange(len(self.k0))
+        is_cheap = not self._reduced and self._is_cheap(self.model.network)
+        if not tolerance or is_cheap or not self.model.plan.is_analytic:
             self._solve(everything)
             return
         if not np.isfinite(self.error).all():

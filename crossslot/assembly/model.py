@@ -49,7 +49,8 @@ class Model:
     """`fields` are the apertures' unknowns, and `regions` the solvers' models.
 
     While it is built, `report` hears how many of its steps are done, of how many. `share` is like
-    `map`, and may spread them over threads.
+    `map`, and may spread them over threads. One that only serves to be compared with spares the
+    work of sharing out the absorbed power, unless it `finds_absorption`.
     """
 
     def __init__(
@@ -58,6 +59,7 @@ class Model:
         levels: Levels,
         report: Callable[[int, int], None] = lambda *_: None,
         share: Callable[..., Iterable[Any]] = map,
+        finds_absorption: bool = True,
     ) -> None:
         self.plan, self.levels, rules = plan, levels, plan.rules(levels)
         distinct, done = list(dict.fromkeys(rules.bases.values())), itertools.count()
@@ -100,7 +102,7 @@ class Model:
             if solver.radiates_its_loss
             for terminal in region.terminals
         ]
-        self.absorption = Absorption(plan, self.regions, feeds)
+        self.absorption = Absorption(plan, self.regions if finds_absorption else {}, feeds)
         self._ports = [feeds[port.terminals[0]] for port in plan.layout.ports]
         self.channels, self._selector = self._outputs()
         self.network = Network(

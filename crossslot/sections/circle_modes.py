@@ -8,8 +8,14 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from crossslot.constants import Array
+from crossslot.linear_algebra import complex_product
 from crossslot.sections.modes import Modes, index_name, mode_order
 from crossslot.sections.placement import Placement
+
+# The axis is sampled at this share of the radius, where R / rho still has its digits.
+_OFF_CENTRE = 1e-8
+# In a sum of modes, points whose radii agree in so many digits share their Bessel functions.
+_RING_DIGITS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +34,19 @@ class CircleModes(Modes):
 
     def profiles(self, rho: Array) -> Array:
         """`[4, P, M]` at radii `rho` of the unit circle: R, R', m R / rho and -laplace R."""
+        zeros, rho = self.kc * self.radius, np.maximum(rho, _OFF_CENTRE)
+        value, below = (bessel_at_radii(self.m - down, zeros, rho) for down in (0, 1))
+        across = value * self.m / rho[:, None]
+        profiles = np.array([value, zeros * below - across, across, zeros**2 * value])
+        profiles *= bessel_norms(self.is_te, self.m, zeros)
+        return profiles
+
+    def values(self, rho: Array) -> Array:
+        """R alone."""
+        if not self.is_smooth:
+            return self.profiles(rho)[0]
         zeros = self.kc * self.radius
-        below, above = (bessel_at_radii(self.m + shift, zeros, rho) for shift in (-1, 1))
-        value = bessel_at_radii(self.m, zeros, rho)
-        parts = value, zeros * (below - above) / 2, zeros * (below + above) / 2, zeros**2 * value
-        return np.array(parts) * bessel_norms(self.is_te, self.m, zeros)
+        return bessel_at_radii(self.m, zeros, rho) * bessel_norms(self.is_te, self.m, zeros)
 
     def components(self, rho: Array) -> Array:
         """`[3, P, M]`: of e_r, e_phi and curl e on the unit circle. With z = `turns` exp(j m phi),
@@ -49,18 +63,45 @@ class CircleModes(Modes):
         return np.asarray(turns * np.exp(-1j * self.m * (placement.angle if placement else 0)))
 
     def fields(self, points: Array) -> Array:
-        rho, ring, round_about = self._polar(points)
+        rho, ring, round_about = self._polar(points, self.m)
         radial, azimuthal, curl = self.components(rho)[:, ring]
         z = round_about * self.turns()
-        radial, azimuthal = radial * z.real, -azimuthal * z.imag
+        return self._cartesian(points, radial * z.real, -azimuthal * z.imag, -curl * z.imag)
+
+    def potentials(self, points: Array) -> Array:
+        rho, ring, round_about = self._polar(points, self.m)
+        return np.asarray(self.values(rho)[ring] * (round_about * self.phase).real)
+
+    def superposed(self, points: Array, amplitudes: Array) -> Array:
+        rho, ring, round_about = self._polar(points, np.unique(self.m), _RING_DIGITS)
+        turns = self.turns()
+        sums = (
+            self._by_ring(part, factor * turns, amplitudes, ring, round_about)
+            for part, factor in zip(self.components(rho), (1, 1j, 1j), strict=True)
+        )
+        return self._cartesian(points, *sums)
+
+    def superposed_potential(self, points: Array, amplitudes: Array) -> Array:
+        rho, ring, round_about = self._polar(points, np.unique(self.m), _RING_DIGITS)
+        return self._by_ring(self.values(rho), self.phase, amplitudes, ring, round_about)
+
+    def _by_ring(
+        self, radial: Array, turns: Array, amplitudes: Array, ring: Array, round_about: Array
+    ) -> Array:
+        """`[P, D]`: each order is summed once for each radius, and only then taken round."""
+        total = np.zeros((len(ring), amplitudes.shape[1]), complex)
+        for order, around in zip(np.unique(self.m), round_about.T, strict=True):
+            for share, angular in ((turns.real, around.real), (-turns.imag, around.imag)):
+                if len(own := np.flatnonzero((self.m == order) & (share != 0))):
+                    summed = complex_product(radial[:, own], share[own, None] * amplitudes[own])
+                    total += summed[ring] * angular[:, None]
+        return total
+
+    def _cartesian(self, points: Array, radial: Array, azimuthal: Array, curl: Array) -> Array:
         outwards = np.exp(1j * np.angle(points))[:, None]
         along_x = radial * outwards.real - azimuthal * outwards.imag
         along_y = radial * outwards.imag + azimuthal * outwards.real
-        return np.array([along_x, along_y, -curl * z.imag / self.radius])
-
-    def potentials(self, points: Array) -> Array:
-        rho, ring, round_about = self._polar(points)
-        return np.asarray(self.profiles(rho)[0, ring] * (round_about * self.phase).real)
+        return np.array([along_x, along_y, curl / self.radius])
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -70,10 +111,12 @@ class CircleModes(Modes):
             for is_te, m, n, phase in rows
         )
 
-    def _polar(self, points: Array) -> tuple[Array, Array, Array]:
+    def _polar(self, points: Array, m: Array, digits: int = 14) -> tuple[Array, Array, Array]:
         """The distinct radii, that of each point, and exp(j m phi) normalised over the section."""
-        rho, ring = np.unique((abs(points) / self.radius).round(14), return_inverse=True)
-        orders, order_of = np.unique(self.m, return_inverse=True)
+        rho = abs(points) / self.radius
+        _, first, ring = np.unique(rho.round(digits), return_index=True, return_inverse=True)
+        rho = rho[first].round(14)
+        orders, order_of = np.unique(m, return_inverse=True)
         norms = np.sqrt(np.where(orders, 1, 0.5) / math.pi) / self.radius
         return rho, ring, (np.exp(1j * np.outer(np.angle(points), orders)) * norms)[:, order_of]
 
@@ -84,7 +127,8 @@ def bessel_at_radii(orders: Array | int, zeros: Array, rho: Array) -> Array:
 
     column = np.arange(len(zeros))
     if not isinstance(orders, int):  # partners share their profile
-        (orders, zeros), column = np.unique([orders, zeros], axis=1, return_inverse=True)
+        pairs, column = np.unique(zeros + 1j * orders, return_inverse=True)
+        orders, zeros = pairs.imag, pairs.real
     count = 16 + int(0.6 * zeros.max(initial=0))
     if len(rho) < 2 * count:
         return _bessel(orders, np.outer(rho, zeros))[:, column.ravel()]
@@ -100,10 +144,10 @@ def _bessel(orders: Array | int, x: Array) -> Array:
     """Those of a body of revolution's usual orders have routines that are ten times quicker."""
     from scipy.special import j0, j1, jv
 
-    if np.size(orders) == 0 or np.ptp(orders) or not 0 <= (order := int(np.max(orders))) <= 2:
+    if np.size(orders) == 0 or np.ptp(orders) or not -1 <= (order := int(np.max(orders))) <= 2:
         return np.asarray(jv(orders, x))
     if order < 2:
-        return np.asarray((j0, j1)[order](x))
+        return np.asarray(j1(order * x) if order else j0(x))
     values = 2 * j1(x) / np.maximum(x, 1) - j0(x)
     values[x < 1] = jv(2, x[x < 1])
     return np.asarray(values)

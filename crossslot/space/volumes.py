@@ -74,10 +74,11 @@ class Volume(ABC):
     @cached_property
     def bounds(self) -> Array:
         """`[2, 3]`: about the lowest and the highest coordinates of its charts."""
-        points = np.concatenate(
-            [each.place(unit_grid(np.array([5, 5, 17]))) for each in self.charts]
-        )
+        points = self._outermost()
         return np.array([points.min(axis=0), points.max(axis=0)])
+
+    def _outermost(self) -> Array:
+        return np.concatenate([each.place(unit_grid(np.array([5, 5, 17]))) for each in self.charts])
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +124,10 @@ class Duct(Volume):
             return self.place(across, shares[:, 2])
 
         return [Chart.of(polar)]
+
+    def _outermost(self) -> Array:
+        rim = np.concatenate([edge.points(np.linspace(0, 1, 9)) for edge in self.outline.edges])
+        return self.place(np.tile(rim, 17), np.repeat(np.linspace(0, 1, 17), len(rim)))
 
     def block_at(self, point: Array) -> str:
         if not (isinstance(self.region, GuideRegion) and self.region.guides):

@@ -289,3 +289,19 @@ def test_a_ground_plane_loses_what_the_plate_of_a_far_larger_guide_does():
     )
     theirs = dict(zip(guided.absorbed.blocks, guided.absorbed.shares[0, 0], strict=True))
     assert shares["out"] / shares["hole"] == pytest.approx(theirs["out"] / theirs["hole"], rel=0.1)
+
+
+def test_the_plane_around_a_round_aperture_loses_the_same_by_both_routes():
+    from crossslot.apertures import BasisNeeds, build_basis
+    from crossslot.sections import Circle
+    from crossslot.solvers import Band
+    from crossslot.solvers.half_space.hankel import round_plane_form
+    from crossslot.solvers.half_space.resolution import HalfSpaceRule
+    from crossslot.solvers.losses.ground import _plane_form
+
+    basis, k0 = build_basis(Circle(0.012), BasisNeeds(220.0), 1), np.array([190.0, 220.0])
+    by_points = _plane_form(basis, k0, HalfSpaceRule.at(Band(*k0), 1))[:, :5, :5]
+    assert (
+        distance(round_plane_form(basis, k0, 12)[:, :5, :5], by_points)
+        < 3e-3 * abs(by_points).max()
+    )

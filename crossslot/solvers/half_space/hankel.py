@@ -31,3 +31,28 @@ def round_self_form(basis: Basis, k0: Array, nepers: float) -> Array:
         return np.asarray(near + beyond(modes, order, split, evanescent, nepers))
 
     return basis.mixed(basis.mixed(modes.by_order(form, modes, IDENTITY)).mT)
+
+
+def round_plane_form(basis: Basis, k0: Array, nepers: float) -> Array:
+    """The same with the kernel 1/kappa^2: F of eq. (34). A rule that is symmetric about the pole
+    gives its principal value."""
+    modes, split = basis.modes, 2 * k0.max()
+    assert isinstance(modes, LayeredCircleModes)
+    nodes, weights = gauss(2 * (4 + int(nepers / 4 + 0.3 * split * modes.radius)))
+
+    def kernel(k: Array, wavenumbers: Array = k0) -> Array:
+        of_tm = 1 / (1 - (k / wavenumbers[:, None]) ** 2)
+        return np.array([np.ones_like(of_tm), of_tm])
+
+    def up_to_split(order: int, wavenumber: Array) -> Array:
+        lengths = np.array([2 * wavenumber, split - 2 * wavenumber])
+        k = (np.array([0 * wavenumber, 2 * wavenumber]) + lengths * nodes).ravel()
+        principal = modes.summed(order, k, kernel(k, wavenumber) * k * (lengths * weights).ravel())
+        residue = modes.summed(order, wavenumber, np.array([0, 1])[:, None, None] * wavenumber**2)
+        return np.asarray(principal[0] + 0.5j * np.pi * residue[0])
+
+    def form(order: int) -> Array:
+        near = np.array([up_to_split(order, wavenumber) for wavenumber in k0[:, None]])
+        return np.asarray(near + beyond(modes, order, split, kernel, nepers))
+
+    return basis.mixed(basis.mixed(modes.by_order(form, modes, IDENTITY)).mT)

@@ -23,7 +23,7 @@ class ApertureLoss:
         )
         profiles = [Course.of(guide, each.end, each.gamma, each.forms) for each in fringes]
         self._walls = {
-            (i, j): along_walls(guide, profiles[i], profiles[j], a.traces.products(b.traces))
+            (i, j): along_walls(guide, [profiles[i]], profiles[j], a.traces.products(b.traces))[0]
             for i, a in enumerate(fringes)
             for j, b in enumerate(fringes[: i + 1])
         }

@@ -1,8 +1,8 @@
 """The element that adds to a guide all loss that its `Line` leaves out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from crossslot.solvers.losses.apertures import ApertureLoss
 from crossslot.solvers.losses.edges import loss_strength
 from crossslot.solvers.losses.guide import LossyGuide
 from crossslot.solvers.losses.side_walls import Course, Fringe, along_walls, fringes_of
+
+_MOST_REMEMBERED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class WallLoss:
     fringes: list[Fringe]
     openings: dict[int, tuple[Array, Array]]
     span: Array | None = None
+    _last: list[tuple[bytes, Any]] = field(default_factory=lambda: [(b"", None)], init=False)
     overhead: ClassVar[float] = 4e7
 
     @property
@@ -53,7 +56,7 @@ class WallLoss:
         )
 
     def applied(self, k0: Array, values: Array, transposed: bool) -> Array:
-        if self.span is not None:
+        if self.span is not None or "_values" in vars(self):
             return np.asarray(self(k0) @ values)
         fields, waves = np.split(values, [self.size], axis=1)
         between, across = self._with_waves(k0)
@@ -76,6 +79,14 @@ class WallLoss:
         return self.apertures.between(np.eye(self.size) if self.span is None else self.span)
 
     def _with_waves(self, k0: Array) -> tuple[Array, Array]:
+        """The shares of the error, and each round of an iteration, ask again for the same few."""
+        key, last = self._last[0]
+        if key != k0.tobytes():
+            last = self._wave_products(k0)
+            self._last[0] = (k0.tobytes(), last) if len(k0) <= _MOST_REMEMBERED else (b"", None)
+        return last
+
+    def _wave_products(self, k0: Array) -> tuple[Array, Array]:
         """h . h between the waves, `[F, 2M, 2M]`, and with the functions."""
         guide, waves, at_nodes = self.guide, self.guide.waves, self.guide.at_nodes(k0)
         gamma, admittance = waves.actual(k0)[0], waves.admittance(k0)
@@ -83,16 +94,15 @@ class WallLoss:
         ways = Course(gamma, forms, voltage, None), Course(gamma, forms, None, voltage)
         on_wall, others = guide.traces(waves.modes), ~np.eye(len(waves), dtype=bool)
         products = on_wall.products(on_wall)
-        onwards = along_walls(guide, ways[0], ways[1], products) * ~waves.are_degenerate
-        first, last = (along_walls(guide, way, way, products) * others for way in ways)
-        between = np.block([[first, onwards], [onwards.mT, last]])
+        onwards, last = along_walls(guide, ways, ways[1], products)
+        (first,) = along_walls(guide, ways[:1], ways[0], products)
+        onwards = onwards * ~waves.are_degenerate
+        between = np.block([[first * others, onwards], [onwards.mT, last * others]])
         across = np.zeros((len(k0), 2 * len(waves), self.size), complex)
         for fringe in self.fringes:
             profile = Course.of(guide, fringe.end, at_nodes @ fringe.gamma, at_nodes @ fringe.forms)
             with_fringe = on_wall.products(fringe.traces)
-            form = np.concatenate(
-                [along_walls(guide, way, profile, with_fringe) for way in ways], axis=1
-            )
+            form = np.concatenate(along_walls(guide, ways, profile, with_fringe), axis=1)
             across += fringe.back(form.mT, self.size).mT
         for end, (metal, rest) in self.openings.items():
             fields = [forms * voltage, -forms * voltage * np.exp(-gamma * guide.length)]

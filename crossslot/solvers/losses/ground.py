@@ -8,6 +8,7 @@ from scipy.special import hankel2
 
 from crossslot.apertures import Basis, PlacedBasis
 from crossslot.apertures.basis import plane_forms
+from crossslot.apertures.circle import LayeredCircleModes
 from crossslot.apertures.kernels import bounded_spreads
 from crossslot.caching import kept
 from crossslot.constants import Array
@@ -20,6 +21,7 @@ from crossslot.solvers.half_space.coupling import (
     radiation_coupling,
     smooth_sources,
 )
+from crossslot.solvers.half_space.hankel import round_plane_form
 from crossslot.solvers.half_space.resolution import HalfSpaceRule
 from crossslot.solvers.losses.edges import Edges, loss_strength
 
@@ -47,6 +49,16 @@ class GroundLoss:
 def ground_loss(basis: Basis, section: Section, band: Band) -> GroundLoss:
     alone = radiation_coupling(band, *2 * [PlacedBasis(basis, IDENTITY)])
     k0, rule = alone.nodes, HalfSpaceRule.at(band, basis.level)
+    if isinstance(basis.modes, LayeredCircleModes):
+        form = round_plane_form(basis, k0, rule.kernel.nepers)
+    else:
+        form = _plane_form(basis, k0, rule)
+    values = Edges([basis], section, band).on_metal(-(k0**2)[:, None, None] * form, alone.values)
+    return GroundLoss(RadiationForm(k0, values, 0.0), section)
+
+
+def _plane_form(basis: Basis, k0: Array, rule: HalfSpaceRule) -> Array:
+    band = rule.kernel.band
     sources = smooth_sources(basis, _KERNEL_WAVES * band.highest, rule.near_points)
     kernels = _wide_kernels(abs(sources.points[:, None] - sources.points), k0, 1 / band.highest)
     projection = basis.projection(IDENTITY, rule.divisions(basis, IDENTITY, math.inf))
@@ -54,9 +66,7 @@ def ground_loss(basis: Basis, section: Section, band: Band) -> GroundLoss:
     spreads, weights = bounded_spreads(4 * finest, 1 / band.highest, 2 * rule.kernel.step)
     weights = math.sqrt(math.pi) * spreads * weights * np.exp(np.outer(k0, spreads) ** 2)
     form = plane_forms(projection, projection, spreads, weights).at(k0**2)
-    whole = -(k0**2)[:, None, None] * (form + point_form(sources, sources, kernels, k0))
-    values = Edges([basis], section, band).on_metal(whole, alone.values)
-    return GroundLoss(RadiationForm(k0, values, 0.0), section)
+    return np.asarray(form + point_form(sources, sources, kernels, k0))
 
 
 def _wide_kernels(distances: Array, k0: Array, spread: float) -> Array:

@@ -1,5 +1,8 @@
 """The integral of h . h over a guide's side walls."""
 
+from collections.abc import Sequence
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -95,20 +98,33 @@ class Course(NamedTuple):
         return cls(gamma, forms, parts[end], parts[1 - end])
 
 
-def along_walls(guide: LossyGuide, a: Course, b: Course, products: tuple[Array, Array]) -> Array:
-    """`[F, Ma, Mb]`: the integral of h . h. The wall goes on beyond an open end, for all products
-    that fade there."""
-    normal = products[0] * a.forms[:, :, None] * b.forms[:, None]
-    total = np.zeros(1)
-    for i, left in enumerate((a.forwards, a.backwards)):
-        for j, right in enumerate((b.forwards, b.backwards)):
-            if left is not None and right is not None:
-                term = _integral(guide, a.gamma[:, :, None], b.gamma[:, None], i, j)
-                term *= products[1] + normal if i == j else products[1] - normal
-                term *= left[:, :, None]
-                term *= right[:, None]
-                total = total + term
-    return total
+def along_walls(
+    guide: LossyGuide, ours: Sequence[Course], b: Course, products: tuple[Array, Array]
+) -> list[Array]:
+    """`[F, Ma, Mb]` for each of `ours`, which are of the same modes: the integral of h . h. The
+    wall goes on beyond an open end, for all products that fade there."""
+    gamma, normal = ours[0].gamma, products[0] * ours[0].forms[:, :, None] * b.forms[:, None]
+    is_symmetric, terms = guide.ends[0].is_open == guide.ends[1].is_open, {}
+
+    def term(i: int, j: int) -> Array:
+        key = (0, i ^ j) if is_symmetric else (i, j)
+        if key not in terms:
+            terms[key] = _integral(guide, gamma[:, :, None], b.gamma[:, None], *key)
+            terms[key] *= products[1] + normal if i == j else products[1] - normal
+        return terms[key]
+
+    return [
+        reduce(
+            add,
+            (
+                term(i, j) * (left[:, :, None] * right[:, None])
+                for i, left in enumerate((a.forwards, a.backwards))
+                for j, right in enumerate((b.forwards, b.backwards))
+                if left is not None and right is not None
+            ),
+        )
+        for a in ours
+    ]
 
 
 def _integral(guide: LossyGuide, first: Array, second: Array, start: int, other: int) -> Array:
