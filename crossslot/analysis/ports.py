@@ -20,6 +20,13 @@ def channel_constants(model: Model, k0: Array) -> tuple[Array, Array]:
     return gamma, admittance
 
 
+def impedance_factors(model: Model) -> Array:
+    """From each listed mode's wave impedance to the one that a result holds."""
+    circuit = model.plan.circuit
+    shapes = ((circuit.section(port.terminal).shape, port.modes) for port in circuit.ports)
+    return np.array([shape.impedance_factor(mode) for shape, modes in shapes for mode in modes])
+
+
 def cutoff_wavenumbers(model: Model) -> Array:
     """In free space, for each channel."""
     return np.array(

@@ -142,7 +142,7 @@ def _result(
         error=error,
         cutoff=ports.cutoff_wavenumbers(model)[:count] * LIGHT_SPEED / math.tau,
         propagation=gamma,
-        impedance=FREE_SPACE_IMPEDANCE / admittance,
+        impedance=FREE_SPACE_IMPEDANCE / admittance * ports.impedance_factors(model),
         power=ports.power_shares(model, k0, response),
         accuracy=refinement.accuracy,
         radiation=response.radiation * shift[:, None] * shift.conj()[:, :, None]

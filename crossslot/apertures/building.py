@@ -5,10 +5,16 @@ import numpy as np
 from crossslot.apertures.basis import Basis
 from crossslot.apertures.needs import BasisNeeds
 from crossslot.apertures.rectangle import RectangleBasis, layered_modes
-from crossslot.apertures.resolution import corner_limit, meshed_rule, radial_rules, side_rules
+from crossslot.apertures.resolution import (
+    corner_limit,
+    meshed_rule,
+    radial_rules,
+    ring_meshes,
+    side_rules,
+)
 from crossslot.apertures.sides import side
 from crossslot.caching import kept
-from crossslot.sections import Circle, Outline, Rectangle, Shape
+from crossslot.sections import Circle, Coax, Outline, Rectangle, Shape
 
 
 @kept(256)
@@ -24,6 +30,8 @@ def build_basis(shape: Shape, needs: BasisNeeds, level: int) -> Basis:
 
         modes = layered_circle_modes(shape.radius, radial_rules(shape.radius, needs, level))
         return CircleBasis(shape.outline, needs.symmetry.of(modes), level)
+    if isinstance(shape, Coax):
+        return _ring_basis(shape, needs, level)
     return _meshed_basis(shape.outline, needs, level)
 
 
@@ -33,6 +41,15 @@ def _rectangle_basis(shape: Rectangle, needs: BasisNeeds, level: int) -> Basis:
     slower = np.minimum(modes.wavenumbers(0)[modes.m], modes.wavenumbers(1)[modes.n])
     limit = max(corner_limit(shape, modes.kc.max()), 1.01 * needs.true_modes)
     return RectangleBasis(shape.outline, modes.select(np.flatnonzero(slower <= limit)), level)
+
+
+def _ring_basis(shape: Coax, needs: BasisNeeds, level: int) -> Basis:
+    from crossslot.apertures.ring import RingBasis
+    from crossslot.sections.coax_modes import CoaxModes, ring_family
+
+    meshes = ring_meshes(shape, needs, level)
+    families = (ring_family(meshes[m], is_te, m) for is_te in (True, False) for m in meshes)
+    return RingBasis(shape.outline, needs.symmetry.of(CoaxModes.of(shape.radius, families)), level)
 
 
 def _meshed_basis(outline: Outline, needs: BasisNeeds, level: int) -> Basis:

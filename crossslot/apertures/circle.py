@@ -65,19 +65,6 @@ class LayeredCircleModes(CircleModes, RitzModes):
             spectra, weights = np.vstack([spectra.real, spectra.imag]), np.tile(weights, 2)
         return np.asarray(spectra.T * weights[:, None] @ spectra)
 
-    def by_order(
-        self, form: Callable[[int], Array], other: CircleModes, placement: Placement
-    ) -> Array:
-        """`[..., other, M]` from each order's radial `form`; this is placed in `other`."""
-        blocks = {order: form(order) for order in sorted({*self.m.tolist()} & {*other.m.tolist()})}
-        first = next(iter(blocks.values()), np.zeros((0, 0)))
-        total = np.zeros((*first.shape[:-2], len(other), len(self)), first.dtype)
-        for order, block in blocks.items():
-            total[
-                ..., np.flatnonzero(other.m == order)[:, None], np.flatnonzero(self.m == order)
-            ] = block
-        return np.asarray(total * np.outer(other.turns().conj(), self.turns(placement)).real)
-
     def overlap(self, other: Modes, placement: Placement) -> Array:
         assert isinstance(other, CircleModes)
         ratio = self.radius / other.radius
@@ -202,11 +189,7 @@ class CircleBasis(SampledBasis):
             max(getattr(each, part) for each in modes.families) for part in ("depth", "degree")
         )
         rho, weights = radial_rule(depth, 5, int(3 * density * modes.radius) + degree // 2)
-        count = 2 + math.ceil(density * modes.radius + modes.m.max() / 4)
-        angles = (np.arange(count) + 0.5) * math.pi / (2 * count)
-        points = modes.radius * np.outer(rho, np.exp(1j * angles)).ravel()
-        areas = np.repeat(weights, count) * modes.radius**2 * math.pi / (2 * count)
-        return points, modes.fields(points) * areas[:, None]
+        return self.round_samples(modes, rho, weights, density)
 
     def overlap(self, modes: Modes, placement: Placement) -> Array:
         is_concentric = abs(placement.centre) < self.outline.tolerance

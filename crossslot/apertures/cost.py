@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from crossslot.apertures.needs import BasisNeeds
-from crossslot.apertures.resolution import meshed_rule, radial_rules, side_rules
+from crossslot.apertures.resolution import meshed_rule, radial_rules, ring_meshes, side_rules
 from crossslot.caching import kept
-from crossslot.sections import Circle, Rectangle, Shape
+from crossslot.sections import Circle, Coax, Rectangle, Shape
 from crossslot.sections.elements.mesh import build_mesh
 
 # With more functions, BLAS does most of the work.
@@ -31,6 +31,9 @@ def estimated_size(shape: Shape, needs: BasisNeeds, level: int) -> int:
         rules = radial_rules(shape.radius, needs, level)
         count = sum((rule.modes + len(rule.rates)) * (1 + (rule.order > 0)) for rule in rules)
         return math.ceil(count / (min(share, 2) if needs.symmetry.orders else share))
+    if isinstance(shape, Coax):
+        meshes = ring_meshes(shape, needs, level)
+        return math.ceil(sum(mesh.size * (4 if m else 2) for m, mesh in meshes.items()) / share)
     outline, meshed = shape.outline, meshed_rule(shape.outline, needs, level)
     along_edges = len(outline.edges) * (2 + 0.3 * level) + needs.wavenumber * outline.perimeter / 2
     modes = outline.area * meshed.kc_max**2 / math.tau
@@ -58,6 +61,8 @@ def estimated_cost(shape: Shape, needs: BasisNeeds, level: int) -> BasisCost:
     if isinstance(shape, Circle):
         families = len(radial_rules(shape.radius, needs, level))
         return BasisCost(0.003 * families * 1.2**level + 2e-6 * size**2, memory, is_dense)
+    if isinstance(shape, Coax):
+        return BasisCost(0.02 * 1.6**level + 2e-6 * size**2, memory, is_dense)
     if isinstance(shape, Rectangle):
         is_uniform = needs.symmetry.index != (None, None)
         sides = 0.003 + 0.0006 * 4.0**level if is_uniform else 0.03 * 1.55**level

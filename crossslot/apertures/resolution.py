@@ -8,9 +8,10 @@ import numpy as np
 
 from crossslot.apertures.needs import BasisNeeds
 from crossslot.levels import Geometric, LevelRange, Linear
-from crossslot.sections import Circle, Outline, Rectangle, Shape
+from crossslot.sections import Circle, Coax, Outline, Rectangle, Shape
 from crossslot.sections.circle_modes import zeros_up_to
 from crossslot.sections.elements.mesh import Grading, sector
+from crossslot.sections.line_elements import LineMesh
 from crossslot.sections.resolution import cutoff_of_count, wave_step
 
 # Boundary layers at each edge. Their error falls as exp(-sqrt(count)), so from
@@ -44,6 +45,11 @@ CORNER_FACTOR, CORNER_POWER = 2.5, 0.55
 # A circle has as many radial modes as a rectangle has sines across its diameter. Its layers are of
 # these azimuthal orders beyond those that a wave spans around the rim.
 SPARE_ORDERS = Linear(2, 1)
+
+# A ring has these layers at each edge, so many times thinner each, and that degree between them.
+RING_LAYERS, RING_RATIO, RING_DEGREE = Linear(1, 1), 6.0, Linear(3, 1)
+# The cells of a mesh for its potentials grow by this ratio.
+POTENTIAL_RATIO = 4.0
 
 # Where the field varies along one line only, modes are cheap. They then reach so many nepers across
 # the gap to the next edge, and only an edge within this share of the side still gets poles.
@@ -118,7 +124,7 @@ class MeshedRule:
 
 def level_range(shape: Shape, needs: BasisNeeds, apertures_in_circuit: int) -> LevelRange:
     """A cross is costly, and often good enough at level 0; a draft shows that."""
-    if isinstance(shape, Rectangle | Circle):
+    if isinstance(shape, Rectangle | Circle | Coax):
         return LevelRange()
     if needs.lines:
         return LevelRange(finest=6)
@@ -127,7 +133,7 @@ def level_range(shape: Shape, needs: BasisNeeds, apertures_in_circuit: int) -> L
 
 
 def usual_error(shape: Shape) -> Geometric:
-    is_exact = isinstance(shape, Circle) or shape.outline.is_rectilinear
+    is_exact = isinstance(shape, Circle | Coax) or shape.outline.is_rectilinear
     return USUAL_ERROR if is_exact else USUAL_ERROR_OF_CURVES
 
 
@@ -183,6 +189,26 @@ def radial_rules(radius: float, needs: BasisNeeds, level: int) -> list[RadialRul
                 RadialRule(is_te, order, count if rates or not has_layers else count + 1, rates)
             )
     return rules
+
+
+def ring_meshes(shape: Coax, needs: BasisNeeds, level: int) -> dict[int, LineMesh]:
+    """For each azimuthal order. One beyond the wave's is weak, and has fewer layers."""
+    crowding = _crowding(needs, 2 * shape.radius, level)
+    waves = max(needs.wavenumber, needs.true_modes) * shape.radius
+    spanned, length = (
+        int(needs.wavenumber * shape.radius + crowding),
+        math.log(shape.radius / shape.inner),
+    )
+    last = max(spanned + SPARE_ORDERS(level) + level**2 // 4, int(waves))
+    layers = (RING_LAYERS(level) + needs.is_sharp * (1 + level // 2)) * any(needs.has_edge)
+    meshes = {}
+    for order in needs.symmetry.orders or range(last + 1):
+        fewer = 0 if needs.symmetry.orders else min(max(order - spanned, 0), layers)
+        degree = max(RING_DEGREE(level) - fewer, 2) + int(length / 2)
+        meshes[order] = LineMesh.graded(
+            -length, 0.0, (layers - fewer, layers - fewer), RING_RATIO, degree, 2 * waves + crowding
+        )
+    return meshes
 
 
 def corner_limit(shape: Rectangle, kc_max: float) -> float:

@@ -1,5 +1,6 @@
 """Bases whose integrals come from a rule over their symmetry sector."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from crossslot.apertures.basis import Basis, component_classes
 from crossslot.constants import Array
+from crossslot.sections.circle_modes import CircleModes
 
 _CHUNK = 2_000_000
 
@@ -18,6 +20,17 @@ class SampledBasis(Basis):
 
         The rule also resolves a factor that needs `density` points per unit length.
         """
+
+    @staticmethod
+    def round_samples(
+        modes: CircleModes, rho: Array, weights: Array, density: float
+    ) -> tuple[Array, Array]:
+        """From a rule along the radius of the unit circle."""
+        count = 2 + math.ceil(density * modes.radius + modes.m.max() / 4)
+        angles = (np.arange(count) + 0.5) * math.pi / (2 * count)
+        points = modes.radius * np.outer(rho, np.exp(1j * angles)).ravel()
+        areas = np.repeat(weights, count) * modes.radius**2 * math.pi / (2 * count)
+        return points, modes.fields(points) * areas[:, None]
 
     def integrals(
         self,

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from crossslot.apertures import Symmetry
-from crossslot.sections import Circle, Modes
+from crossslot.sections import Circle, Coax, Modes
 from crossslot.sections.circle_modes import CircleModes
 from crossslot.sections.rectangle_modes import RectangleModes
 from crossslot.solvers import Solver
@@ -115,7 +115,7 @@ class _Finder:
         inside, around = self._part(start, shields)
         for index in (node for node in inside if isinstance(node, int)):
             for region, each in self.layout.apertures[index].sides:
-                if not (isinstance(each.shape, Circle) and each.is_concentric_in(region)):
+                if not (isinstance(each.shape, Circle | Coax) and each.is_concentric_in(region)):
                     return
         drives = self._drives(inside, around).values()
         if all(

@@ -11,9 +11,10 @@ import numpy as np
 from crossslot.errors import GeometryError
 from crossslot.keys import Angle, Keys, Mistakes, Point, SectionKey, choice
 from crossslot.keys.mistakes import Mistake, quoted
-from crossslot.sections import Outline, Placement, Rectangle, Section, Shape
+from crossslot.sections import Coax, Outline, Placement, Rectangle, Section, Shape
 from crossslot.sections.outline import share_an_edge
 from crossslot.structure import Face, Guide, Opening, Wall
+from crossslot.structure.overlap import Window, clipped
 
 WallKey = Annotated[Wall, choice("top", "bottom", "right", "left")]
 _MOST_REPORTED = 10
@@ -54,6 +55,15 @@ def _turned(shape: Shape, angle: float) -> Outline:
 def overlap(first: Face, second: Face) -> bool:
     relative = (first.placement.inverse() @ second.placement).rounded()
     return _overlap(first.section.shape, second.section.shape, relative)
+
+
+def passes(first: Face, second: Face) -> bool:
+    """Whether anything stays open when they are laid on each other."""
+    if any(isinstance(face.section.shape, Coax) for face in (first, second)):
+        return bool(
+            clipped(*(Window(face.section.shape, face.placement) for face in (first, second)))
+        )
+    return overlap(first, second)
 
 
 @lru_cache(maxsize=1024)

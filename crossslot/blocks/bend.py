@@ -4,6 +4,7 @@ from typing import Annotated
 from crossslot import structure
 from crossslot.blocks import Assembly, Block
 from crossslot.keys import Angle, SectionKey, Size, choice, mistake_at
+from crossslot.sections import Coax
 
 
 class Bend(Block):
@@ -22,6 +23,10 @@ class Bend(Block):
             raise mistake_at("angle", cause="a bend turns by at most 360 degrees either way")
         if not self.angle:
             return Assembly.of(structure.Guide(self.section, 0.0))
+        if isinstance(self.section.shape, Coax):
+            raise mistake_at(
+                "section", cause="a coaxial line takes no bend; use a line of its length"
+            )
         towards = (1j if self.plane == "E" else 1 + 0j) * math.copysign(1, self.angle)
         outline = self.section.shape.outline
         inner_wall = max((corner / towards).real for corner in outline.bounds)

@@ -1,5 +1,5 @@
 from crossslot.blocks import Assembly, Block
-from crossslot.blocks._placing import Placed, overlap, unnamed_fillings
+from crossslot.blocks._placing import Placed, passes, unnamed_fillings
 from crossslot.blocks._planar import planar_part
 from crossslot.keys import Distance, SectionKey, mistake_at
 from crossslot.sections import Rectangle
@@ -21,7 +21,7 @@ class Iris(Block, Placed):
         def hole(name: str) -> Face:
             return Face(name, self.opening, self.placement)
 
-        if not overlap(Face("1", self.section), hole("2")):
+        if not passes(Face("1", self.section), hole("2")):
             raise mistake_at("at", cause="the opening lies outside the guide, so nothing passes")
         if self.tool_radius:
             return self._milled()

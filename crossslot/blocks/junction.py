@@ -3,7 +3,7 @@ from typing import Annotated
 from pydantic import Field
 
 from crossslot.blocks import Assembly, Block
-from crossslot.blocks._placing import PlacedSection, check_apart, overlap, refuse
+from crossslot.blocks._placing import PlacedSection, check_apart, passes, refuse
 from crossslot.keys import SectionKey, entries, mistake_at
 from crossslot.keys.mistakes import quoted
 from crossslot.structure import Face, Plate
@@ -25,7 +25,7 @@ class Junction(Block):
             [
                 (face, f"{quoted(face.name)} does not overlap the common guide")
                 for face in faces
-                if not overlap(common, face)
+                if not passes(common, face)
             ],
         )
         check_apart(faces, "to")

@@ -1,7 +1,7 @@
 from pydantic import Field
 
 from crossslot.blocks import Assembly, Block
-from crossslot.blocks._placing import Placed, overlap
+from crossslot.blocks._placing import Placed, passes
 from crossslot.errors import GeometryError
 from crossslot.keys import SectionKey
 from crossslot.sections import Section
@@ -19,6 +19,6 @@ class Step(Block, Placed):
 
     def _joined(self, end: Section) -> Assembly:
         before, behind = Face("1", self.start), Face("2", end, self.placement)
-        if not overlap(before, behind):
+        if not passes(before, behind):
             raise GeometryError("the two sections do not overlap, so nothing passes; check 'at'")
         return Assembly.of(Plate((before,), (behind,)))

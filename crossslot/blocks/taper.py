@@ -6,7 +6,7 @@ from crossslot import structure
 from crossslot.blocks import Assembly, Block
 from crossslot.blocks._placing import Placed
 from crossslot.keys import SectionKey, Size, choice, mistake_at
-from crossslot.sections import Outline, Placement
+from crossslot.sections import Coax, Outline, Placement
 
 
 class Taper(Block, Placed):
@@ -21,6 +21,8 @@ class Taper(Block, Placed):
         end = self.to or self.start
         if end.materials != self.start.materials:
             raise mistake_at("to", cause="both ends of a taper must have the same materials")
+        if any(isinstance(each.shape, Coax) for each in (self.start, end)):
+            raise mistake_at("to", cause="a coaxial line takes no taper; use steps")
         outlines = self.start.shape.outline, end.shape.outline
         if not (_stretches_onto(*outlines) and _stretches_onto(*outlines[::-1])):
             raise mistake_at(

@@ -83,14 +83,14 @@ class TouchstoneBlock(Block):
             )
         faces = tuple(Face(name, section) for name, (section, _) in ports.items())
         data = self.file
-        if self.impedance:
+        if self.impedance or any(mode == "TEM" for _, mode in rows):
             data = self._renormalised([(ports[name][0], mode) for name, mode in rows])
         assembly = Assembly.of(Measured(data, faces, tuple(rows)))
         assembly.warnings += _doubts(data)
         return assembly
 
     def _renormalised(self, modes: list[tuple[Section, str]]) -> Touchstone:
-        """To the waves of these modes."""
+        """To the waves of these modes. Without an `impedance`, only those that are TEM."""
         if not has_references(self.file.resistances, len(modes)):
             raise mistake_at(
                 "impedance", cause="the file gives no positive resistance for each port"
@@ -100,7 +100,8 @@ class TouchstoneBlock(Block):
         ohms = np.column_stack(
             [self._ohms(*mode, math.tau * frequency / LIGHT_SPEED) for mode in modes]
         )
-        ratio = np.sqrt(np.array(self.file.resistances) / ohms)[:, :, None]
+        is_real = [bool(self.impedance) or mode == "TEM" for _, mode in modes]
+        ratio = np.sqrt(np.where(is_real, np.array(self.file.resistances) / ohms, 1))[:, :, None]
         unit = np.eye(len(modes))
         voltages, currents = ratio * (unit + s), (unit - s) / ratio
         try:
@@ -116,7 +117,8 @@ class TouchstoneBlock(Block):
         wave = (
             1j * k0 / gamma if mode.startswith("TE") else gamma / (1j * k0 * section.permittivity)
         )
-        if self.impedance in _OF_TE10:
+        wave = wave * shape.impedance_factor(mode)
+        if self.impedance in _OF_TE10 and mode != "TEM":
             if not (isinstance(shape, Rectangle) and mode == "TE10"):
                 cause = f"only a rectangle's TE10 has a {self.impedance} impedance; take 'wave'"
                 raise mistake_at("impedance", cause=cause)

@@ -110,11 +110,13 @@ def _rows(section: "Section", modes: "Modes") -> list[dict[str, Any]]:
     return [
         {
             "mode": name,
-            "family": name[:2] + "".join(WALLS[sign] for sign in parity),
+            "family": ("TE" if is_te else "TM") + "".join(WALLS[sign] for sign in parity),
             "cutoff_hz": kc * _hertz_per_wavenumber(section),
             "kc_per_m": kc,
         }
-        for name, kc, parity in zip(modes.names, modes.kc, modes.parity, strict=True)
+        for name, is_te, kc, parity in zip(
+            modes.names, modes.is_te, modes.kc, modes.parity, strict=True
+        )
     ]
 
 

@@ -71,7 +71,11 @@ def _swept(duct: Duct) -> Any:
 
     part, edges = duct.part, duct.outline.edges
     if isinstance(part, Guide):
-        return _extruded(duct, edges)
+        outer, *holes = duct.outline.loops
+        solid = _extruded(duct, outer)
+        for hole in holes:
+            solid -= _extruded(duct, [edge.reversed() for edge in hole[::-1]])
+        return solid
     if isinstance(part, Bend):
         centre, axis = part.radius * part.towards, 1j * part.towards
         pivot = from_frame(duct.frame, np.array([centre.real, centre.imag, 0]))

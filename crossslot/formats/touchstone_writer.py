@@ -23,6 +23,7 @@ NORMALISATION = (
     "Each mode is normalised to its own wave impedance; the R of the option line is nominal.",
     "Each point is followed by the propagation constants (1/m) and the wave impedances (ohm).",
 )
+OF_TEM = "A TEM port's impedance is its voltage over its current, and its R is true."
 
 
 def choose_version(path: Path, port_count: int, version: str | None = None) -> str:
@@ -53,20 +54,32 @@ def _lines(result: Result, version: str) -> Iterator[str]:
         yield f'! Title: "{_comment(result.title)}"'
     yield f"! Estimated largest error of S: {result.error.max():.1e}"
     yield from (f"! {line}" for line in NORMALISATION)
+    resistances = _resistances(result)
+    if any(label.endswith(":TEM") for label in result.ports):
+        yield f"! {OF_TEM}"
     yield from (f"! Port[{i}] = {_comment(label)}" for i, label in enumerate(result.ports, 1))
     if version != "1":
         yield f"[Version] {version}"
-    yield "# Hz S RI R 50"
+    yield f"# Hz S RI R {resistances[0]}"
     if version != "1":
         yield f"[Number of Ports] {count}"
         if count == 2:
             yield "[Two-Port Data Order] 21_12"
         yield f"[Number of Frequencies] {len(result.frequency)}"
+        if len(set(resistances)) > 1:
+            yield f"[Reference] {' '.join(resistances)}"
         yield "[Network Data]"
     for index in np.argsort(result.frequency):
         yield from _point(result, index)
     if version != "1":
         yield "[End]"
+
+
+def _resistances(result: Result) -> list[str]:
+    """That of each TEM port at mid-band. The others have none, and take the first of those."""
+    ohms = result.impedance[len(result.frequency) // 2].real
+    known = {i: f"{ohms[i]:.9g}" for i, label in enumerate(result.ports) if label.endswith(":TEM")}
+    return [known.get(i, next(iter(known.values()), "50")) for i in range(len(ohms))]
 
 
 def _point(result: Result, index: int) -> Iterator[str]:
@@ -93,7 +106,7 @@ def _comment(text: str) -> str:
 
 
 def to_network(result: Result) -> "skrf.Network":
-    """A scikit-rf Network whose reference impedances are the modes' wave impedances."""
+    """A scikit-rf Network whose reference impedances are those of the modes."""
     require("skrf")
     import skrf
 

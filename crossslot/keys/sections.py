@@ -12,10 +12,10 @@ from crossslot.keys.scope import Scope
 from crossslot.keys.shapes import SHAPES, checked_shape
 from crossslot.keys.standards import GUIDES, METALS, guide_hint, standard_guide, standard_name
 from crossslot.keys.units import Units
-from crossslot.sections import Circle, Rectangle, Section, Shape
+from crossslot.sections import Circle, Coax, Rectangle, Section, Shape
 
 _MATERIAL_KEYS = ("conductivity", "roughness", "permittivity", "loss_tangent")
-_OTHER_NAMES = {"rectangle": "rect", "single-ridge": "ridge"}
+_OTHER_NAMES = {"rectangle": "rect", "coaxial": "coax", "single-ridge": "ridge"}
 _LOWEST_CONDUCTIVITY, _HIGHEST_ROUGHNESS = 1e3, 1e-4
 
 
@@ -139,6 +139,8 @@ def describe(shape: Shape, units: Units) -> str:
     """A shape as a message names it."""
     if isinstance(shape, Circle):
         return f"a circle of diameter {units.show(2 * shape.radius)}"
+    if isinstance(shape, Coax):
+        return f"a coaxial line ({units.show(2 * shape.radius)} / {units.show(2 * shape.inner)})"
     low, high = shape.outline.bounds
     size = f"{units.show((high - low).real)} x {units.show((high - low).imag)}"
     if isinstance(shape, Rectangle):

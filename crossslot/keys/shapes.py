@@ -9,7 +9,7 @@ from crossslot.keys.fields import PAIR, Distance, Size, read_list, read_point
 from crossslot.keys.mistakes import Mistakes
 from crossslot.keys.model import Keys, Read
 from crossslot.keys.scope import Scope
-from crossslot.sections import Circle, Shape
+from crossslot.sections import Circle, Coax, Shape
 
 
 class ShapeKeys(Keys):
@@ -70,6 +70,22 @@ class CircleKeys(ShapeKeys):
         raise Mistakes("a circle takes either 'radius' or 'diameter'")
 
 
+class CoaxKeys(ShapeKeys):
+    """A coaxial line, by the diameters of its `outer` and its `inner` conductor."""
+
+    outer: Size
+    inner: Size
+
+    def shape(self) -> Shape:
+        if self.inner >= self.outer:
+            raise Mistakes("the 'inner' diameter must be less than the 'outer' one")
+        if self.outer > limits.SLENDERNESS * self.inner:
+            raise Mistakes(
+                f"the diameters differ by more than the limit of {limits.SLENDERNESS} : 1"
+            )
+        return Coax(self.outer / 2, self.inner / 2)
+
+
 class RidgeKeys(RectKeys):
     """A rectangle with a ridge on its bottom wall, which leaves `gap` below the top wall."""
 
@@ -112,6 +128,7 @@ SHAPES: dict[str, type[ShapeKeys]] = {
     "slot": SlotKeys,
     "cross": CrossKeys,
     "circle": CircleKeys,
+    "coax": CoaxKeys,
     "ridge": RidgeKeys,
     "double-ridge": DoubleRidgeKeys,
     "polygon": PolygonKeys,

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from crossslot.constants import LIGHT_SPEED
+from crossslot.constants import FREE_SPACE_IMPEDANCE, LIGHT_SPEED
 from crossslot.netlist.netlist import Netlist
-from crossslot.sections import Circle, Section
+from crossslot.sections import Circle, Coax, Section
 from crossslot.structure import ExternalPort
 
 
@@ -42,4 +42,7 @@ def _section_text(section: Section) -> str:
     size = (high - low) * 1e3
     if isinstance(shape, Circle):
         return f"circle, {size.real:g} mm across"
+    if isinstance(shape, Coax):
+        ohms = FREE_SPACE_IMPEDANCE * shape.impedance_factor("TEM") / section.refractive_index
+        return f"coax, {size.real:g} / {2e3 * shape.inner:g} mm, {ohms:.4g} ohm"
     return f"{getattr(shape, 'kind', 'rect')} {size.real:g} x {size.imag:g} mm"

@@ -102,11 +102,15 @@ def _wires(part: Part, seat: Array) -> Iterator[Wire]:
     elif isinstance(part, Ground):
         yield kind, in_space(seat, _ground_patch(part))
     elif not has_known_shape(part):
-        yield kind, np.array([ring[:-1].mean(axis=0) for ring in rings])
+        yield kind, np.array([np.nanmean(ring[:-1], axis=0) for ring in rings])
 
 
 def _ring(section: Section) -> Array:
-    return _path(section.shape.outline.edges)
+    """A gap of NaN parts it from that of an inner conductor."""
+    paths = (
+        np.append(_path(loop), complex(np.nan, np.nan)) for loop in section.shape.outline.loops
+    )
+    return np.concatenate(list(paths))[:-1]
 
 
 def _path(edges: Sequence[Edge]) -> Array:
@@ -137,6 +141,7 @@ def _plate_wires(ground: Ground, plates: Plates) -> Iterator[Array]:
 def _ground_patch(ground: Ground) -> Array:
     """A rectangle around the apertures, which stands for the infinite plane."""
     points = np.concatenate([face.placement(_ring(face.section)) for face in ground.apertures])
+    points = points[np.isfinite(points)]
     margin = max(face.section.shape.outline.size for face in ground.apertures) / 3
     left, right = points.real.min() - margin, points.real.max() + margin
     low, high = points.imag.min() - margin, points.imag.max() + margin

@@ -8,6 +8,7 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.plots.canvas import new_figure
 from crossslot.sections import Modes, Outline, Shape
+from crossslot.sections.locating import holds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,11 +23,10 @@ def draw_modes(
     shape: Shape, modes: Modes, titles: Sequence[str] = (), columns: int = 4
 ) -> "Figure":
     """One panel a mode: |E| in colour, and E as arrows."""
-    from matplotlib.path import Path
-
-    rim = np.array([edge.point(t) for edge in shape.outline.edges for t in np.arange(24) / 24])
-    grid = _grid(shape.outline)
-    inside = Path(_pairs(rim)).contains_points(_pairs(grid.ravel())).reshape(grid.shape)
+    loops = shape.outline.loops
+    rims = [np.concatenate([edge.points(np.arange(24) / 24) for edge in loop]) for loop in loops]
+    grid, rim = _grid(shape.outline), rims[0]
+    inside = holds(shape.outline, grid)
     fields = np.full((*grid.shape, len(modes)), np.nan, complex)
     e_x, e_y, _ = modes.fields(grid[inside])
     fields[inside] = e_x + 1j * e_y
@@ -46,7 +46,8 @@ def draw_modes(
         axes.pcolormesh(
             grid.real, grid.imag, abs(field), vmin=0, vmax=top, cmap="Oranges", rasterized=True
         )
-        axes.fill(rim.real, rim.imag, fill=False, linewidth=1, clip_on=False)
+        for each in rims:
+            axes.fill(each.real, each.imag, fill=False, linewidth=1, clip_on=False)
         arrows = field[chosen] / np.maximum(abs(field[chosen]), top)
         scale = 1 / (0.9 * ARROWS_EVERY * abs(grid[0, 1] - grid[0, 0]))
         axes.quiver(
@@ -70,7 +71,3 @@ def _grid(outline: Outline) -> Array:
     counts = (max(round(PIXELS * side / max(sides)), 9) | 1 for side in sides)
     x, y = ((np.arange(n) + 0.5) / n * side for n, side in zip(counts, sides, strict=True))
     return low + x + 1j * y[:, None]
-
-
-def _pairs(points: Array) -> Array:
-    return np.column_stack([points.real, points.imag])

@@ -5,12 +5,13 @@ from crossslot.sections.modes import Modes
 from crossslot.sections.outline import Outline, intersection
 from crossslot.sections.placement import IDENTITY, MIRROR_X, Placement
 from crossslot.sections.section import Section
-from crossslot.sections.shapes import Circle, Profile, Rectangle, Shape
+from crossslot.sections.shapes import Circle, Coax, Profile, Rectangle, Shape
 
 __all__ = [
     "IDENTITY",
     "MIRROR_X",
     "Circle",
+    "Coax",
     "Modes",
     "Outline",
     "Placement",

@@ -1,6 +1,7 @@
 """The modes of a circle, in closed form."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -61,6 +62,19 @@ class CircleModes(Modes):
         if placement and placement.mirrored:
             turns = turns.conj() * (-1.0) ** self.m
         return np.asarray(turns * np.exp(-1j * self.m * (placement.angle if placement else 0)))
+
+    def by_order(
+        self, form: Callable[[int], Array], other: "CircleModes", placement: Placement
+    ) -> Array:
+        """`[..., other, M]` from each order's radial `form`; this is placed in `other`."""
+        blocks = {order: form(order) for order in sorted({*self.m.tolist()} & {*other.m.tolist()})}
+        first = next(iter(blocks.values()), np.zeros((0, 0)))
+        total = np.zeros((*first.shape[:-2], len(other), len(self)), first.dtype)
+        for order, block in blocks.items():
+            total[
+                ..., np.flatnonzero(other.m == order)[:, None], np.flatnonzero(self.m == order)
+            ] = block
+        return np.asarray(total * np.outer(other.turns().conj(), self.turns(placement)).real)
 
     def fields(self, points: Array) -> Array:
         rho, ring, round_about = self._polar(points, self.m)

@@ -17,9 +17,16 @@ MIRROR_Y = Placement(angle=math.pi, mirrored=True)
 
 @dataclass(frozen=True)
 class Outline:
-    """A simple closed curve that runs anticlockwise."""
+    """A simple closed curve that runs anticlockwise. So many of its last `edges` as `of_hole` run
+    clockwise around a hole."""
 
     edges: tuple[Edge, ...]
+    of_hole: int = 0
+
+    @property
+    def loops(self) -> list[tuple[Edge, ...]]:
+        count = len(self.edges) - self.of_hole
+        return [loop for loop in (self.edges[:count], self.edges[count:]) if loop]
 
     @classmethod
     def polygon(
@@ -90,14 +97,17 @@ class Outline:
         return self.equals(self.placed(MIRROR_X)), self.equals(self.placed(MIRROR_Y))
 
     def placed(self, placement: Placement) -> "Outline":
-        edges = [edge.placed(placement) for edge in self.edges]
-        return Outline(tuple([e.reversed() for e in edges[::-1]] if placement.mirrored else edges))
+        edges = [e.placed(placement) for loop in self.loops for e in loop[:: placement.handedness]]
+        return Outline(
+            tuple(e.reversed() if placement.mirrored else e for e in edges), self.of_hole
+        )
 
     def corner_angles(self) -> list[float]:
         """The inner angle at the start of each edge."""
         return [
-            math.pi - cmath.phase(edge.heading(0) / self.edges[i - 1].heading(1))
-            for i, edge in enumerate(self.edges)
+            math.pi - cmath.phase(edge.heading(0) / loop[i - 1].heading(1))
+            for loop in self.loops
+            for i, edge in enumerate(loop)
         ]
 
     def distance(self, point: complex) -> float:
@@ -168,7 +178,7 @@ def _intersection(first: Outline, second: Outline) -> tuple[Outline, ...]:
         *_inner_edges(first, second, tolerance, keep_shared=True),
         *_inner_edges(second, first, tolerance, keep_shared=False),
     ]
-    pieces = []
+    pieces, holes = list[Outline](), list[Outline]()
     while edges:
         loop = [edges.pop(0)]
         while edges and abs(loop[-1].end - loop[0].start) > 20 * tolerance:
@@ -183,8 +193,15 @@ def _intersection(first: Outline, second: Outline) -> tuple[Outline, ...]:
             edges.remove(following)
             loop.append(following)
         piece = Outline(_joined(loop))
-        if len(piece.edges) > 1 and piece.area > 10 * tolerance * piece.perimeter:
-            pieces.append(piece)
+        if len(piece.edges) > 1 and abs(piece.area) > 10 * tolerance * piece.perimeter:
+            (pieces if piece.area > 0 else holes).append(piece)
+    for hole in holes:
+        pieces = [
+            Outline(each.edges + hole.edges, each.of_hole + len(hole.edges))
+            if each.encloses(hole.edges[0].point(0.5))
+            else each
+            for each in pieces
+        ]
     return tuple(pieces)
 
 

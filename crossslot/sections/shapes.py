@@ -49,6 +49,10 @@ class Shape(ABC):
     def lowest_mode(self) -> str:
         return self.first_modes(1, level=1).names[0]
 
+    def impedance_factor(self, mode: str) -> float:
+        """From a mode's wave impedance to its voltage over its current, where those are unique."""
+        return 1.0
+
 
 @dataclass(frozen=True)
 class Rectangle(Shape):
@@ -94,6 +98,42 @@ class Circle(Shape):
 
 
 @dataclass(frozen=True)
+class Coax(Shape):
+    """Between an `inner` radius and the outer one. Beyond `TEM`, modes are named as a circle's."""
+
+    radius: float
+    inner: float
+
+    @cached_property
+    def outline(self) -> Outline:
+        hole = (edge.reversed() for edge in Circle(self.inner).outline.edges[::-1])
+        return Outline((*Circle(self.radius).outline.edges, *hole), 4)
+
+    def modes(self, kc_max: float, level: int = 2) -> Modes:
+        from crossslot.sections.coax_modes import coax_modes
+
+        return coax_modes(self.radius, self.inner, kc_max)
+
+    def find_mode(self, name: str) -> tuple[str, float]:
+        from crossslot.sections.coax_modes import coax_cutoff
+
+        if name.upper() == "TEM":
+            return "TEM", 0.0
+        kind, m, n, suffix = _indices(name, "TEM, TE11 or TM01")
+        if not n or (suffix and not m):
+            raise GeometryError(f"a coaxial line has no mode {name}")
+        cutoff = coax_cutoff(self.inner / self.radius, kind == "TE", m, n)
+        return index_name(kind, m, n) + suffix, cutoff / self.radius
+
+    @property
+    def lowest_mode(self) -> str:
+        return "TEM"
+
+    def impedance_factor(self, mode: str) -> float:
+        return math.log(self.radius / self.inner) / math.tau if mode == "TEM" else 1.0
+
+
+@dataclass(frozen=True)
 class Profile(Shape):
     """Any other outline. `TEme2` is the second TE mode with a magnetic wall at x = 0 and an
     electric one at y = 0; `x` stands for a wall that the shape's symmetry does not give.
@@ -133,8 +173,12 @@ class Profile(Shape):
 
 
 def simplest_shape(outline: Outline) -> Shape:
-    """A centred rectangle where the outline is one, else a profile."""
+    """A centred rectangle or ring where the outline is one, else a profile."""
     low, high = outline.bounds
+    if outline.of_hole:
+        ring = Coax(*(float(f"{abs(outline.edges[i].start):.13g}") for i in (0, -1)))
+        if ring.outline.equals(outline):
+            return ring
     if outline.is_rectilinear and len(outline.edges) == 4 and abs(low + high) < outline.tolerance:
         return Rectangle((high - low).real, (high - low).imag)
     return Profile(outline)

@@ -4,7 +4,8 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from crossslot.sections import IDENTITY, Outline, Placement, Shape, intersection
+from crossslot.errors import GeometryError
+from crossslot.sections import IDENTITY, Coax, Outline, Placement, Shape, intersection
 from crossslot.sections.shapes import simplest_shape
 
 
@@ -25,6 +26,17 @@ def clipped(window: Window, mask: Window) -> list[Window]:
 def _shared(shape: Shape, mask: Shape, placement: Placement) -> tuple[Window, ...]:
     if shape == mask and placement == IDENTITY:
         return (Window(shape, IDENTITY),)
+    pieces = _pieces(shape, mask, placement)
+    has_ring = isinstance(shape, Coax) or isinstance(mask, Coax)
+    if has_ring and not all(isinstance(piece.shape, Coax) for piece in pieces):
+        raise GeometryError(
+            "a coaxial line's opening must stay a whole ring: join it to a concentric round "
+            "section, or to one that holds all of it"
+        )
+    return pieces
+
+
+def _pieces(shape: Shape, mask: Shape, placement: Placement) -> tuple[Window, ...]:
     outline, other = shape.outline, mask.outline.placed(placement)
     if other.contains(outline):
         return (Window(shape, IDENTITY),)

@@ -76,6 +76,8 @@ def tile(outline: Outline) -> list[Patch]:
     """Patches that meet side to side."""
     if outline.is_rectilinear:
         return _grid_cells(outline)
+    if outline.of_hole:
+        return _ring_cells(outline)
     if arc := _rounded_corner(outline):
         return _around_corner(outline.bounds[0], arc)
     return quartered(triangulate(outline))
@@ -90,6 +92,13 @@ def quartered(triangles: Iterable[Triangle]) -> list[Patch]:
             bottom, left = triangle[i].piece(0, 0.5), triangle[i - 1].piece(0.5, 1).reversed()
             patches.append(Patch(bottom, Edge(left.end, centre), left, Edge(bottom.end, centre)))
     return patches
+
+
+def _ring_cells(outline: Outline) -> list[Patch]:
+    """Of a coaxial line."""
+    outer, inner = outline.loops
+    pairs = zip((edge.reversed() for edge in inner[::-1]), outer, strict=True)
+    return [Patch(Edge(a.start, b.start), Edge(a.end, b.end), a, b) for a, b in pairs]
 
 
 def _rounded_corner(outline: Outline) -> Edge | None:

@@ -59,7 +59,7 @@ def widest_gaussian(waves: Waves) -> float:
 
 @dataclass(frozen=True)
 class Fringes:
-    """Of a guide's ends. `complete` are all modes of its grid, if it has one."""
+    """Of a guide's ends. `complete` are all modes of its grid or its radial mesh, if it has one."""
 
     region: GuideRegion
     symmetry: Symmetry
@@ -74,6 +74,9 @@ class Fringes:
             return placed(self._own(aperture), self.region.aperture_frame(aperture))
         if self.complete is not None and basis.has_grid:
             return placed(self._on_grid(aperture, self.complete), frame)
+        if isinstance(self.complete, CircleModes):
+            amplitudes = self._amplitudes(aperture, self.complete) * ~self._are_waves(self.complete)
+            return placed(self._smoothed(aperture, self.complete, amplitudes), frame)
         limit = _ROW_REACH / standoff(basis.outline, self.driven.standoff)
         if isinstance(shape, Rectangle) and self.symmetry.index != (None, None):
             x, y = (
@@ -101,7 +104,7 @@ class Fringes:
         ).field()
 
     def _are_waves(self, modes: Modes) -> Array:
-        is_low = modes.kc < 1.1 * self.waves.modes.kc.max(initial=0)
+        is_low = modes.kc <= 1.1 * self.waves.modes.kc.max(initial=0)
         is_low[is_low] = np.isin(modes.select(np.flatnonzero(is_low)).names, self.waves.modes.names)
         return np.asarray(is_low)
 

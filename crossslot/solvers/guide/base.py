@@ -11,7 +11,7 @@ from crossslot.apertures import PlacedBasis
 from crossslot.apertures.needs import GridRequest
 from crossslot.levels import LevelRange
 from crossslot.network import Element, Label, Source, Wave
-from crossslot.sections import Circle, Modes, Placement, Profile
+from crossslot.sections import Circle, Coax, Modes, Placement, Profile
 from crossslot.solvers.guide.absorption import GuideAbsorption
 from crossslot.solvers.guide.cost import guide_cost
 from crossslot.solvers.guide.grid_lines import grid_request
@@ -62,7 +62,7 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
 
     @property
     def is_round(self) -> bool:
-        return isinstance(self.region.section.shape, Circle)
+        return isinstance(self.region.section.shape, Circle | Coax)
 
     def uniform_size(self, axis: int) -> float | None:
         return side_length(self.region.section.shape, axis)
@@ -199,6 +199,18 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
 
         return guide_grid(self.region, self.placed(fields), rule, self.symmetry)
 
+    def complete_modes(self, rule: GuideRule, fields: Fields) -> Modes | None:
+        """Those of a mesh that holds its apertures' functions, where it needs and has one."""
+        if not isinstance(self.region.section.shape, Profile) or not any(
+            fields[each.index].basis.has_grid and not each.is_whole
+            for each in self.region.apertures
+        ):
+            return None
+        from crossslot.apertures.grid.modes import grid_modes
+
+        grid = self.grid(rule, fields)
+        return grid_modes(grid) if grid else None
+
     def between_ends(
         self, waves: Waves, fields: Fields, wall: WallMaker, coupling: Coupler
     ) -> Interior:
@@ -222,15 +234,7 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
     ) -> Inside:
         from crossslot.solvers.fields.guide import Fringes, guide_field
 
-        complete = None
-        if isinstance(self.region.section.shape, Profile) and any(
-            driven.placed(each).basis.has_grid and not each.is_whole
-            for each in self.region.apertures
-        ):
-            from crossslot.apertures.grid.modes import grid_modes
-
-            grid = self.grid(rule, driven.fields)
-            complete = grid_modes(grid) if grid else None
+        complete = self.complete_modes(rule, driven.fields)
         return Inside(
             guide_field(Fringes(self.region, self.symmetry, waves, complete, driven), between)
         )

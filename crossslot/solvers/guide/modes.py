@@ -8,7 +8,7 @@ from crossslot.apertures import Symmetry
 from crossslot.apertures.basis import RitzModes
 from crossslot.caching import kept
 from crossslot.constants import Array
-from crossslot.sections import MIRROR_X, Circle, Modes, Rectangle, Section, Shape
+from crossslot.sections import MIRROR_X, Circle, Coax, Modes, Rectangle, Section, Shape
 from crossslot.sections.circle_modes import circle_modes
 from crossslot.sections.quadrature import section_rule
 from crossslot.sections.rectangle_modes import RectangleModes, modes_on_grid
@@ -20,6 +20,10 @@ from crossslot.solvers.waves import Waves
 def guide_modes(shape: Shape, kc_max: float, level: int, symmetry: Symmetry) -> Modes:
     if isinstance(shape, Circle):
         return symmetry.of(circle_modes(shape.radius, kc_max, symmetry.orders))
+    if isinstance(shape, Coax):
+        from crossslot.sections.coax_modes import coax_modes
+
+        return symmetry.of(coax_modes(shape.radius, shape.inner, kc_max, symmetry.orders))
     return symmetry.of(shape.modes(kc_max, level))
 
 

@@ -79,6 +79,10 @@ def smooth_sources(basis: Basis, wavenumber: float, extra: int) -> PointSources:
     return PointSources(np.add.outer(x, 1j * y).ravel(), strengths.reshape(3, -1, basis.size))
 
 
+def is_disc(basis: Basis) -> bool:
+    return isinstance(basis.modes, CircleModes) and not basis.outline.of_hole
+
+
 def radiation_coupling(band: Band, a: PlacedBasis, b: PlacedBasis) -> RadiationForm:
     """At the level of the finer of the two."""
     rule = HalfSpaceRule.at(band, max(a.basis.level, b.basis.level))
@@ -95,7 +99,7 @@ def relative_placement(a: PlacedBasis, other: Placement) -> Placement:
 def _coupling(rule: HalfSpaceRule, a: Basis, b: Basis, placement: Placement) -> RadiationForm:
     size, k = max(a.outline.size, b.outline.size), rule.kernel.band.highest
     nodes = rule.wavenumbers((a.outline.size + b.outline.size) / 2)
-    if a is b and placement == IDENTITY and isinstance(a.modes, CircleModes):
+    if a is b and placement == IDENTITY and is_disc(a):
         from crossslot.solvers.half_space.hankel import round_self_form  # loads scipy
 
         return RadiationForm(nodes, round_self_form(a, nodes, rule.kernel.nepers), 0.0)

@@ -8,7 +8,6 @@ from scipy.special import hankel2
 
 from crossslot.apertures import Basis, PlacedBasis
 from crossslot.apertures.basis import plane_forms
-from crossslot.apertures.circle import LayeredCircleModes
 from crossslot.apertures.kernels import bounded_spreads
 from crossslot.caching import kept
 from crossslot.constants import Array
@@ -17,6 +16,7 @@ from crossslot.sections import IDENTITY, Section
 from crossslot.solvers.band import Band
 from crossslot.solvers.half_space.coupling import (
     RadiationForm,
+    is_disc,
     point_form,
     radiation_coupling,
     smooth_sources,
@@ -49,7 +49,7 @@ class GroundLoss:
 def ground_loss(basis: Basis, section: Section, band: Band) -> GroundLoss:
     alone = radiation_coupling(band, *2 * [PlacedBasis(basis, IDENTITY)])
     k0, rule = alone.nodes, HalfSpaceRule.at(band, basis.level)
-    if isinstance(basis.modes, LayeredCircleModes):
+    if is_disc(basis):
         form = round_plane_form(basis, k0, rule.kernel.nepers)
     else:
         form = _plane_form(basis, k0, rule)

@@ -97,4 +97,4 @@ def edge_weights(basis: Basis, section: Section, band: Band) -> tuple[Array, Arr
     strength = EDGE_TAIL * max(1 - SKIN_CUT * (knee * depth) ** (1 / 3), 0)
     tail = strength * (beyond * kc * knee / (kc + knee)) ** 2
     # The tail's own reactance draws more field into these modes, which must not count.
-    return 1 - beyond, tail / (1 + depth * tail / kc)
+    return 1 - beyond, tail / (1 + depth * tail / np.maximum(kc, 1e-300))
