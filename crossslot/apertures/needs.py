@@ -44,7 +44,8 @@ class BasisNeeds:
     `has_edge` tells, for the sides across x and across y, whether the field can be singular
     there, and `is_sharp` whether the metal is so thin that it grows as d^(-1/2). `gap` is that to
     the nearest other aperture, and `nearby_edges` lie along x and along y. With `lines`, the
-    functions are those of a grid. Whether it `is_integrated` over only tells its cost.
+    functions are those of a grid. Whether it `is_integrated` over only tells its cost. A rod
+    brings detail as fine as `rod_distance`.
     """
 
     wavenumber: float
@@ -56,3 +57,4 @@ class BasisNeeds:
     nearby_edges: tuple[tuple[NearbyEdge, ...], ...] = ((), ())
     lines: GridLines | None = None
     is_integrated: bool = True
+    rod_distance: float = math.inf

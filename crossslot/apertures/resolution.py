@@ -24,6 +24,8 @@ LAYER_SPACING = {False: 4.2, True: 5.0}
 CROWDING = Geometric(0.2, 1.45)
 # beyond the first of these counts, and up to the second.
 CROWDED_RANGE = 2.5, 10.0
+# Half-waves follow a rod's field until it has lost so many nepers, but are no more than these.
+ROD_NEPERS, MOST_FOR_A_ROD = Linear(0.8, 0.7), Linear(6, 5)
 # The polynomials along one axis that a projection can afford: of any basis, and of products.
 MOST_TERMS = Geometric(53, 1.04)
 MOST_SEPARABLE_TERMS = Geometric(100, 1.05)
@@ -272,9 +274,15 @@ def _layers(needs: BasisNeeds, level: int) -> int:
 
 
 def _crowding(needs: BasisNeeds, length: float, level: int) -> float:
-    """The half-waves over `length` that the nearest other aperture adds."""
+    """The half-waves over `length` that the nearest other aperture or rod adds."""
     first, last = CROWDED_RANGE
-    return CROWDING(level) * max(length / max(needs.gap, length / last) - first, 0)
+    by_gap = CROWDING(level) * max(length / max(needs.gap, length / last) - first, 0)
+    return max(by_gap, waves_for_rod(length, needs.rod_distance, level) - SPARE_SINES(level))
+
+
+def waves_for_rod(length: float, distance: float, level: int) -> float:
+    """The half-waves over `length` that follow the field of a rod."""
+    return min(ROD_NEPERS(level) * length / max(distance, 1e-300) / math.pi, MOST_FOR_A_ROD(level))
 
 
 def _poles(needs: BasisNeeds, axis: int, level: int) -> tuple[complex, ...]:

@@ -34,6 +34,7 @@ def geometric_needs(
         is_sharp=is_sharp,
         symmetry=symmetry,
         gap=_gap(twins),
+        rod_distance=_rod_distance(twins),
         nearby_edges=_sharpest_edges(twins),
     )
 
@@ -99,6 +100,13 @@ def _gap(twins: Sequence[Aperture]) -> float:
     size = twins[0].shape.outline.size
     share = min(gaps, default=math.inf) / size
     return size * 1.5 ** round(math.log(max(share, 0.01), 1.5)) if share < 0.4 else math.inf
+
+
+def _rod_distance(twins: Sequence[Aperture]) -> float:
+    """Rounded like the gap."""
+    size, sides = twins[0].shape.outline.size, (side for each in twins for side in each.sides)
+    share = min(clearances(region)[placed].rod for region, placed in sides) / size
+    return size * 1.2 ** round(math.log(max(share, 0.01), 1.2)) if share < 0.4 else math.inf
 
 
 def _sharpest_edges(twins: Sequence[Aperture]) -> tuple[tuple[NearbyEdge, ...], ...]:

@@ -70,6 +70,12 @@ def _carried_over(target: Model, origin: Model, k0: Array, solution: Unknowns) -
         if isinstance(name, Wave) and name.link in new:
             waves = new[name.link]
             carried[Label(name, len(waves))] = _carried_waves(waves, old[name.link], k0, values)
+    for region, built in target.regions.items():
+        for name, ours in built.functions.items():
+            theirs = origin.regions[region].functions[name]
+            carried[Label(name, ours.size)] = ours.carried(
+                theirs, solution[Label(name, theirs.size)]
+            )
     return carried
 
 

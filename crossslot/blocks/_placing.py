@@ -149,14 +149,19 @@ def _reach(face: Face) -> tuple[float, float]:
 
 
 def opened_guide(
-    section: Section, length: float | None, openings: Sequence[Opening], key: str
+    section: Section,
+    length: float | None,
+    openings: Sequence[Opening],
+    key: str,
+    least: float = 0.0,
 ) -> Guide:
-    """A rectangular guide with openings in its walls; by default the shortest that holds them."""
+    """A rectangular guide with openings in its walls; by default the shortest that holds them,
+    and no shorter than `least`."""
     shape = section.shape
     if not isinstance(shape, Rectangle):
         raise GeometryError("a guide with openings in its walls must be a plain rectangle")
     if length is None:
-        length = float(f"{2 * max(_reach(opening)[0] for opening in openings):.14g}")
+        length = float(f"{max([least, *(2 * _reach(each)[0] for each in openings)]):.14g}")
     faults = []
     for opening in openings:
         width = shape.width if opening.wall in ("top", "bottom") else shape.height

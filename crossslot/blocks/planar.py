@@ -3,7 +3,8 @@ from typing import Annotated, Any, Literal
 from crossslot import limits
 from crossslot.blocks import Assembly, Block
 from crossslot.blocks._planar import planar_part
-from crossslot.keys import Mistakes, Point, Read, Scope, SectionKey, Size, choice, entries
+from crossslot.blocks._rods import RodKeys
+from crossslot.keys import Mistakes, Point, Read, Scope, SectionKey, choice, entries
 from crossslot.keys.fields import (
     NUMBER,
     read_distance,
@@ -15,7 +16,6 @@ from crossslot.keys.fields import (
 from crossslot.keys.mistakes import Collector, mistake_at, quoted
 from crossslot.keys.model import as_mapping
 from crossslot.keys.repetition import mapping_of
-from crossslot.keys.sections import Filling
 from crossslot.sections.elements.posts import Disc
 
 _CORNERS = {
@@ -47,11 +47,10 @@ def _read_ports(value: object, scope: Scope) -> dict[str, int]:
     return ports
 
 
-class PlanarPost(Filling):
+class PlanarPost(RodKeys):
     """A rod through the whole height: of metal, unless it has a `permittivity`."""
 
     at: Point
-    diameter: Size
 
 
 class Planar(Block):
@@ -69,10 +68,8 @@ class Planar(Block):
     def assemble(self) -> Assembly:
         if self.posts and self.plane == "E":
             raise mistake_at("posts", cause="stand only in plane H")
-        posts = {}
-        for name, post in (self.posts or {}).items():
-            if post.permittivity is None and post.loss_tangent is not None:
-                raise mistake_at("posts", name, cause="has a loss tangent, but no 'permittivity'")
-            filling = post.permittivity and post.permittivity * (1 - 1j * (post.loss_tangent or 0))
-            posts[name] = Disc(post.at, post.diameter / 2, filling)
+        posts = {
+            name: Disc(post.at, post.diameter / 2, post.filling(("posts", name)))
+            for name, post in (self.posts or {}).items()
+        }
         return Assembly.of(planar_part(self.plane, self.section, self.outline, self.ports, posts))

@@ -17,6 +17,7 @@ from crossslot.sections.curves import Edge
 from crossslot.space.volumes import Duct, Slab
 from crossslot.structure import Bend, Guide
 from crossslot.structure.frames import from_frame
+from crossslot.structure.rods import PlacedRod
 
 MM = 1e3
 # A taper that twists or curves is lofted through this many sections, and more for each radian.
@@ -57,13 +58,23 @@ def _silenced() -> Iterator[None]:
 
 def _solids(volume: Duct | Slab) -> list[tuple[complex, Any]]:
     if isinstance(volume, Duct):
-        return [(volume.part.face("1").section.permittivity, _swept(volume))]
-    whole = _extruded(volume, volume.part.outline.edges)
-    rods = [(post.permittivity, _extruded(volume, post.arcs(2))) for post in volume.part.posts]
+        whole, section = _swept(volume), volume.part.face("1").section
+        rods = [(rod.body.permittivity, _cylinder(volume, rod)) for rod in volume.rods]
+    else:
+        whole, section = _extruded(volume, volume.part.outline.edges), volume.part.section
+        rods = [(post.permittivity, _extruded(volume, post.arcs(2))) for post in volume.part.posts]
     for _, rod in rods:
         whole -= rod
     fillings = [(permittivity, rod) for permittivity, rod in rods if permittivity is not None]
-    return [(volume.part.section.permittivity, whole), *fillings]
+    return [(section.permittivity, whole), *fillings]
+
+
+def _cylinder(duct: Duct, rod: PlacedRod) -> Any:
+    from netgen import occ
+
+    foot, tip = duct.around(rod, np.zeros(2, complex), np.array([0.0, 1.0]))
+    axis = occ.Dir(*(tip - foot).tolist())
+    return occ.Cylinder(_point(foot), axis, MM * rod.body.radius, MM * rod.body.depth)
 
 
 def _swept(duct: Duct) -> Any:

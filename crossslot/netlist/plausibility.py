@@ -78,7 +78,7 @@ def _extent(part: Part) -> float:
     """The length over which a part's fields must be resolved; a plain line has none."""
     if isinstance(part, Bend):
         return part.radius * part.angle
-    if isinstance(part, Taper) or (isinstance(part, Guide) and part.openings):
+    if isinstance(part, Taper) or (isinstance(part, Guide) and (part.openings or part.rods)):
         return part.length
     centres = [face.placement.centre for face in (*part.fronts, *part.backs)]
     return max((abs(centre - centres[0]) for centre in centres), default=0.0)

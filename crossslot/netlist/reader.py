@@ -27,7 +27,7 @@ from crossslot.netlist.sweeps import (
 )
 from crossslot.netlist.wiring import Unit
 from crossslot.structure import Circuit, ExternalPort
-from crossslot.structure.overhang import crowded_roundings
+from crossslot.structure.overhang import crowded_rods, crowded_roundings
 from crossslot.text import one_line
 
 DEFAULT_ACCURACY = 1e-3
@@ -149,7 +149,7 @@ class _Reader:
         circuit = Circuit(
             unit.parts, tuple(unit.links), ports, unit.owners, unit.places, unit.block_ports
         )
-        for problem in crowded_roundings(circuit):
+        for problem in (*crowded_roundings(circuit), *crowded_rods(circuit)):
             self.report.add(problem)
         return circuit
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.plots.canvas import literal, new_figure
-from crossslot.sections import Section
+from crossslot.sections import Circle, Section
 from crossslot.sections.curves import Edge
 from crossslot.structure import Bend, Circuit, Ground, Guide, Load, Part, Plate, Plates, Taper
 from crossslot.structure.frames import face_frame, from_frame, in_space
+from crossslot.structure.layout import placed_rod
 from crossslot.structure.parts import has_known_shape
 from crossslot.structure.placing import assemble, side_by_side
 from crossslot.structure.planar import Planar
@@ -27,6 +28,7 @@ ARC_POINTS = 9
 COLOURS = {
     "guide": "C0",
     "junction": "0.2",
+    "rod": "C5",
     "radiator": "C1",
     "load": "C2",
     "unknown shape": "C4",
@@ -59,7 +61,9 @@ def draw(circuit: Circuit, title: str = "") -> "Figure":
         _project(axes, lines, labels, MM * np.array([right, up]).T)
         axes.set(xlabel=x_label, ylabel=y_label)
     panels[0].set_axis_off()
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    figure.legend(
+        *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(COLOURS)
+    )
     figure.suptitle(literal(title))
     return figure
 
@@ -87,6 +91,10 @@ def _wires(part: Part, seat: Array) -> Iterator[Wire]:
     kind = next((name for base, name in kinds.items() if isinstance(part, base)), other)
     if isinstance(part, Guide) and part.length < 0:
         return
+    if isinstance(part, Guide):
+        for rod in (placed_rod(each, part.length / 2, False, "") for each in part.rods):
+            wires = _prism_wires(Circle(rod.body.radius).outline.edges, (0, rod.body.depth))
+            yield from (("rod", from_frame(seat @ rod.frame, wire)) for wire in wires)
     faces = part.fronts + part.backs
     rings = [in_space(seat @ face_frame(part, face.name), _ring(face.section)) for face in faces]
     yield from ((kind, ring) for ring in rings)
@@ -119,12 +127,15 @@ def _path(edges: Sequence[Edge]) -> Array:
 
 
 def _planar_wires(part: Planar) -> Iterator[Array]:
-    heights = np.array([-0.5, 0.5]) * part.depth
     for edges in (part.outline.edges, *(post.arcs(4) for post in part.posts)):
-        ring = _path(edges)
-        yield from (np.column_stack([ring.real, ring.imag, np.full(len(ring), t)]) for t in heights)
-        for corner in (edge.start for edge in edges):
-            yield np.array([[corner.real, corner.imag, t] for t in heights])
+        yield from _prism_wires(edges, (-part.depth / 2, part.depth / 2))
+
+
+def _prism_wires(edges: Sequence[Edge], heights: tuple[float, float]) -> Iterator[Array]:
+    ring = _path(edges)
+    yield from (np.column_stack([ring.real, ring.imag, np.full(len(ring), t)]) for t in heights)
+    for corner in (edge.start for edge in edges):
+        yield np.array([[corner.real, corner.imag, t] for t in heights])
 
 
 def _plate_wires(ground: Ground, plates: Plates) -> Iterator[Array]:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -185,11 +185,21 @@ class Inside(NamedTuple):
     spills: Mapping[Terminal, Field] = MappingProxyType({})
 
 
+class OwnFunctions(Protocol):
+    """For unknowns of a region that are neither waves nor an aperture's."""
+
+    size: int
+
+    def carried(self, other: Any, values: Array) -> Array:
+        """The coefficients that come nearest to `values` `[F, N, D]` of another level's."""
+
+
 @dataclass
 class RegionModel:
     """A region's `elements`, the `feeds` at its open ends, and the `waves` on each link that it has
     made, by which two levels are compared. `absorption` shares the power `[F, D]` that it takes
-    among its blocks; without one, its owner takes all. Without an `inside`, it has no field."""
+    among its blocks; without one, its owner takes all. Without an `inside`, it has no field.
+    Any other unknowns have their `functions`, by their labels' names."""
 
     elements: list[Element] = field(default_factory=list)
     feeds: dict[Terminal, Feed] = field(default_factory=dict)
@@ -198,6 +208,7 @@ class RegionModel:
     absorption: Callable[[Solved, Array], Mapping[str, Array]] | None = None
     inside: Callable[[Driven], Inside] | None = None
     absorbing: list[Element] = field(default_factory=list)
+    functions: dict[Hashable, OwnFunctions] = field(default_factory=dict)
 
 
 class Solver(ABC, Generic[Kind, Rule]):

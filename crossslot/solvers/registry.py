@@ -16,6 +16,7 @@ ENTRY_POINT_GROUP = "crossslot.solvers"
 # when a region or a part of its class is first met.
 BUILT_IN: dict[str, type | UnionType] = {
     "guide": GuideRegion,
+    "rods": GuideRegion,
     "half_space": HalfSpace,
     "plates": BetweenPlates,
     "deformed": Bend | Taper,

@@ -9,6 +9,7 @@ import numpy as np
 
 from crossslot.apertures.sheet import standoff
 from crossslot.constants import Array
+from crossslot.sections import Circle
 from crossslot.sections.curves import Edge
 from crossslot.space.air import METAL, Air
 from crossslot.space.volumes import Chart, Duct, Slab, Trench, unit_grid
@@ -58,7 +59,7 @@ class SharpEdge:
 
 
 def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
-    """Of apertures, of sections into which metal juts, and where a wall has a kink."""
+    """Of apertures, of rods, of sections into which metal juts, and where a wall has a kink."""
     flush = []
     for aperture in air.layout.apertures:
         (region, placed), outline = aperture.sides[0], aperture.shape.outline
@@ -68,6 +69,8 @@ def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
         )
         for edge in outline.edges:
             found = SharpEdge(in_space(frame, _followed(edge)), wanted, aperture.blocks[0])
+            if aperture.is_on_probe(edge):
+                continue
             if not all(aperture.is_flush(edge)):
                 yield found
             elif any(each.axis != 2 for at, _ in aperture.sides for each in at.apertures):
@@ -81,6 +84,14 @@ def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
                 points = slab.place(np.array(edge.start), np.array([0.0, 1.0]))
                 yield SharpEdge(points, standoff(slab.part.outline, distance), slab.region.owner)
     for duct in (volume for volume in air.volumes if isinstance(volume, Duct)):
+        for rod in (rod for rod in duct.rods if not rod.body.is_through):
+            rim = Circle(rod.body.radius).outline
+            points = np.concatenate(
+                [_followed(edge)[:-1] for edge in rim.edges] + [[rim.edges[0].start]]
+            )
+            yield SharpEdge(
+                duct.around(rod, points, np.ones(1)), standoff(rim, distance), rod.owner
+            )
         outline, lines = duct.outline, []
         shares = np.linspace(0, 1, 2 if isinstance(duct.part, Guide) else _PIECES_ALONG_A_PART)
         for edge, angle in zip(outline.edges, outline.corner_angles(), strict=True):

@@ -19,10 +19,12 @@ from crossslot.structure import Bend, Guide, Taper
 from crossslot.structure.frames import from_frame, to_frame
 from crossslot.structure.planar import Planar
 from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, Region
+from crossslot.structure.rods import PlacedRod
 from crossslot.structure.sweeping import path_length, straightened, swept
 
 # Samples along a side, to find its length.
 _MEASURING = 9
+_JUST_OUTSIDE = 1.001
 
 
 class Chart(NamedTuple):
@@ -102,7 +104,19 @@ class Duct(Volume):
         slack = 10 * self.outline.tolerance
         is_held = np.asarray((z > self.start - slack) & (z < self.stop + slack))
         is_held[is_held] = holds(self.outline, across[is_held])
+        for rod in (rod for rod in self.rods if rod.body.permittivity is None):
+            is_held[is_held] = ~rod.holds(to_frame(self.frame, points[is_held]), slack)
         return is_held
+
+    @property
+    def rods(self) -> list[PlacedRod]:
+        rods = self.region.rods if isinstance(self.region, GuideRegion) else []
+        return [rod for rod in rods if self.start < rod.box[2].mean() < self.stop]
+
+    def around(self, rod: PlacedRod, across: Array, share: Array) -> Array:
+        """In space: points of a rod's own plane, at a `share` of its depth."""
+        points = np.broadcast_arrays(across.real, across.imag, share * rod.body.depth)
+        return from_frame(self.frame @ rod.frame, np.stack(points, axis=-1))
 
     def place(self, across: Array, share: Array) -> Array:
         """In space: points of the first section, at a `share` of the way."""
@@ -117,13 +131,22 @@ class Duct(Volume):
     def search_charts(self) -> list[Chart]:
         """A circle's modes are costly for each radius, of which a polar chart has few."""
         if not isinstance(shape := self.part.face("1").section.shape, Circle):
-            return self.charts
+            return self.charts + [Chart.of(partial(self._beside, rod)) for rod in self.rods]
 
         def polar(shares: Array) -> Array:
             across = shape.radius * shares[:, 0] * np.exp(1j * math.tau * shares[:, 1])
             return self.place(across, shares[:, 2])
 
         return [Chart.of(polar)]
+
+    def _beside(self, rod: PlacedRod, shares: Array) -> Array:
+        """The inside of a dielectric, and the air that touches any rod."""
+        radii = _JUST_OUTSIDE * (
+            np.ones(len(shares)) if rod.body.permittivity is None else shares[:, 0]
+        )
+        return self.around(
+            rod, rod.body.radius * radii * np.exp(1j * math.tau * shares[:, 1]), shares[:, 2]
+        )
 
     def _outermost(self) -> Array:
         rim = np.concatenate([edge.points(np.linspace(0, 1, 9)) for edge in self.outline.edges])

@@ -10,17 +10,20 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections import IDENTITY, Placement, Shape
-from crossslot.structure.regions import PlacedAperture, Region
+from crossslot.structure.regions import GuideRegion, PlacedAperture, Region
+from crossslot.structure.rods import PlacedRod
 
 
 class Clearance(NamedTuple):
     """An aperture's bounding box `[3, 2]`, and the gaps to its nearest neighbour in the same
-    plane, to that in any other plane, and to the nearest wall that it does not touch."""
+    plane, to that in any other plane or a rod, and to the nearest wall that it does not touch.
+    A rod's field is no finer on it than that of a charge `rod` away."""
 
     box: Array
     beside: float
     across: float
     wall: float
+    rod: float = math.inf
 
 
 _known: WeakKeyDictionary[Region, dict[PlacedAperture, Clearance]] = WeakKeyDictionary()
@@ -44,13 +47,42 @@ def _measured(region: Region) -> dict[PlacedAperture, Clearance]:
         gaps = box_gaps(box, boxes)
         gaps[i] = math.inf
         to_walls, is_beside = abs(region.walls - box), planes == planes[i]
+        rods = region.rods if isinstance(region, GuideRegion) else []
+        to_rods = {
+            rod: box_gaps(box, rod.box[None])[0] for rod in rods if not _is_ring(aperture, rod)
+        }
         found[aperture] = Clearance(
             box,
             gaps[is_beside].min(),
-            gaps[~is_beside].min(initial=math.inf),
+            gaps[~is_beside].min(initial=min(to_rods.values(), default=math.inf)),
             to_walls[to_walls > 1e-7 * np.ptp(box, axis=1).max()].min(initial=math.inf),
+            min(
+                (gap + min(rod.body.radius / 2, 2 * gap) for rod, gap in to_rods.items()),
+                default=math.inf,
+            ),
         )
     return found
+
+
+def rings_around(region: GuideRegion, rod: PlacedRod) -> list[PlacedAperture]:
+    """The coaxial openings on the rod's axis."""
+    return [each for each in region.apertures if _is_ring(each, rod)]
+
+
+def _is_ring(aperture: PlacedAperture, rod: PlacedRod) -> bool:
+    outline, offset = aperture.shape.outline, aperture.placement.centre - rod.centre
+    return bool(outline.of_hole) and aperture.axis == rod.axis and abs(offset) < outline.tolerance
+
+
+def rod_gap(region: GuideRegion, rod: PlacedRod) -> float:
+    """To the nearest aperture or other rod, or to its image in a wall beside it. The `rings_around`
+    it do not count."""
+    boxes = [clearances(region)[each].box for each in region.apertures if not _is_ring(each, rod)]
+    to_rods = [rod.gap(each) for each in region.rods if each is not rod]
+    to_walls = np.delete(abs(region.walls - rod.box), rod.axis, axis=0).min()
+    return float(
+        box_gaps(rod.box, np.reshape(boxes, (-1, 3, 2))).min(initial=min([2 * to_walls, *to_rods]))
+    )
 
 
 def box_gap(a: tuple[complex, complex], b: tuple[complex, complex]) -> float:

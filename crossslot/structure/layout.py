@@ -11,7 +11,7 @@ from crossslot.sections.curves import Edge
 from crossslot.structure.chains import GuideChain, closed_circuit, find_chains, termination_name
 from crossslot.structure.circuit import Circuit, Terminal
 from crossslot.structure.overlap import Window, clipped
-from crossslot.structure.parts import Ground, Guide, Opening, Plate, Wall
+from crossslot.structure.parts import Ground, Guide, Opening, Plate, Rod, Wall
 from crossslot.structure.regions import (
     BetweenPlates,
     GuideRegion,
@@ -21,6 +21,7 @@ from crossslot.structure.regions import (
     PlacedAperture,
     Region,
 )
+from crossslot.structure.rods import PlacedRod
 
 # Each wall's normal axis, its side of the guide, and its plane's frame in the guide's axes.
 _WALLS: dict[Wall, tuple[int, int, Placement]] = {
@@ -42,6 +43,17 @@ class Aperture:
     @property
     def has_knife_edge(self) -> bool:
         return not all(any(self.is_flush(edge)) for edge in self.shape.outline.edges)
+
+    def is_on_probe(self, edge: Edge) -> bool:
+        """Whether this edge of its outline runs around the foot of a rod."""
+        return any(
+            rod.axis == placed.axis
+            and abs(abs(placed.placement(edge.point(0.5)) - rod.centre) - rod.body.radius)
+            < 10 * self.shape.outline.tolerance
+            for region, placed in self.sides
+            if isinstance(region, GuideRegion)
+            for rod in region.rods
+        )
 
     def is_flush(self, edge: Edge) -> list[bool]:
         """On each side, whether a wall rises from this edge of its outline."""
@@ -155,6 +167,8 @@ class _Tracer:
             for opening in guide.openings:
                 anchor = _wall_anchor(region, opening, start + guide.length / 2, is_reversed)
                 self.behind[Terminal(name, opening.name)] = anchor
+            owner, middle = self.circuit.owner(name), start + guide.length / 2
+            region.rods += [placed_rod(rod, middle, is_reversed, owner) for rod in guide.rods]
             start += guide.length
         return region
 
@@ -198,12 +212,23 @@ class _Tracer:
 
 
 def _wall_anchor(region: Region, opening: Opening, middle: float, is_reversed: bool) -> _Anchor:
-    axis, side, frame = _WALLS[opening.wall]
+    axis, side, frame = _wall_plane(opening.wall, middle, is_reversed)
+    return _Anchor(region, frame @ opening.placement, axis, side, opening.name)
+
+
+def placed_rod(rod: Rod, middle: float, is_reversed: bool, owner: str) -> PlacedRod:
+    """Of a guide whose `middle` lies at this z of a region."""
+    axis, side, frame = _wall_plane(rod.wall, middle, is_reversed)
+    centre = (frame @ Placement(rod.at)).rounded().centre
+    return PlacedRod(rod.body, centre, axis, side, rod.name, owner)
+
+
+def _wall_plane(wall: Wall, middle: float, is_reversed: bool) -> tuple[int, int, Placement]:
+    axis, side, frame = _WALLS[wall]
     if is_reversed:  # half a turn about y: the plane (z, x) turns, and (y, z) is mirrored
         frame = Placement(angle=math.pi, mirrored=axis == 0) @ frame
         side = side if axis else -side
-    shift = Placement(middle * (1 if axis else 1j))
-    return _Anchor(region, shift @ frame @ opening.placement, axis, side, opening.name)
+    return axis, side, Placement(middle * (1 if axis else 1j)) @ frame
 
 
 @lru_cache(maxsize=1024)

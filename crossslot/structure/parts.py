@@ -14,6 +14,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections import IDENTITY, Modes, Placement, Section
+from crossslot.structure.rods import RodBody
 
 Wall = Literal["top", "bottom", "right", "left"]
 
@@ -32,6 +33,16 @@ class Opening(Face):
     """A port in a guide's wall. In the wall's plane x is the guide's +z, from its middle."""
 
     wall: Wall = "top"
+
+
+@dataclass(frozen=True)
+class Rod:
+    """Upright on a guide's wall, with its foot `at` a point of that wall's plane."""
+
+    name: str
+    wall: Wall
+    at: complex
+    body: RodBody
 
 
 class Part(ABC):
@@ -60,7 +71,7 @@ class Part(ABC):
 
 @dataclass(frozen=True)
 class Guide(Part):
-    """A uniform guide from port `1` to port `2`. Only a rectangular one has openings.
+    """A uniform guide from port `1` to port `2`. Only a rectangular one has openings and rods.
 
     One of negative length stands for a neighbour that reaches so far into the guide beyond it.
     """
@@ -68,6 +79,7 @@ class Guide(Part):
     section: Section
     length: float
     openings: tuple[Opening, ...] = ()
+    rods: tuple[Rod, ...] = ()
 
     @property
     def fronts(self) -> tuple[Face, ...]:

@@ -13,6 +13,7 @@ from crossslot.sections import Placement, Rectangle, Section, Shape
 from crossslot.structure.circuit import Terminal
 from crossslot.structure.frames import in_plane
 from crossslot.structure.parts import Face, Ground, Guide, Part, Plates
+from crossslot.structure.rods import PlacedRod
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +127,7 @@ class GuideRegion(Region):
     guide_owners: tuple[str, ...]
     end_owners: tuple[str, ...]
     start: Terminal
+    rods: list[PlacedRod] = field(default_factory=list)
 
     @property
     def absorbers(self) -> tuple[str, ...]:
@@ -134,9 +136,9 @@ class GuideRegion(Region):
 
     @property
     def fringe_owner(self) -> str:
-        if self.side_apertures:
+        if not self.is_plain:
             pairs = zip(self.guide_owners, self.guides, strict=True)
-            return next(owner for owner, guide in pairs if guide.openings)
+            return next(owner for owner, guide in pairs if guide.openings or guide.rods)
         return self.owner if all(self.ends) else self.end_owners[int(bool(self.ends[0]))]
 
     @property
@@ -162,6 +164,11 @@ class GuideRegion(Region):
     @property
     def side_apertures(self) -> list[PlacedAperture]:
         return [aperture for aperture in self.apertures if aperture.axis != 2]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has nothing between its ends."""
+        return not (self.rods or self.side_apertures)
 
     def end_apertures(self, end: int) -> list[PlacedAperture]:
         return [each for each in self.apertures if (each.axis, each.side) == (2, 2 * end - 1)]

@@ -13,19 +13,23 @@ from crossslot.solvers.fields.fringes import Fringes, end_frame
 from crossslot.solvers.fields.modal import FromPlane, ModalField
 from crossslot.solvers.fields.side_walls import is_beside, side_field
 from crossslot.solvers.fields.vectors import placed, summed
-from crossslot.solvers.guide.interior import Discontinuity
+from crossslot.solvers.guide.interior import Discontinuity, Interior
 from crossslot.solvers.guide.wall_coupling import SideWallCoupling
 from crossslot.solvers.interface import Driven, Field
 from crossslot.solvers.waves import EndWall, Waves
 from crossslot.structure.regions import GuideRegion
 
 
-def guide_field(fringes: Fringes, discontinuities: Sequence[Discontinuity]) -> Field:
+def guide_field(fringes: Fringes, interior: Interior) -> Field:
     region, waves, driven = fringes.region, fringes.waves, fringes.driven
+    discontinuities = interior.discontinuities
     parts = [fringes.of(each) for each in region.apertures if each.axis == 2]
-    for source, apertures, start, _ in discontinuities[1:-1]:
+    for source, apertures, start, _, rods in discontinuities[1:-1]:
         assert isinstance(source, SideWallCoupling)
-        parts.append(_when_needed(partial(side_field, region, source, apertures, start, driven)))
+        in_rods = [driven.unknowns[interior.bodies[rod].label] for rod in rods]
+        parts.append(
+            _when_needed(partial(side_field, region, source, apertures, in_rods, start, driven))
+        )
     if Label(Wave((region, 0), 1), len(waves)) in driven.unknowns:
         lines = _Travelling(region, waves, discontinuities, driven)
         return summed([*parts, ModalField(lines, driven.k0, region.section.permittivity)])
@@ -41,7 +45,7 @@ def _between_walls(
     region: GuideRegion, waves: Waves, ends: Sequence[Discontinuity], driven: Driven
 ) -> Iterator[Field]:
     """Waves that have no rows in the network follow from the apertures alone."""
-    for end, (wall, apertures, _, _) in enumerate(ends):
+    for end, (wall, apertures, *_) in enumerate(ends):
         assert isinstance(wall, EndWall)
         values = np.concatenate([[], *(driven.coefficients(each.index) for each in apertures)])
         lines = FromPlane(
@@ -66,7 +70,7 @@ class _Travelling:
 
     def __call__(self, z: Array) -> tuple[Modes, Array, Array]:
         k0, inner = np.array([self.driven.k0]), self.discontinuities[1:-1]
-        bounds = np.array([0, *(at for each in inner for at in each[2:]), self.region.length])
+        bounds = np.array([0, *(at for each in inner for at in each[2:4]), self.region.length])
         stretch = 2 * np.searchsorted([(each.start + each.stop) / 2 for each in inner], z)
         for i, each in enumerate(inner):
             stretch[is_beside(z - each.start, each.stop - each.start)] = 2 * i + 1

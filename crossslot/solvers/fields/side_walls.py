@@ -7,14 +7,18 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from crossslot.apertures.kernels import Tensor
+from crossslot.apertures.spans import Span
 from crossslot.constants import Array
 from crossslot.sections.modes import propagation
 from crossslot.sections.rectangle_modes import standing_waves
 from crossslot.solvers.fields.fringes import wall_images, widest_gaussian
 from crossslot.solvers.fields.narrow import WIDE_REACH, Narrow, NarrowField
 from crossslot.solvers.fields.vectors import nothing, placed, summed
+from crossslot.solvers.guide.bodies import ProjectedBody
+from crossslot.solvers.guide.greens_function import Axis, wave_moments
 from crossslot.solvers.guide.pairs import PATTERNS, convolved, pair_fields, travelling
-from crossslot.solvers.guide.wall_coupling import SideWallCoupling
+from crossslot.solvers.guide.wall_coupling import SideWallCoupling, profiles
 from crossslot.solvers.interface import Driven, Field
 from crossslot.structure.frames import in_space
 from crossslot.structure.regions import GuideRegion, PlacedAperture
@@ -28,11 +32,13 @@ def side_field(
     region: GuideRegion,
     coupling: SideWallCoupling,
     apertures: Sequence[PlacedAperture],
+    in_bodies: Sequence[Array],
     start: float,
     driven: Driven,
 ) -> Field:
-    """Of one group of apertures, whose `coupling` begins at `start`; eq. (33)."""
-    wide = _WideField(region, coupling, apertures, start, driven)
+    """Of one group of apertures, and of bodies with these values, whose `coupling` begins at
+    `start`; eq. (33)."""
+    wide = _WideField(region, coupling, apertures, in_bodies, start, driven)
     return summed([wide, *wide.narrow_fields()])
 
 
@@ -44,6 +50,7 @@ class _WideField:
     region: GuideRegion
     coupling: SideWallCoupling
     apertures: Sequence[PlacedAperture]
+    in_bodies: Sequence[Array]
     start: float
     driven: Driven
 
@@ -54,6 +61,15 @@ class _WideField:
             near = NarrowField(sheet, narrow, self.driven.k0, self.region.section.permittivity)
             frame = self.region.aperture_frame(aperture)
             yield from wall_images(placed(near, frame), self.region, (1 - aperture.axis, 2))
+        for body, values in self._bodies:
+            medium = self.driven.k0, self.region.section.permittivity
+            around = body.near_field(values, *medium, self._spread)
+            yield from wall_images(around, self.region, (1 - body.axis, 2))
+
+    @property
+    def _bodies(self) -> list[tuple[ProjectedBody, Array]]:
+        moved = (each.moved(self.start) for each in self.coupling.bodies)
+        return list(zip(moved, self.in_bodies, strict=True))
 
     def __call__(self, points: Array) -> Array:
         field, (low, high) = nothing(points), self._box[2]
@@ -116,6 +132,15 @@ class _WideField:
                 x, y, z = (each[int(axis == part)] for axis, each in enumerate(waves))
                 across = (x[:, :, None] * y[:, None]).reshape(len(x), -1)
                 total[part] += (across.T @ (strength[:, None] * z)).reshape(total.shape[1:])
+        for body, values in self._bodies:
+            spans, currents_of, _ = body.resolved(WIDE_REACH / self._spread)
+            moments = [
+                wave_moments(Axis(*ends), span, len(k))
+                for ends, span, k in zip(self._box.tolist(), spans, self._wavenumbers, strict=True)
+            ]
+            for part, (factors, core) in currents_of.items():
+                matrices = [each[int(axis == part)] for axis, each in enumerate(moments)]
+                total[part] += Tensor(factors, core @ values[:, None]).contracted(matrices)[..., 0]
         kx, ky, kz = np.ix_(*self._wavenumbers)
         squares = kx**2 + ky**2 + kz**2 - complex(self._square)
         total[:, *self.coupling.pairs], squares[self.coupling.pairs] = 0, 1
@@ -131,6 +156,21 @@ class _WideField:
         potentials[:, :, *self.coupling.pairs] = self._of_waves(z)
         return pair_fields(kx[:, None, None], ky[:, None], self._square, *potentials)
 
+    @cached_property
+    def _wave_sources(self) -> list[tuple[Span, Array, float]]:
+        """For each aperture and body: its profiles along a span, and its standoff."""
+        coupling, driven, found = self.coupling, self.driven, []
+        for each, span, profile in zip(
+            self.apertures, coupling.spans, coupling.profiles, strict=False
+        ):
+            values = profile @ driven.coefficients(each.index)[:, None]
+            found.append((span, values, driven.sheet(each.index).standoff))
+        for body, values in zip(coupling.bodies, self.in_bodies, strict=True):
+            sources = body.resolved(WIDE_REACH / self._spread)
+            profile = profiles(coupling.green, sources, *coupling.pairs)
+            found.append((sources.spans[2], profile @ values[:, None], driven.standoff))
+        return found
+
     def _of_waves(self, z: Array) -> Array:
         """`[2, 4, pairs, Z]`: less the narrow Gaussians, and only beside the apertures the rest."""
         coupling, k0 = self.coupling, np.array([self.driven.k0])
@@ -140,11 +180,8 @@ class _WideField:
         total, z = np.zeros((2, 4, len(gamma), len(z)), complex), z - self.start
         # In a wall across z, the potential of M_z is odd, and the slopes of the others.
         in_mirror = np.outer([1, -1], [1, 1, -1, 1])[:, :, None, None]
-        for aperture, span, profile in zip(
-            self.apertures, coupling.spans, coupling.profiles, strict=True
-        ):
-            sources = (profile @ self.driven.coefficients(aperture.index))[..., None]
-            narrow = Narrow(self._spread, self.driven.sheet(aperture.index).standoff)
+        for span, sources, standoff in self._wave_sources:
+            narrow = Narrow(self._spread, standoff)
             terms = [(z, is_beside(z, coupling.length), travelling(gamma), np.ones(1))]
             walls = [wall - self.start for wall in self.region.walls[2] if math.isfinite(wall)]
             for at, signs in [(z, np.ones(1)), *((2 * wall - z, in_mirror) for wall in walls)]:

@@ -78,13 +78,14 @@ class GuideAbsorption:
     wall has no plates.
 
     `lines` are the waves' elements with their starts in z, and `at_openings` those of the loss
-    around openings in the side walls, with their middles.
+    around openings in the side walls, with their middles. Those `in_rods` have their blocks.
     """
 
     region: GuideRegion
     lines: Sequence[tuple[Element, float]] = ()
     at_ends: Sequence[EndLoss] = ()
     at_openings: Sequence[tuple[Element, float]] = ()
+    in_rods: Sequence[tuple[Element, str]] = ()
 
     @property
     def elements(self) -> list[Element]:
@@ -102,6 +103,11 @@ class GuideAbsorption:
             for end, power in (*loss.on_plates(solved), *loss.by_fringes(solved)):
                 if end in loss.closed:
                     shares[self.region.end_owners[end]] += power
+        for element, owner in self.in_rods:
+            (values,) = solved.values(element)
+            shares[owner] -= (
+                2 * np.sum(values.conj() * solved.product(element, [values])[0], axis=1).real
+            )
         rest = total - sum(shares.values())
         weights = (
             self._along(solved, total) if len(set(owners)) > 1 else np.ones((len(owners), 1, 1))

@@ -70,7 +70,7 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
     @property
     def passed_modes(self) -> Modes | None:
         region, shape = self.region, self.region.section.shape
-        if region.side_apertures or isinstance(shape, Profile) or not region.length:
+        if not region.is_plain or isinstance(shape, Profile) or not region.length:
             return None
         k = self.band.highest * abs(region.section.permittivity) ** 0.5
         kc_max = math.hypot(k, SHIELDING_NEPERS / region.length)
@@ -125,16 +125,19 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
 
     def build(self, rule: GuideRule, fields: Fields, feeds: Mapping[Terminal, Feed]) -> RegionModel:
         """Link 2i is at the start of line i, and link 2i + 1 at its end."""
-        waves, discontinuities, couplings = self.interior(rule, fields)
+        waves, discontinuities, couplings, bodies = interior = self.interior(rule, fields)
         model, last = RegionModel(), len(discontinuities) - 2
-        model.inside = partial(self._inside, rule, waves, discontinuities)
+        model.inside = partial(self._inside, rule, interior)
+        model.functions = {body.label.name: body.functions for body in bodies.values()}
 
         def label(link: int, end: int) -> Label:
             model.waves[self.region, link] = waves
             return Label(Wave((self.region, link), end), len(waves))
 
         model.elements += [
-            Element(source, fields[a.index].labels, () if a is b else fields[b.index].labels)
+            Element(
+                source, interior.labels([a], fields), interior.labels([b] * (a is not b), fields)
+            )
             for source, a, b in couplings
             if source
         ]
@@ -151,18 +154,21 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
                 model.elements[-len(lines) :], (each.stop for each in discontinuities), strict=False
             )
         )
-        model.absorption = GuideAbsorption(self.region, along)
+        materials = [(body.material, rod.owner) for rod, body in bodies.items() if body.material]
+        model.elements += [element for element, _ in materials]
+        model.absorption = GuideAbsorption(self.region, along, in_rods=materials)
         if math.isfinite(self.region.section.conductivity):
             from crossslot.solvers.losses.walls import lossy_walls  # most walls are perfect
 
-            interior = Interior(waves, discontinuities, couplings)
             model.absorption = lossy_walls(model.absorption, rule, self.symmetry, interior, fields)
             model.elements += model.absorption.elements
-        for i, (source, apertures, _, _) in enumerate(discontinuities):
+        for i, each in enumerate(discontinuities):
             ports = [label(2 * i - 1, 1)] if i else []
             ports += [label(2 * i, 0)] if i <= last else []
-            if source:
-                model.elements.append(Element(source, (*labels_of(apertures, fields), *ports)))
+            if each.source:
+                model.elements.append(
+                    Element(each.source, (*interior.labels(each.members, fields), *ports))
+                )
             elif end := self.region.ends[int(i > 0)]:
                 view = port_view(waves, end.shape, end.mirrored, rule.level)
                 wall = self._facing_wall(int(i == 0), end.mirrored, fields)
@@ -229,14 +235,14 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
             ],
         )
 
-    def _inside(
-        self, rule: GuideRule, waves: Waves, between: list[Discontinuity], driven: Driven
-    ) -> Inside:
+    def _inside(self, rule: GuideRule, interior: Interior, driven: Driven) -> Inside:
         from crossslot.solvers.fields.guide import Fringes, guide_field
 
         complete = self.complete_modes(rule, driven.fields)
         return Inside(
-            guide_field(Fringes(self.region, self.symmetry, waves, complete, driven), between)
+            guide_field(
+                Fringes(self.region, self.symmetry, interior.waves, complete, driven), interior
+            )
         )
 
     @property
@@ -271,7 +277,7 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
         ]
 
     def _facing_wall(self, end: int, mirrored: bool, fields: Fields) -> FacingWall | None:
-        if self.region.ends[end] or self.region.side_apertures:
+        if self.region.ends[end] or not self.region.is_plain:
             return None
         apertures, to_port = self.region.end_apertures(end), Placement(mirrored=mirrored)
         placed = tuple(

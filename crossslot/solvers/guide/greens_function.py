@@ -159,35 +159,69 @@ def evanescent_coupling(
 
     With `echo_only`, for an aperture in an end, only what the other end sends back.
     """
-    span_a, span_b = a.sources.spans[2], b.sources.spans[2]
-    if span_a.gap(span_b) > green.reach or (echo_only and 2 * ends.length > green.reach):
+    found = nearby_ends(green, ends, a.sources.spans[2], b.sources.spans[2])
+    if not found or (echo_only and 2 * ends.length > green.reach):
         return None
-    origin = span_a.low
+    return _coupling(green, found[0], a.moved(-found[1]), b.moved(-found[1]), echo_only)
+
+
+def nearby_ends(green: GreensFunction, ends: Axis, a: Span, b: Span) -> tuple[Axis, float] | None:
+    """Those that matter to a pair, from an origin on the first one, and that origin. None if the
+    two do not reach each other."""
+    if a.gap(b) > green.reach:
+        return None
     low, high = (
-        round(wall - origin, 14) if abs(2 * wall - near_a - near_b) <= green.reach else far
-        for wall, near_a, near_b, far in zip(
-            ends, span_a[:2], span_b[:2], (-math.inf, math.inf), strict=True
-        )
+        round(wall - a.low, 14) if abs(2 * wall - near_a - near_b) <= green.reach else far
+        for wall, near_a, near_b, far in zip(ends, a[:2], b[:2], (-math.inf, math.inf), strict=True)
     )
-    return _coupling(green, Axis(low, high), a.moved(-origin), b.moved(-origin), echo_only)
+    return Axis(low, high), a.low
 
 
-@kept(512)
-def _coupling(
-    green: GreensFunction, ends: Axis, a: ProjectedBasis, b: ProjectedBasis, echo_only: bool
-) -> EvanescentForm:
-    one, two = a.sources, b.sources
+class PairKernels(NamedTuple):
+    """Terms with `spreads` and `weights`, each a product of one of the `factors` `[2, terms, a, b]`
+    for each axis: between free walls, and between fixed ones."""
+
+    spreads: Array
+    weights: Array
+    factors: list[Array]
+
+    def form(self, one: Sources, two: Sources, squares: Array, is_electric: bool = False) -> Array:
+        """Eq. (6) at the nodes, of which the first is 0; for two polarisations, eq. (40)."""
+        weights = 2 * self.spreads * self.weights * np.exp(np.outer(squares, self.spreads**2))
+        first = int(is_electric or not two.charge.core.any())
+        weights = weights[first:] * (squares[first:, None] if is_electric else 1)
+        values = np.zeros((len(squares), one.charge.core.shape[-1], two.charge.core.shape[-1]))
+        if two.charge.core.any():
+            chosen = [factor[int(is_electric)] for factor in self.factors]
+            values[first:] = separable_form(one.charge, two.charge, chosen, weights)
+        for along in one.currents.keys() & two.currents.keys():
+            chosen = [
+                each[int((axis == along) != is_electric)] for axis, each in enumerate(self.factors)
+            ]
+            values[1:] -= separable_form(
+                one.currents[along],
+                two.currents[along],
+                chosen,
+                squares[1:, None] * weights[1 - first :],
+            )
+        return values
+
+
+def pair_kernels(
+    green: GreensFunction, ends: Axis, one: Sources, two: Sources, echo_only: bool = False
+) -> PairKernels:
+    """Of all modes but the waves: those beyond the split in x, and those beyond it in y alone.
+    Both runs of terms have the same rising spreads."""
     pairs = list(zip(one.spans, two.spans, strict=True))
-    gap = (
-        2 * ends.length
-        if echo_only
-        else math.hypot(*(first.gap(second) for first, second in pairs))
-    )
+    # The waves that are taken off reach all the way across the guide, so only a gap in z counts.
+    gap = 2 * ends.length if echo_only else pairs[2][0].gap(pairs[2][1])
     finest = min(
         ends.length, green.width, green.height, *(span.finest for span in one.spans + two.spans)
     )
     largest = math.sqrt(green.rule.nepers) / green.attenuation
     spreads, weights = spread_rule(max(finest / 4, gap / REACH), largest, green.rule.step)
+    if all(span.length for span in two.spans):  # in a volume, the integrand falls as s
+        weights[0] /= 1 + math.exp(-green.rule.step)
     (x_waves, x_rest), (y_waves, y_rest) = (
         _kernels(axis, *pair, tuple(spreads), split)
         for axis, pair, split in zip(green.axes, pairs, green.splits, strict=False)
@@ -195,19 +229,19 @@ def _coupling(
     along_z = ends.kernels(*pairs[2], spreads)[1]
     if echo_only:
         along_z[0] -= 2 * gaussian_matrices(*pairs[2], spreads)
-    # All modes but the waves: those beyond the split in x, and those beyond it in y alone.
-    kernels = [
+    factors = [
         np.concatenate(halves, axis=1)
         for halves in ((x_rest, x_waves), (y_waves + y_rest, y_rest), (along_z, along_z))
     ]
-    squares = green.rule.squares(green.permittivity)
-    weights = np.tile(2 * spreads * weights * np.exp(np.outer(squares, spreads**2)), 2)
-    values = separable_form(one.charge, two.charge, [kernel[0] for kernel in kernels], weights)
-    for along in one.currents.keys() & two.currents.keys():
-        chosen = [kernel[int(axis == along)] for axis, kernel in enumerate(kernels)]
-        values[1:] -= separable_form(
-            one.currents[along], two.currents[along], chosen, (squares[:, None] * weights)[1:]
-        )
+    return PairKernels(np.tile(spreads, 2), np.tile(weights, 2), factors)
+
+
+@kept(512)
+def _coupling(
+    green: GreensFunction, ends: Axis, a: ProjectedBasis, b: ProjectedBasis, echo_only: bool
+) -> EvanescentForm:
+    one, two, squares = a.sources, b.sources, green.rule.squares(green.permittivity)
+    values = pair_kernels(green, ends, one, two, echo_only).form(one, two, squares)
     if a == b and not echo_only:
         values += a.basis.correction(a.placement, a.divisions, green.rule.step).at(squares)
     return EvanescentForm(squares, values, green.permittivity)

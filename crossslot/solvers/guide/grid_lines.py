@@ -17,7 +17,7 @@ _NEARBY = 1 / 6
 def grid_request(region: GuideRegion, aperture: PlacedAperture) -> GridRequest | None:
     """None if a grid cannot hold this aperture and the guide's section. Rectangles alone are
     quicker without one."""
-    if region.side_apertures or not (
+    if not region.is_plain or not (
         region.section.shape.outline.is_rectilinear and _is_aligned(aperture)
     ):
         return None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import starmap
 
 from crossslot.apertures import Symmetry
 from crossslot.apertures.rectangle import RectangleBasis
@@ -18,7 +19,7 @@ from crossslot.solvers.guide.greens_function import (
     ProjectedBasis,
     evanescent_coupling,
 )
-from crossslot.solvers.guide.interior import Discontinuity, Interior
+from crossslot.solvers.guide.interior import Body, Coupling, Discontinuity, Interior, Member
 from crossslot.solvers.guide.modal_series import own_form
 from crossslot.solvers.guide.modes import first_waves, grid_of_modes
 from crossslot.solvers.guide.resolution import (
@@ -32,6 +33,7 @@ from crossslot.solvers.resolution import KernelRule
 from crossslot.solvers.waves import Waves, end_wall_of
 from crossslot.structure.clearance import clearances
 from crossslot.structure.regions import GuideRegion, PlacedAperture, Region
+from crossslot.structure.rods import PlacedRod
 
 
 class RectangularSolver(GuideSolver):
@@ -73,7 +75,9 @@ class RectangularSolver(GuideSolver):
             projected[each] = ProjectedBasis(
                 basis, each.placement, each.axis, each.side, position, divisions
             )
-        along = {each: around[each].box[2] for each in region.apertures}
+        bodies = self.bodies(rule, k)
+        along = dict[Member, Array]((each, around[each].box[2]) for each in region.apertures)
+        along |= {rod: rod.box[2] for rod in bodies}
         in_order = sorted(region.apertures, key=lambda each: along[each][0])
         green = GreensFunction(*sides, section.permittivity, (x, y), rule.kernel)
         # The waves need no rule; one that no level changes lets all levels share their elements.
@@ -86,16 +90,20 @@ class RectangularSolver(GuideSolver):
             bases = tuple(projected[each].moved(-end * region.length) for each in inside)
             return self.at_end(end, end_wall(plain, waves, bases))
 
-        passed = [
-            Discontinuity(
-                side_wall_coupling(plain, waves, tuple(projected[a].moved(-start) for a in group)),
-                group,
-                start,
-                stop,
+        def passed(group: list[Member], start: float, stop: float) -> Discontinuity:
+            openings = [each for each in group if isinstance(each, PlacedAperture)]
+            rods = [each for each in group if isinstance(each, PlacedRod)]
+            bases = tuple(projected[each].moved(-start) for each in openings)
+            standing = tuple(bodies[each].projected.moved(-start) for each in rods)
+            return Discontinuity(
+                side_wall_coupling(plain, waves, bases, standing), openings, start, stop, rods
             )
-            for group, start, stop in _overlapping([a for a in in_order if a.axis != 2], along)
-        ]
-        interior = Interior(waves, [wall(0), *passed, wall(1)], [])
+
+        inner = sorted((each for each in along if each.axis != 2), key=lambda each: along[each][0])
+        between = [wall(0), *starmap(passed, _overlapping(inner, along)), wall(1)]
+        interior = Interior(
+            waves, between, self.body_couplings(rule, green, projected, bodies), bodies
+        )
         ends = Axis(*region.walls[2].tolist())
         for i, a in enumerate(in_order):
             for b in in_order[i:]:
@@ -114,6 +122,19 @@ class RectangularSolver(GuideSolver):
                     own = _own_coupling(for_pair, waves, projected[a].moved(-projected[a].position))
                     interior.couplings.append((own, a, a))
         return interior
+
+    def bodies(self, rule: GuideRule, k: float) -> dict[PlacedRod, Body]:
+        """Of what stands in the guide, projected for waves up to `k`."""
+        return {}
+
+    def body_couplings(
+        self,
+        rule: GuideRule,
+        green: GreensFunction,
+        apertures: Mapping[PlacedAperture, ProjectedBasis],
+        bodies: Mapping[PlacedRod, Body],
+    ) -> list[Coupling]:
+        return []
 
 
 class UniformSolver(RectangularSolver):
@@ -154,10 +175,10 @@ def _own_coupling(green: GreensFunction, waves: Waves, whole: ProjectedBasis) ->
 
 
 def _overlapping(
-    apertures: list[PlacedAperture], along: Mapping[PlacedAperture, Array]
-) -> Iterator[tuple[list[PlacedAperture], float, float]]:
+    apertures: list[Member], along: Mapping[Member, Array]
+) -> Iterator[tuple[list[Member], float, float]]:
     """Groups, in order, that no cross-section separates, and where they start and stop."""
-    group: list[PlacedAperture] = []
+    group: list[Member] = []
     start = stop = 0.0
     for aperture in apertures:
         if group and along[aperture][0] >= stop - 1e-12 * (stop - start):

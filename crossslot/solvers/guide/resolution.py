@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crossslot.apertures import Basis
-from crossslot.apertures.resolution import TOUCHING_TERMS
+from crossslot.apertures.resolution import TOUCHING_TERMS, waves_for_rod
 from crossslot.apertures.spans import Division, Divisions
 from crossslot.constants import Array
 from crossslot.levels import Geometric, Linear
@@ -75,6 +75,8 @@ TERMS = Linear(5, 2)
 TERMS_PER_CROWDING = Linear(0.4, 0.3)
 # That count ends at 10, where the edges touch, and at 150 for a wall that faces the aperture.
 MOST_CROWDING, MOST_FACING = 10, 150
+# The half-waves that follow a rod's field take so many polynomials each.
+TERMS_PER_HALF_WAVE = 1.4
 # Gaps below this share of an aperture's length count as touching.
 TOUCHING = 0.02
 # An edge that meets a wall only at its end needs the terms of a touching one, so many levels later.
@@ -149,12 +151,11 @@ def guide_rule(
         limit = max(limit, needs.least_cutoff)
         if needs.level is not None:
             other = ends[1 - end]
-            takes_wall = needs.couples_to_wall and not region.side_apertures
+            takes_wall = needs.couples_to_wall and region.is_plain
             distances = [math.inf if (other.is_matched if other else takes_wall) else region.length]
-            distances += [
-                abs(clearances(region)[aperture].box[2, end] - end * region.length)
-                for aperture in region.side_apertures
-            ]
+            boxes = [clearances(region)[each].box for each in region.side_apertures]
+            boxes += [rod.box for rod in region.rods]
+            distances += [abs(box[2, end] - end * region.length) for box in boxes]
             reach = math.hypot(k, DECAY(needs.level) / max(min(distances), outline.tolerance))
             most = max(WAVE_SPLIT * k, cutoff_of_count(outline, CLOSE_WAVE_COUNT))
             limit = max(limit, min(reach, CLOSE_WAVES(needs.level) * most))
@@ -222,6 +223,10 @@ def projection_divisions(
             min(1.5 * length / depth, MOST_FACING),
         )
         order = TERMS(level) + math.ceil(k * length + TERMS_PER_CROWDING(level) * crowding - 1e-6)
+        order = max(
+            order,
+            TERMS(level) + int(TERMS_PER_HALF_WAVE * waves_for_rod(length, around.rod, level)),
+        )
         touches = abs(walls[axis] - box[axis]) < TOUCHING * length
         cuts: tuple[float, ...] = ()
         if len(corners) == 4 if is_aligned else level < CONTACT_CELLS_FROM:

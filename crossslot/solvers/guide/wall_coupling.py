@@ -15,6 +15,7 @@ from crossslot.network import matrix_of
 from crossslot.network.projection import spans_by_block
 from crossslot.sections.modes import propagation
 from crossslot.sections.rectangle_modes import RectangleModes
+from crossslot.solvers.guide.bodies import ProjectedBody
 from crossslot.solvers.guide.greens_function import (
     GreensFunction,
     ProjectedBasis,
@@ -29,24 +30,29 @@ def end_wall(green: GreensFunction, waves: Waves, bases: tuple[ProjectedBasis, .
     modes = _rectangular(waves)
     overlaps = []
     for projected in bases:
-        along_x, along_y = _profiles(green, projected.sources, modes.m, modes.n)[:2, :, 0]
+        along_x, along_y = profiles(green, projected.sources, modes.m, modes.n)[:2, :, 0]
         a, b, _ = modes.amplitudes[:, :, None]
         overlaps.append(projected.side * (b * along_x - a * along_y))
     return EndWall.of(waves, overlaps)
 
 
 class SideWallCoupling:
-    """Side-wall apertures between z = 0 and `length`.
+    """Side-wall apertures, and then `bodies`, between z = 0 and `length`.
 
     Rows: their functions, the waves that enter at 0, and those that enter at `length`.
     """
 
     def __init__(
-        self, green: GreensFunction, waves: Waves, bases: tuple[ProjectedBasis, ...]
+        self,
+        green: GreensFunction,
+        waves: Waves,
+        bases: tuple[ProjectedBasis, ...],
+        bodies: tuple[ProjectedBody, ...],
     ) -> None:
         self.waves, self.modes = waves, _rectangular(waves)
-        self.green, self.bases = green, bases
-        sources = [projected.sources for projected in bases]
+        self.green, self.bases, self.bodies = green, bases, bodies
+        sources = [each.sources for each in bases] + [each.sources for each in bodies]
+        self.sources = sources
         self.spans = [source.spans[2] for source in sources]
         self.length = max(span.high for span in self.spans)
         # The pair (0, 0) is no mode, but holds the local part of the field.
@@ -55,7 +61,8 @@ class SideWallCoupling:
         self.pair_of = pair_of.ravel()[1:]
         self.pairs = m, n
         self.kc = math.pi * np.hypot(m / green.width, n / green.height)
-        self.profiles = [_profiles(green, source, m, n) for source in sources]
+        self.profiles = [profiles(green, source, m, n) for source in sources]
+        self.electric = [profiles(green, each.electric, m, n, is_electric=True) for each in bodies]
         self.tables = {
             (i, j): correlation(a, b)
             for i, a in enumerate(self.spans)
@@ -75,6 +82,8 @@ class SideWallCoupling:
             [part @ span for part, span in zip(parts, spans, strict=True)]
             for parts in (self.profiles, self.series, self.shunt)
         )
+        own = zip(self.electric, spans[len(self.bases) :], strict=True)
+        confined.electric = [part @ span for part, span in own]
         return confined
 
     def __call__(self, k0: Array) -> Array:
@@ -123,13 +132,16 @@ class SideWallCoupling:
             kernel = np.where(
                 is_split[..., None], -np.sinh(path * is_split[..., None]), np.exp(-path)
             )
-            weighted = strengths[:, :, None, None] * (kernel / (2 * gamma[..., None]))[:, None]
+            first, second, factors = self.profiles[i], self.profiles[j], strengths
+            if j >= len(self.bases):
+                first, second = (self.electric[each - len(self.bases)] for each in (i, j))
+                factors = strengths * (permittivity * k0**2)[:, None]
+            weighted = factors[:, :, None, None] * (kernel / (2 * gamma[..., None]))[:, None]
             matrices = np.tensordot(weighted if permittivity.imag else weighted.real, table, 1)
-            first, second = self.profiles[i], self.profiles[j]
             shared = np.any(first, axis=(1, 2, 3)) & np.any(second, axis=(1, 2, 3))
             rows = first[shared].reshape(-1, first.shape[-1])
             blocks[i, j] = rows.T @ (matrices[:, shared] @ second[shared]).reshape(
-                len(k0), len(rows), -1
+                len(k0), len(rows), second.shape[-1]
             )
         count = len(self.spans)
         return np.block(
@@ -142,24 +154,30 @@ class SideWallCoupling:
 
 @kept(512)
 def side_wall_coupling(
-    green: GreensFunction, waves: Waves, bases: tuple[ProjectedBasis, ...]
+    green: GreensFunction,
+    waves: Waves,
+    bases: tuple[ProjectedBasis, ...],
+    bodies: tuple[ProjectedBody, ...],
 ) -> SideWallCoupling:
-    return SideWallCoupling(green, waves, bases)
+    return SideWallCoupling(green, waves, bases, bodies)
 
 
-def _profiles(green: GreensFunction, sources: Sources, m: Array, n: Array) -> Array:
-    """`[4, pairs, z terms, N]`: M_x, M_y, M_z and div M, against their standing waves m and n."""
+def profiles(
+    green: GreensFunction, sources: Sources, m: Array, n: Array, is_electric: bool = False
+) -> Array:
+    """`[4, pairs, z terms, N]`: M_x, M_y, M_z and div M, against their standing waves m and n.
+    An electric source has sines for cosines, and cosines for sines."""
     across = [
         wave_moments(axis, span, count)
         for axis, span, count in zip(green.axes, sources.spans, green.splits, strict=False)
     ]
     along = np.eye(sources.spans[2].terms)
-    profiles = np.zeros((4, len(m), len(along), sources.charge.core.shape[-1]))
+    found = np.zeros((4, len(m), len(along), sources.charge.core.shape[-1]))
     for part, tensor in (*sources.currents.items(), (3, sources.charge)):
-        profiles[part] = tensor.contracted(
-            [across[0][int(part == 0)], across[1][int(part == 1)], along]
+        found[part] = tensor.contracted(
+            [*(each[int((part == axis) != is_electric)] for axis, each in enumerate(across)), along]
         )[m, n]
-    return profiles
+    return found
 
 
 def _rectangular(waves: Waves) -> RectangleModes:

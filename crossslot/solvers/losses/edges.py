@@ -14,11 +14,14 @@ from crossslot.solvers.losses.resolution import edge_weights
 
 
 class Edges:
-    """Of `bases` whose functions stand in a row. Each method takes `[..., functions, D]`."""
+    """Of `bases` whose functions stand in a row. They may be followed by `others`, so many
+    each, which have no edges and no openings. Each method takes `[..., functions, D]`."""
 
-    def __init__(self, bases: Sequence[Basis], section: Section, band: Band) -> None:
+    def __init__(
+        self, bases: Sequence[Basis], section: Section, band: Band, others: Sequence[int] = ()
+    ) -> None:
         self.bases = bases
-        ends = accumulate((basis.size for basis in bases), initial=0)
+        ends = accumulate((*(basis.size for basis in bases), *others), initial=0)
         self.places = [slice(*pair) for pair in pairwise(ends)]
         self._shares, self._tails, self._curls = [], [], []
         for basis in bases:
@@ -30,6 +33,10 @@ class Edges:
             self._shares.append(share)
             self._tails.append(tail)
             self._curls.append(curl)
+        for size in others:
+            self._shares.append(np.ones(size))
+            self._tails.append(np.zeros(size))
+            self._curls.append(np.zeros(size))
 
     def followed(self, columns: Array, is_transposed: bool = False) -> Array:
         """Without what lies close to an edge."""
@@ -49,8 +56,9 @@ class Edges:
             np.linalg.solve(basis.mixture.T @ basis.mixture, currents[..., place, :])
             if basis.is_mixed
             else currents[..., place, :]
-            for basis, place in zip(self.bases, self.places, strict=True)
+            for basis, place in zip(self.bases, self.places, strict=False)
         ]
+        parts += [0 * currents[..., place, :] for place in self.places[len(parts) :]]
         return np.concatenate([currents[..., :0, :], *parts], axis=-2)
 
     def on_metal(self, whole: Array, currents: Array) -> Array:

@@ -66,10 +66,10 @@ class LossyGuide:
             for end, inside in enumerate(in_ends)
         )
         limits = LossRule.of(region, rule, bool(symmetry.orders) or symmetry.index != (None, None))
-        numbers = {aperture: i for i, aperture in enumerate(in_ends[0] + in_ends[1])}
-        needs_modes = bool(numbers) and (first.has_plate or last.has_plate)
+        members = in_ends[0] + in_ends[1]
+        needs_modes = bool(members) and (first.has_plate or last.has_plate)
         higher = modes_beyond(waves, limits.plate_wavenumber * needs_modes, rule.level, symmetry)
-        return cls(waves, higher, length, (first, last), numbered(couplings, numbers), limits)
+        return cls(waves, higher, length, (first, last), numbered(couplings, members), limits)
 
     @cached_property
     def apertures(self) -> tuple[PlacedBasis, ...]:

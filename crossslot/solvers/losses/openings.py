@@ -1,10 +1,10 @@
-"""The loss around a group of openings in a rectangular guide's side walls."""
+"""The loss around a group of openings in a rectangular guide's side walls, and of rods."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import product, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -114,7 +114,8 @@ class OpeningLoss:
 @kept(256)
 def opening_loss(openings: Openings) -> OpeningLoss:
     coupling, forms, _, rule = openings
-    edges = Edges([each.basis for each in coupling.bases], coupling.waves.section, rule.band)
+    section, sizes = coupling.waves.section, [each.size for each in coupling.bodies]
+    edges = Edges([each.basis for each in coupling.bases], section, rule.band, sizes)
     box, k0 = _Box(openings), np.sqrt(rule.squares)
     size = edges.places[-1].stop
     currents = np.zeros((len(k0), size, size))
@@ -123,11 +124,14 @@ def opening_loss(openings: Openings) -> OpeningLoss:
         currents[:, edges.places[i], edges.places[j]] = block
         currents[:, edges.places[j], edges.places[i]] = block.mT
     whole, crossed = map(np.array, zip(*map(box.on_walls, rule.squares), strict=True))
+    for place, body in zip(edges.places[len(edges.bases) :], coupling.bodies, strict=True):
+        strengths = (section.permittivity.real * rule.squares[:, None, None]) ** 2
+        whole[:, place, place] += strengths * body.unresolved_loss(rule.wavenumber)
     to_functions = box.projections()
     crossed[..., box.beside > 0] -= (edges.opened(currents).mT @ to_functions).reshape(
         *crossed.shape[:-1], -1
     )
-    for place, basis in zip(edges.places, edges.bases, strict=True):
+    for place, basis in zip(edges.places, edges.bases, strict=False):
         if basis.is_mixed:
             to_functions[place] = np.linalg.solve(basis.mixture.T, to_functions[place])
     followed = edges.followed(np.eye(size))
@@ -184,9 +188,9 @@ class _Box:
 
     @cached_property
     def _sources(self) -> list[Array]:
-        """`[4, m, n, p, N]` for each opening: its currents and its charge."""
+        """`[4, m, n, p, N]` for each opening and body: its currents and its charge."""
         found = []
-        for sources in (each.sources for each in self.coupling.bases):
+        for sources in self.coupling.sources:
             moments = [
                 wave_moments(axis, span, k.size)
                 for axis, span, k in zip(self.axes, sources.spans, self.wavenumbers, strict=True)
@@ -236,8 +240,8 @@ class _Box:
             fields = [k * each[3] - square * each[component] for each in self._sources]
             for axis, side in (wall for wall in walls if wall[0] != component):
                 at_wall, parts = self.at_walls[axis][side], []
-                for basis, field in zip(self.coupling.bases, fields, strict=True):
-                    if basis.axis == axis:
+                for basis, field in zip_longest(self.coupling.bases, fields):
+                    if basis and basis.axis == axis:
                         both = at_wall * self.at_walls[axis][int(basis.side > 0)]
                         weights = np.tensordot(both, green - every, (0, axis))
                         weights += self._between_walls(axis, side == (basis.side > 0), square)
@@ -259,9 +263,9 @@ class _Box:
             curls = [
                 each[3].take(0, axis).reshape(-1, each.shape[-1])
                 * ((basis.axis, basis.side) == (axis, side))
-                if basis.axis == axis
+                if basis and basis.axis == axis
                 else np.zeros((each[3, ..., 0].take(0, axis).size, each.shape[-1]))
-                for basis, each in zip(self.coupling.bases, self._sources, strict=True)
+                for basis, each in zip_longest(self.coupling.bases, self._sources)
             ]
             flat = np.hstack(curls) / self.at_walls[axis][0, 0]
             total = total + flat.T @ flat
@@ -276,7 +280,8 @@ class _Box:
                 * (weights * (z > span.low) * (z < span.high))[:, None]
             )
             rows.append((values @ profile[:3]).reshape(-1, profile.shape[-1]).T)
-        return np.concatenate(rows)
+        count = len(self.coupling.bases)
+        return np.concatenate([*rows[:count], *(0 * each for each in rows[count:])])
 
     def between_pairs(self) -> Array:
         """`[3, pairs, pairs]`: the products of each component's patterns around the guide."""

@@ -74,7 +74,13 @@ class OpeningRule:
 
     @classmethod
     def of(cls, coupling: SideWallCoupling) -> "OpeningRule":
-        green, level = coupling.green, max(each.basis.level for each in coupling.bases)
+        green, level = (
+            coupling.green,
+            max(
+                [each.basis.level for each in coupling.bases]
+                + [each.level for each in coupling.bodies]
+            ),
+        )
         wavenumber = OPENING_REACH(level) * max(float(coupling.kc.max()), green.attenuation)
         reach = OPENING_NEPERS(level) / green.attenuation
         return cls(green.rule.band, int(LOSS_NODES(level)), wavenumber, reach)

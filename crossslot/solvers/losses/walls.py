@@ -26,7 +26,7 @@ def lossy_walls(
     fields: Mapping[int, ApertureField],
 ) -> GuideAbsorption:
     """With one element for each line that ends at a wall, and one for each group of openings."""
-    region, (waves, discontinuities, couplings) = plain.region, interior
+    region, (waves, discontinuities, couplings, _) = plain.region, interior
     lines, at_ends, at_openings = [element for element, _ in plain.lines], [], []
     placed = {a: PlacedBasis(fields[a.index].basis, a.placement) for a in region.apertures}
     for line in dict.fromkeys((lines[0], lines[-1])):
@@ -43,15 +43,16 @@ def lossy_walls(
             at_ends.append(
                 EndLoss(Element(loss, (*first, *last, *line.rows)), line, closed, metal, len(first))
             )
-    for i, (source, apertures, start, stop) in enumerate(discontinuities[1:-1]):
+    for i, group in enumerate(discontinuities[1:-1]):
+        source, _, start, stop, _ = group
         assert isinstance(source, SideWallCoupling)
         own, (low, high) = OpeningRule.of(source), region.walls[2] - start
         ends = Axis(
             max(round(low, 14), -2 * own.reach), min(round(high, 14), source.length + 2 * own.reach)
         )
-        forms = numbered(couplings, {aperture: i for i, aperture in enumerate(apertures)})
+        forms = numbered(couplings, group.members)
         rows = (
-            *labels_of(apertures, fields),
+            *interior.labels(group.members, fields),
             lines[i].rows[1].opposite,
             lines[i + 1].rows[0].opposite,
         )

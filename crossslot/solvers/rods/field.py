@@ -1,0 +1,102 @@
+"""The field of a rod's narrow Gaussians."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from crossslot.apertures.sheet import REACH
+from crossslot.constants import Array
+from crossslot.linear_algebra import complex_product
+from crossslot.solvers.fields.vectors import nothing
+from crossslot.solvers.rods.basis import Family, RodBasis
+from crossslot.solvers.rods.potentials import Potentials, Source
+
+# The mesh's cells are at most so many spreads long.
+_CELL = 2.0
+_POINTS_AT_ONCE = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class NearField:
+    """In the rod's frame, for the `values` of its functions. The wide Gaussians of curl P give E
+    plus a smoothed P, which is taken off here."""
+
+    basis: RodBasis
+    values: Array
+    k0: float
+    permittivity: complex
+    spread: float
+
+    def __call__(self, points: Array) -> Array:
+        field, across = nothing(points), points[:, 0] + 1j * points[:, 1]
+        near = np.flatnonzero(abs(across) < self._potentials.radial.breaks[-1])
+        near = near[np.argsort(abs(across[near]))]
+        for first in range(0, len(near), _POINTS_AT_ONCE):
+            chosen = near[first : first + _POINTS_AT_ONCE]
+            field[:, chosen] = self._at(across[chosen], points[chosen, 2])
+        return field
+
+    def _at(self, across: Array, heights: Array) -> Array:
+        r, angles = np.maximum(abs(across), 1e-6 * self.basis.body.radius), np.angle(across)
+        (r, ring), (y, level) = (
+            np.unique(each.round(12), return_inverse=True) for each in (r, heights)
+        )
+        radial, axial = (
+            np.array([mesh.continuous(at), mesh.slopes(at)])
+            for mesh, at in ((self._potentials.radial, r), (self._potentials.axial, y))
+        )
+        polar = np.zeros((2, 3, len(across)), complex)
+        for family, tables in self._tables:
+            halfway = complex_product(radial[:, None], tables)
+            parts = (
+                complex_product(axial[j], halfway[i].mT)[:, level, ring]
+                if len(r) * len(y) < 30 * len(across)
+                else np.einsum("cpy,py->cp", halfway[i][:, ring], axial[j, level])
+                for i, j in ((0, 0), (1, 0), (0, 1))
+            )
+            z = family.round_about(angles)
+            turns = np.array([[z.real, -z.imag, z.real], [-z.imag, z.real, -z.imag]])
+            polar += turns * self._polar(family.currents.order, r[ring], *parts)
+        (outwards, going_round, along), cos, sin = (
+            polar.swapaxes(0, 1),
+            np.cos(angles),
+            np.sin(angles),
+        )
+        return np.stack(
+            [outwards * cos - going_round * sin, outwards * sin + going_round * cos, along], axis=2
+        )
+
+    def _polar(self, m: int, r: Array, values: Array, by_r: Array, by_y: Array) -> Array:
+        """`[2, 3, P]`, from the seven potentials of `_tables` and their slopes."""
+        electric = values[4] + by_r[3], values[5] + m * values[3] / r, values[6] + by_y[3]
+        curl = (
+            m * values[2] / r - by_y[1],
+            by_y[0] - by_r[2],
+            by_r[1] + (values[1] - m * values[0]) / r,
+        )
+        return np.array([electric, 1j * self.k0 * self.permittivity * np.array(curl)])
+
+    @cached_property
+    def _potentials(self) -> Potentials:
+        return self.basis.potentials_within(REACH * self.spread, _CELL * self.spread)
+
+    @cached_property
+    def _tables(self) -> list[tuple[Family, Array]]:
+        """On the two meshes: the three parts of A, div A, and those of A's own share in E."""
+        square, found = self.permittivity * self.k0**2, []
+
+        def potentials(source: Source) -> Array:
+            exponent = (source.squares - square) * self.spread**2 + 1e-30j
+            narrow = -np.expm1(-exponent) / exponent * self.spread**2
+            spectra = (
+                np.array([narrow, square * narrow - np.exp(-exponent)]) * source.spectra()[..., 0]
+            )
+            return np.asarray(source.radial.vectors @ spectra @ source.axial.vectors.T)
+
+        for family, place in zip(self.basis.families, self.basis.places, strict=True):
+            sources = self._potentials.sources(family.currents.combined(self.values[place, None]))
+            above, below, along, charge = map(potentials, sources)
+            polar = np.stack([above + below, below - above, along], axis=1)
+            found.append((family, np.concatenate([polar[0], charge[:1], polar[1]])))
+        return found
