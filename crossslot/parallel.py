@@ -15,9 +15,9 @@ _threads = ContextVar("threads", default=1)
 
 def core_count() -> int:
     """Those that OMP_NUM_THREADS allows, or else all that this process may use."""
-    allowed = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    if allowed.isdecimal() and int(allowed):
-        return int(allowed)
+    setting = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if setting.isdecimal() and int(setting):
+        return int(setting)
     has_affinity = hasattr(os, "sched_getaffinity")
     return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
 
@@ -32,9 +32,13 @@ def allowing(threads: int) -> Iterator[None]:
         _threads.reset(before)
 
 
+def allowed() -> int:
+    return _threads.get()
+
+
 def spread(work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
     """Like `map`. It pays where the work is a few long calls that cannot use threads themselves."""
-    return list(in_threads(work, items, _threads.get()))
+    return list(in_threads(work, items, allowed()))
 
 
 def in_threads(

@@ -1,9 +1,7 @@
 """Solids of air as a STEP file, by OpenCASCADE (extra `fem`). Lengths there are in mm."""
 
-import os
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import add
 from pathlib import Path
@@ -14,17 +12,17 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.formats.atomic import write_file
 from crossslot.sections.curves import Edge
-from crossslot.space.volumes import Duct, Slab
+from crossslot.space.volumes import Duct, Lump, Slab
 from crossslot.structure import Bend, Guide
+from crossslot.structure.cad.shapes import MM, open_shape, silenced
 from crossslot.structure.frames import from_frame
 from crossslot.structure.rods import PlacedRod
 
-MM = 1e3
 # A taper that twists or curves is lofted through this many sections, and more for each radian.
 _STATIONS, _STATIONS_PER_RADIAN = 13, 8
 
 
-def write_step(volumes: Iterable[Duct | Slab], path: Path) -> None:
+def write_step(volumes: Iterable[Duct | Slab | Lump], path: Path) -> None:
     """Those of one filling are fused."""
     from netgen import occ
 
@@ -37,26 +35,15 @@ def write_step(volumes: Iterable[Duct | Slab], path: Path) -> None:
         for solid in reduce(add, pieces).UnifySameDomain().solids:
             solid.name = "air" if permittivity == 1 else f"permittivity {permittivity.real:g}"
             solids.append(solid)
-    with tempfile.TemporaryDirectory() as folder, _silenced():
+    with tempfile.TemporaryDirectory() as folder, silenced():
         occ.Compound(solids).WriteStep(str(draft := Path(folder) / "part.step"))
         data = draft.read_bytes()
     write_file(path, data)
 
 
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """OpenCASCADE prints its statistics past Python's streams."""
-    saved = os.dup(1)
-    try:
-        with open(os.devnull, "w") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-            yield
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)
-
-
-def _solids(volume: Duct | Slab) -> list[tuple[complex, Any]]:
+def _solids(volume: Duct | Slab | Lump) -> list[tuple[complex, Any]]:
+    if isinstance(volume, Lump):
+        return list(zip(volume.part.permittivities, _moved(volume).solids, strict=True))
     if isinstance(volume, Duct):
         whole, section = _swept(volume), volume.part.face("1").section
         rods = [(rod.body.permittivity, _cylinder(volume, rod)) for rod in volume.rods]
@@ -67,6 +54,14 @@ def _solids(volume: Duct | Slab) -> list[tuple[complex, Any]]:
         whole -= rod
     fillings = [(permittivity, rod) for permittivity, rod in rods if permittivity is not None]
     return [(section.permittivity, whole), *fillings]
+
+
+def _moved(lump: Lump) -> Any:
+    from netgen import occ
+
+    x, _, z, origin = lump.frame[:3].T
+    seat = occ.Axes(_point(origin), n=occ.Dir(*z.tolist()), h=occ.Dir(*x.tolist()))
+    return occ.gp_Trsf.Transformation(seat).Inverted()(open_shape(lump.part.drawing.text))
 
 
 def _cylinder(duct: Duct, rod: PlacedRod) -> Any:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from crossslot import limits
 from crossslot.constants import LIGHT_SPEED
 from crossslot.errors import Problem
@@ -12,6 +14,7 @@ from crossslot.netlist.wiring import Unit
 from crossslot.sections import Section
 from crossslot.structure import Bend, Ground, Guide, Part, Taper
 from crossslot.structure.planar import Planar
+from crossslot.structure.solid import Solid
 
 _DOUBTFUL_WAVELENGTHS = 1e-3
 
@@ -68,6 +71,14 @@ def _faults(
         and (size := part.outline.size / wavelength) > limits.SECTION_WAVELENGTHS
     ):
         yield "the outline", size, _too_large(limits.SECTION_WAVELENGTHS)
+    if isinstance(part, Solid):
+        size = float(np.ptp(part.drawing.corners, axis=(0, 1)).max()) / wavelength
+        if size > limits.SOLID_WAVELENGTHS:
+            yield (
+                "the solid",
+                size,
+                f"and the limit is {limits.SOLID_WAVELENGTHS}; is its file's unit right?",
+            )
 
 
 def _too_large(limit: int) -> str:

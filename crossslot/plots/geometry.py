@@ -16,6 +16,7 @@ from crossslot.structure.layout import placed_rod
 from crossslot.structure.parts import has_known_shape
 from crossslot.structure.placing import assemble, side_by_side
 from crossslot.structure.planar import Planar
+from crossslot.structure.solid import Solid
 from crossslot.structure.sweeping import path_length, swept
 
 if TYPE_CHECKING:
@@ -100,6 +101,8 @@ def _wires(part: Part, seat: Array) -> Iterator[Wire]:
     yield from ((kind, ring) for ring in rings)
     if isinstance(part, Planar):
         yield from ((kind, from_frame(seat @ part.axes, wire)) for wire in _planar_wires(part))
+    elif isinstance(part, Solid):
+        yield from ((kind, from_frame(seat, wire)) for wire in part.drawing.wires)
     elif isinstance(part, Guide | Bend | Taper):
         shares = np.linspace(0, 1, 2 if isinstance(part, Guide) else STATIONS)
         for edge in part.fronts[0].section.shape.outline.edges:

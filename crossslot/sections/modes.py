@@ -80,7 +80,7 @@ class Modes(ABC):
 
 
 def propagation(
-    kc: Array, k0: Array, permittivity: complex = 1, guard: float = CUTOFF_GUARD
+    kc: Array, k0: Array, permittivity: complex | Array = 1, guard: float = CUTOFF_GUARD
 ) -> Array:
     """`[F, M]` gamma of perfect walls; a wave goes as exp(-gamma z)."""
     squared = kc**2 - permittivity * k0[:, None] ** 2 + 0j

@@ -53,6 +53,11 @@ class Outline:
                 edges.append(Edge(arc.end, following.start))
         return cls(_joined(edges, keeps_corners))
 
+    @classmethod
+    def through(cls, edges: list[Edge]) -> "Outline":
+        """Each begins about where the last ends."""
+        return cls(_joined(edges))
+
     @cached_property
     def area(self) -> float:
         return sum(

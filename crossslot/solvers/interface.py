@@ -1,5 +1,6 @@
 """What the assembly asks of a solver, and what it hands to one."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -98,6 +99,12 @@ class Feed(NamedTuple):
     modes: Modes
     signs: Array
     wall: FacingWall | None = None
+
+
+class GuideFeed(Feed):
+    """One that knows that modes beyond the kc `arriving` only leave the part."""
+
+    arriving = math.inf
 
 
 class Radiation(ABC):

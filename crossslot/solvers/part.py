@@ -11,7 +11,15 @@ from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Element, Source
 from crossslot.sections import Modes, Rectangle, Shape
-from crossslot.solvers.interface import ApertureField, Feed, RegionModel, Solver, WaveNeeds
+from crossslot.solvers.interface import (
+    ApertureField,
+    Driven,
+    Feed,
+    Inside,
+    RegionModel,
+    Solver,
+    WaveNeeds,
+)
 from crossslot.structure import Terminal
 from crossslot.structure.regions import PartRegion
 
@@ -44,9 +52,12 @@ class PartSolver(Solver[PartRegion, int]):
         self, rule: int, fields: Mapping[int, ApertureField], feeds: Mapping[Terminal, Feed]
     ) -> RegionModel:
         mine = [feeds[terminal] for terminal in self.region.terminals]
-        source = _scattering(self, tuple(feed.modes for feed in mine), rule)
+        source = self.fed_by(mine, rule)
         signed = Signed.of(source, [feed.signs for feed in mine])
         return RegionModel([Element(signed, tuple(feed.label for feed in mine))])
+
+    def fed_by(self, feeds: Sequence[Feed], level: int) -> Source:
+        return _scattering(self, tuple(feed.modes for feed in feeds), level)
 
     def common_size(self, axis: int) -> float | None:
         """Along an axis, of the ports, if they are rectangles that agree in it."""
@@ -56,6 +67,29 @@ class PartSolver(Solver[PartRegion, int]):
     @property
     def _identity(self) -> tuple[object, ...]:
         return type(self), self.region.part, self.band, self.symmetry
+
+
+class FieldPartSolver(PartSolver):
+    """The same for one that knows its field."""
+
+    @abstractmethod
+    def inside(self, source: Source, k0: float, entering: Array) -> Inside:
+        """For the waves that enter the rows of a `source` from `scattering`."""
+
+    def build(
+        self, rule: int, fields: Mapping[int, ApertureField], feeds: Mapping[Terminal, Feed]
+    ) -> RegionModel:
+        model = super().build(rule, fields, feeds)
+        (element,) = model.elements
+        signed = element.source
+        assert isinstance(signed, Signed)
+
+        def inside(driven: Driven) -> Inside:
+            entering = np.concatenate([driven.unknowns[label] for label in element.labels])
+            return self.inside(signed.source, driven.k0, entering * signed.signs)
+
+        model.inside = inside
+        return model
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from crossslot.apertures import Symmetry
 from crossslot.solvers.interface import Solver
 from crossslot.structure import Bend, Scatterer, Taper
-from crossslot.structure.parts import Shaped
+from crossslot.structure.planar import Planar
 from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, PartRegion, Region
+from crossslot.structure.solid import Solid
 
 ENTRY_POINT_GROUP = "crossslot.solvers"
 # The modules and packages beside this one that list their solvers as `SOLVERS`. Each is loaded
@@ -20,7 +21,8 @@ BUILT_IN: dict[str, type | UnionType] = {
     "half_space": HalfSpace,
     "plates": BetweenPlates,
     "deformed": Bend | Taper,
-    "planar": Shaped,
+    "planar": Planar,
+    "solid": Solid,
     "scatterer": Scatterer,
     "terminations": PartRegion,
 }

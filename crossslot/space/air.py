@@ -7,7 +7,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections.locating import holds
-from crossslot.space.volumes import Duct, Sky, Slab, Trench, Volume
+from crossslot.space.volumes import Duct, Lump, Sky, Slab, Trench, Volume
 from crossslot.structure import Bend, Circuit, Guide, Taper, Terminal
 from crossslot.structure.chains import closed_circuit
 from crossslot.structure.frames import station, to_frame
@@ -16,6 +16,7 @@ from crossslot.structure.parts import has_known_shape
 from crossslot.structure.placing import assemble, port_frame, side_by_side
 from crossslot.structure.planar import Planar
 from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, PartRegion, Region
+from crossslot.structure.solid import Solid
 
 METAL = -1
 # A point lies in a plane within this share of the section there.
@@ -120,6 +121,8 @@ class Air:
             return Duct.of(region, frame, region.part)
         if isinstance(region.part, Planar):
             return Slab(region, frame, region.part)
+        if isinstance(region.part, Solid):
+            return Lump(region, frame, region.part)
         if has_known_shape(region.part):
             return None
         return Duct.of(region, frame, Guide(region.faces[0].section, station(region.part, 1)[2, 3]))

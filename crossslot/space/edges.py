@@ -12,9 +12,9 @@ from crossslot.constants import Array
 from crossslot.sections import Circle
 from crossslot.sections.curves import Edge
 from crossslot.space.air import METAL, Air
-from crossslot.space.volumes import Chart, Duct, Slab, Trench, unit_grid
+from crossslot.space.volumes import Chart, Duct, Lump, Slab, Trench, unit_grid
 from crossslot.structure import Guide, Taper
-from crossslot.structure.frames import in_space
+from crossslot.structure.frames import from_frame, in_space
 
 # A curved edge is followed in pieces that turn by no more than this.
 _TURN, _PIECES_ALONG_A_PART = math.radians(3), 48
@@ -83,6 +83,9 @@ def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
             if angle > math.pi + 1e-6:
                 points = slab.place(np.array(edge.start), np.array([0.0, 1.0]))
                 yield SharpEdge(points, standoff(slab.part.outline, distance), slab.region.owner)
+    for lump in (volume for volume in air.volumes if isinstance(volume, Lump)):
+        for wire in (lump.part.drawing.wires[number] for number in lump.part.sharp):
+            yield SharpEdge(from_frame(lump.frame, wire), distance, lump.region.owner)
     for duct in (volume for volume in air.volumes if isinstance(volume, Duct)):
         for rod in (rod for rod in duct.rods if not rod.body.is_through):
             rim = Circle(rod.body.radius).outline

@@ -20,6 +20,7 @@ from crossslot.structure.frames import from_frame, to_frame
 from crossslot.structure.planar import Planar
 from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, Region
 from crossslot.structure.rods import PlacedRod
+from crossslot.structure.solid import Solid
 from crossslot.structure.sweeping import path_length, straightened, swept
 
 # Samples along a side, to find its length.
@@ -183,6 +184,33 @@ class Slab(Volume):
     def charts(self) -> list[Chart]:
         patches = tile_with_posts(self.part.outline, self.part.posts)
         return [Chart.of(partial(_in_patch, self.place, patch)) for patch, _ in patches]
+
+
+@dataclass(frozen=True, eq=False)
+class Lump(Volume):
+    """Of a solid `part`."""
+
+    part: Solid
+
+    def holds(self, points: Array) -> Array:
+        from crossslot.structure.cad.reading import is_inside
+
+        return is_inside(self.part.drawing, to_frame(self.frame, points))
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        """Its coarse mesh has straight edges, so beside a curved wall they are only near it."""
+        return [
+            Chart.of(partial(_in_tetrahedron, each))
+            for each in from_frame(self.frame, self.part.drawing.corners)
+        ]
+
+    def _outermost(self) -> Array:
+        return from_frame(self.frame, np.concatenate(self.part.drawing.wires))
+
+
+def _in_tetrahedron(corners: Array, coordinates: Array) -> Array:
+    return np.asarray(corners[0] + np.cumprod(coordinates, axis=1) @ np.diff(corners, axis=0))
 
 
 def _in_patch(place: Callable[[Array, Array], Array], patch: Patch, coordinates: Array) -> Array:

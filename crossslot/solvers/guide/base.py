@@ -30,6 +30,7 @@ from crossslot.solvers.interface import (
     Driven,
     FacingWall,
     Feed,
+    GuideFeed,
     Inside,
     RegionModel,
     Solver,
@@ -172,7 +173,8 @@ class GuideSolver(Solver[GuideRegion, GuideRule]):
             elif end := self.region.ends[int(i > 0)]:
                 view = port_view(waves, end.shape, end.mirrored, rule.level)
                 wall = self._facing_wall(int(i == 0), end.mirrored, fields)
-                model.feeds[end.terminal] = Feed(ports[0], waves, *view, wall)
+                feed = model.feeds[end.terminal] = GuideFeed(ports[0], waves, *view, wall)
+                feed.arriving = rule.arriving[int(i > 0)]
         return model
 
     @property

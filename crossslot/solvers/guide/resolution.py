@@ -87,12 +87,14 @@ CONTACT_CELLS_FROM = 3
 
 @dataclass(frozen=True)
 class GuideRule:
-    """Modes up to `wave_limit` travel as waves. `ends` are the needs at the two open ends."""
+    """Modes up to `wave_limit` travel as waves. `ends` are the needs at the two open ends. Only
+    modes up to the kc `arriving` can enter the part at each."""
 
     level: int
     wave_limit: float
     kernel: KernelRule
     ends: tuple[WaveNeeds | None, WaveNeeds | None]
+    arriving: tuple[float, float] = (math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -144,7 +146,7 @@ def guide_rule(
         band.highest * abs(region.section.permittivity) ** 0.5,
         region.section.shape.outline,
     )
-    limit = WAVE_SPLIT * k
+    limit, arriving = WAVE_SPLIT * k, [math.inf, math.inf]
     for end, needs in enumerate(ends):
         if needs is None:
             continue
@@ -157,9 +159,10 @@ def guide_rule(
             boxes += [rod.box for rod in region.rods]
             distances += [abs(box[2, end] - end * region.length) for box in boxes]
             reach = math.hypot(k, DECAY(needs.level) / max(min(distances), outline.tolerance))
+            arriving[end] = max(reach, other.least_cutoff if other else 0.0)
             most = max(WAVE_SPLIT * k, cutoff_of_count(outline, CLOSE_WAVE_COUNT))
             limit = max(limit, min(reach, CLOSE_WAVES(needs.level) * most))
-    return GuideRule(level, limit, KernelRule.at(band, level), ends)
+    return GuideRule(level, limit, KernelRule.at(band, level), ends, (arriving[0], arriving[1]))
 
 
 def series_error(region: GuideRegion, aperture: PlacedAperture) -> Geometric:

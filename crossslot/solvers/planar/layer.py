@@ -17,8 +17,8 @@ from crossslot.sections.modes import propagation
 from crossslot.sections.rectangle_modes import RectangleModes
 from crossslot.solvers.band import Band
 from crossslot.solvers.planar.forms import Forms
-from crossslot.solvers.planar.reduction import Reduced, System
 from crossslot.solvers.planar.resolution import PlanarRule
+from crossslot.solvers.reduction import Reduced, System
 from crossslot.structure.planar import Planar
 
 # At the cut-off of the layer, u and w no longer give the field; it is held this far from there.

@@ -13,12 +13,11 @@ from crossslot.network import Source
 from crossslot.sections import Modes
 from crossslot.sections.rectangle_modes import RectangleModes
 from crossslot.solvers.band import Band
-from crossslot.solvers.interface import ApertureField, Cost, Driven, Feed, Inside, RegionModel
-from crossslot.solvers.part import PartSolver, Signed
+from crossslot.solvers.interface import Cost, Inside
+from crossslot.solvers.part import FieldPartSolver
 from crossslot.solvers.planar.forms import Forms, can_be_halved
 from crossslot.solvers.planar.layer import Layer, channels
 from crossslot.solvers.planar.resolution import PlanarRule
-from crossslot.structure import Terminal
 from crossslot.structure.planar import Planar
 from crossslot.structure.regions import PartRegion, Region
 
@@ -63,7 +62,7 @@ class _Layers:
         return np.asarray(matrix[:, self.places[:, None], self.places])
 
 
-class PlanarSolver(PartSolver):
+class PlanarSolver(FieldPartSolver):
     name = "planar"
     precedence = 0
     is_reciprocal = True
@@ -113,7 +112,7 @@ class PlanarSolver(PartSolver):
     def _parity(self) -> int:
         return self.symmetry.parity[1 - self._part.axis] * can_be_halved(self._part)
 
-    def _inside(self, source: Source, k0: float, entering: Array) -> Inside:
+    def inside(self, source: Source, k0: float, entering: Array) -> Inside:
         from crossslot.solvers.fields.vectors import placed, summed
         from crossslot.solvers.planar.field import LayerField
 
@@ -126,21 +125,6 @@ class PlanarSolver(PartSolver):
         spills = [dict(each.spills(source.modes)) for each in fields]
         beyond = {end: summed(each[end.port] for each in spills) for end in self.region.terminals}
         return Inside(placed(summed(fields), self._part.axes), beyond)
-
-    def build(
-        self, rule: int, fields: Mapping[int, ApertureField], feeds: Mapping[Terminal, Feed]
-    ) -> RegionModel:
-        model = super().build(rule, fields, feeds)
-        (element,) = model.elements
-        signed = element.source
-        assert isinstance(signed, Signed)
-
-        def inside(driven: Driven) -> Inside:
-            entering = np.concatenate([driven.unknowns[label] for label in element.labels])
-            return self._inside(signed.source, driven.k0, entering * signed.signs)
-
-        model.inside = inside
-        return model
 
     @property
     def _part(self) -> Planar:

@@ -10,6 +10,8 @@ from crossslot.constants import Array
 from crossslot.linear_algebra import real_product
 
 _MOST_ROUNDS, _DEPENDENT = 60, 1e-12
+# Where a solve is costly, a round takes one direction for each load, and so many more.
+_SPARE = 3
 
 
 class System(NamedTuple):
@@ -27,35 +29,54 @@ class System(NamedTuple):
 class Reduced:
     """By Galerkin's method on a real basis, so it stays reciprocal, and loses no power. The basis
     takes in what the residuals at the `samples` ask for, until their energy is below a share
-    `tolerance` of the loads'."""
+    `tolerance` of the loads'.
 
-    def __init__(self, system: System, samples: Array, tolerance: float) -> None:
-        self._system, energy = system, system.energy.tocsc()
-        solve = splu(energy, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve
+    A residual asks for the field that `solve` gives, by default with the system's energy. Each load
+    counts by its `scale`, by default so that its own field has unit energy.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        samples: Array,
+        tolerance: float,
+        solve: Callable[[Array], Array] | None = None,
+        scale: Array | None = None,
+    ) -> None:
+        self._system, energy, is_definite = system, system.energy, solve is None
+        solve = (
+            solve or splu(energy.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve
+        )
         loads = system.ports[:, system.driven].toarray()
         new = solve(loads)
-        scale = np.sum(loads * new, axis=0) ** -0.5
-        self.basis, new = loads[:, :0], new * scale
+        scale = np.sum(loads * new, axis=0) ** -0.5 if scale is None else scale
+        self.basis, new, weights = loads[:, :0], new * scale, energy.diagonal()[:, None] ** -0.5
+        # The energy times the basis, and times the new fields.
+        stressed, stresses = self.basis, energy @ new
         applied = np.zeros((len(system.terms), len(loads), 0))
         self._terms = np.zeros((len(system.terms), 0, 0))
         for _ in range(_MOST_ROUNDS):
             for _ in range(2):
-                new = new - self.basis @ (self.basis.T @ (energy @ new))
-                new = new @ _normalising(new.T @ (energy @ new))
-            self.basis = np.hstack([self.basis, new])
+                known = stressed.T @ new
+                new, stresses = new - self.basis @ known, stresses - stressed @ known
+                turn = _normalising(new.T @ stresses)
+                new, stresses = new @ turn, stresses @ turn
+            self.basis, stressed = np.hstack([self.basis, new]), np.hstack([stressed, stresses])
             added = np.array([term @ new for term in system.terms])
             applied, border = np.concatenate([applied, added], axis=2), self.basis.T @ added
             self._terms = np.block([[self._terms, border[:, : -new.shape[1]]], [border.mT]])
             self._ports = system.ports.T @ self.basis
             residuals = self._residuals(samples, applied, loads, scale)
             # They have few directions, and only those go through the sparse factors.
-            mixture = _normalising(residuals.T @ residuals)
-            directions = residuals @ mixture
-            responses, shares = solve(directions), directions.T @ residuals
-            sizes, turn = np.linalg.eig(shares @ shares.T @ (directions.T @ responses))
+            gram = (weighted := residuals * weights).T @ weighted
+            mixture = _normalising(gram)[:, 0 if is_definite else -len(scale) - _SPARE :]
+            directions, shares = residuals @ mixture, mixture.T @ gram
+            responses = solve(directions)
+            stresses = directions if is_definite else energy @ responses
+            sizes, turn = np.linalg.eig(shares @ shares.T @ (responses.T @ stresses))
             if not (is_needed := sizes.real > tolerance * len(samples)).any():
                 break
-            new = responses @ turn[:, is_needed].real
+            new, stresses = (each @ turn[:, is_needed].real for each in (responses, stresses))
         self._system = system._replace(terms=(), ports=None, energy=None)  # they are large
 
     def solve(self, k0: Array) -> Array:

@@ -1,0 +1,1 @@
+"""STEP files, through OpenCASCADE and Netgen (extra `fem`). Their own lengths are in mm."""
