@@ -7,10 +7,12 @@ from crossslot.blocks import Assembly, Block
 from crossslot.blocks._placing import Placed
 from crossslot.keys import SectionKey, Size, choice, mistake_at
 from crossslot.sections import Coax, Outline, Placement
+from crossslot.sections.elements.blending import blended_patches
+from crossslot.structure.loft import Loft
 
 
 class Taper(Block, Placed):
-    """A smooth change of size, angle or centre. `to` is `from`, stretched along x and y."""
+    """A smooth change of shape, size, angle or centre."""
 
     start: SectionKey = Field(alias="from")
     to: SectionKey | None = None
@@ -24,15 +26,13 @@ class Taper(Block, Placed):
         if any(isinstance(each.shape, Coax) for each in (self.start, end)):
             raise mistake_at("to", cause="a coaxial line takes no taper; use steps")
         outlines = self.start.shape.outline, end.shape.outline
-        if not (_stretches_onto(*outlines) and _stretches_onto(*outlines[::-1])):
-            raise mistake_at(
-                "to",
-                cause="a taper keeps its shape: 'to' must be 'from', stretched "
-                "along x and y; join other shapes by steps",
-            )
         # The angle keeps its whole turns here, since they are part of the geometry.
-        placement = Placement(self.at, self.angle)
-        return Assembly.of(structure.Taper(self.start, end, self.length, placement, self.profile))
+        geometry = self.start, end, self.length, Placement(self.at, self.angle), self.profile
+        if _stretches_onto(*outlines) and _stretches_onto(*outlines[::-1]):
+            return Assembly.of(structure.Taper(*geometry))
+        loft = Loft(*geometry)
+        blended_patches(*outlines, loft.mirrors)  # which refuses walls that would fold
+        return Assembly.of(loft)
 
 
 def _stretches_onto(start: Outline, end: Outline) -> bool:

@@ -9,20 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from crossslot.constants import Array
+from crossslot.constants import MM, Array
 from crossslot.formats.atomic import write_file
 from crossslot.sections.curves import Edge
-from crossslot.space.volumes import Duct, Lump, Slab
-from crossslot.structure import Bend, Guide
-from crossslot.structure.cad.shapes import MM, open_shape, silenced
+from crossslot.space.volumes import Duct, Funnel, Lump, Slab, Volume
+from crossslot.structure import Bend, Guide, Taper
+from crossslot.structure.cad.shapes import open_shape, silenced
 from crossslot.structure.frames import from_frame
+from crossslot.structure.loft import Loft
 from crossslot.structure.rods import PlacedRod
 
 # A taper that twists or curves is lofted through this many sections, and more for each radian.
 _STATIONS, _STATIONS_PER_RADIAN = 13, 8
+_ALONG = np.linspace(0, 1, 17)
 
 
-def write_step(volumes: Iterable[Duct | Slab | Lump], path: Path) -> None:
+def write_step(volumes: Iterable[Volume], path: Path) -> None:
     """Those of one filling are fused."""
     from netgen import occ
 
@@ -41,9 +43,12 @@ def write_step(volumes: Iterable[Duct | Slab | Lump], path: Path) -> None:
     write_file(path, data)
 
 
-def _solids(volume: Duct | Slab | Lump) -> list[tuple[complex, Any]]:
+def _solids(volume: Volume) -> list[tuple[complex, Any]]:
     if isinstance(volume, Lump):
         return list(zip(volume.part.permittivities, _moved(volume).solids, strict=True))
+    if isinstance(volume, Funnel):
+        return [(volume.part.start.permittivity, _lofted(volume))]
+    assert isinstance(volume, Duct | Slab)
     if isinstance(volume, Duct):
         whole, section = _swept(volume), volume.part.face("1").section
         rods = [(rod.body.permittivity, _cylinder(volume, rod)) for rod in volume.rods]
@@ -88,9 +93,24 @@ def _swept(duct: Duct) -> Any:
         direction = duct.frame[:3, :2] @ [axis.real, axis.imag]
         turn = occ.Axis(_point(pivot), occ.Dir(*direction.tolist()))
         return occ.Face(_wire(duct, edges, 0.0)).Revolve(turn, np.degrees(part.angle))
+    return occ.ThruSections([_wire(duct, edges, share) for share in _stations(part)])
+
+
+def _lofted(funnel: Funnel) -> Any:
+    from netgen import occ
+
+    def wire(share: float) -> Any:
+        return occ.Wire(
+            [_curve(funnel.on_wall(pair, _ALONG, np.full(1, share))) for pair in funnel.part.walls]
+        )
+
+    return occ.ThruSections(list(map(wire, _stations(funnel.part))))
+
+
+def _stations(part: Taper | Loft) -> list[float]:
     is_ruled = part.profile == "linear" and not part.placement.angle
     count = 2 if is_ruled else _STATIONS + int(_STATIONS_PER_RADIAN * abs(part.placement.angle))
-    return occ.ThruSections([_wire(duct, edges, share) for share in np.linspace(0, 1, count)])
+    return list(np.linspace(0, 1, count))
 
 
 def _extruded(volume: Duct | Slab, edges: Sequence[Edge]) -> Any:
@@ -102,20 +122,24 @@ def _extruded(volume: Duct | Slab, edges: Sequence[Edge]) -> Any:
 
 
 def _wire(volume: Duct | Slab, edges: Sequence[Edge], share: float) -> Any:
-    """At this share of the way. An arc that a taper has stretched unevenly becomes a spline."""
+    """At this share of the way."""
     from netgen import occ
 
-    curves = []
-    for edge in edges:
-        points = volume.place(edge.points(np.linspace(0, 1, 17)), np.full(17, share))
-        steps = np.linalg.norm(np.diff(points, axis=0), axis=1)
-        if not edge.sweep:
-            curves.append(occ.Segment(*map(_point, points[::16])))
-        elif np.ptp(steps) < 1e-9 * steps.max():
-            curves.append(occ.ArcOfCircle(*map(_point, points[::8])))
-        else:
-            curves.append(occ.SplineInterpolation(list(map(_point, points))))
-    return occ.Wire(curves)
+    shares = np.full(len(_ALONG), share)
+    return occ.Wire([_curve(volume.place(edge.points(_ALONG), shares)) for edge in edges])
+
+
+def _curve(points: Array) -> Any:
+    """A line, an arc, or else a spline."""
+    from netgen import occ
+
+    steps = np.diff(points, axis=0)
+    lengths, bends = (np.linalg.norm(each, axis=1) for each in (steps, np.diff(steps, axis=0)))
+    if bends.max() < 1e-9 * lengths.max():
+        return occ.Segment(*map(_point, points[::16]))
+    if np.ptp(lengths) < 1e-9 * lengths.max():
+        return occ.ArcOfCircle(*map(_point, points[::8]))
+    return occ.SplineInterpolation(list(map(_point, points)))
 
 
 def _point(place: Array) -> Any:

@@ -13,6 +13,7 @@ from crossslot.netlist.report import Report
 from crossslot.netlist.wiring import Unit
 from crossslot.sections import Section
 from crossslot.structure import Bend, Ground, Guide, Part, Taper
+from crossslot.structure.loft import Loft
 from crossslot.structure.planar import Planar
 from crossslot.structure.solid import Solid
 
@@ -89,7 +90,7 @@ def _extent(part: Part) -> float:
     """The length over which a part's fields must be resolved; a plain line has none."""
     if isinstance(part, Bend):
         return part.radius * part.angle
-    if isinstance(part, Taper) or (isinstance(part, Guide) and (part.openings or part.rods)):
+    if isinstance(part, Taper | Loft) or (isinstance(part, Guide) and (part.openings or part.rods)):
         return part.length
     centres = [face.placement.centre for face in (*part.fronts, *part.backs)]
     return max((abs(centre - centres[0]) for centre in centres), default=0.0)

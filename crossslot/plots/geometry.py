@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crossslot.constants import Array
+from crossslot.constants import MM, Array
 from crossslot.plots.canvas import literal, new_figure
 from crossslot.sections import Circle, Section
 from crossslot.sections.curves import Edge
 from crossslot.structure import Bend, Circuit, Ground, Guide, Load, Part, Plate, Plates, Taper
 from crossslot.structure.frames import face_frame, from_frame, in_space
 from crossslot.structure.layout import placed_rod
+from crossslot.structure.loft import Loft
 from crossslot.structure.parts import has_known_shape
 from crossslot.structure.placing import assemble, side_by_side
 from crossslot.structure.planar import Planar
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MM = 1e3
 STATIONS = 17
 ARC_POINTS = 9
 COLOURS = {
@@ -101,6 +101,13 @@ def _wires(part: Part, seat: Array) -> Iterator[Wire]:
     yield from ((kind, ring) for ring in rings)
     if isinstance(part, Planar):
         yield from ((kind, from_frame(seat @ part.axes, wire)) for wire in _planar_wires(part))
+    elif isinstance(part, Loft):
+        z = np.linspace(0, part.length, STATIONS)
+        for first, last in part.walls:
+            yield (
+                kind,
+                from_frame(seat, part.placed(np.array(first.start), np.array(last.start), z)),
+            )
     elif isinstance(part, Solid):
         yield from ((kind, from_frame(seat, wire)) for wire in part.drawing.wires)
     elif isinstance(part, Guide | Bend | Taper):

@@ -58,12 +58,12 @@ class Modes(ABC):
         return self.names.index(name)
 
     def propagation(
-        self, k0: Array, permittivity: complex = 1, guard: float = CUTOFF_GUARD
+        self, k0: Array, permittivity: complex | Array = 1, guard: float = CUTOFF_GUARD
     ) -> Array:
         return propagation(self.kc, k0, permittivity, guard)
 
     def admittance(
-        self, k0: Array, permittivity: complex = 1, guard: float = CUTOFF_GUARD
+        self, k0: Array, permittivity: complex | Array = 1, guard: float = CUTOFF_GUARD
     ) -> Array:
         """`[F, M]` wave admittances, with that of free space as 1; eq. (2)."""
         gamma, jk0 = self.propagation(k0, permittivity, guard), 1j * k0[:, None]

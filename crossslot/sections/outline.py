@@ -54,9 +54,9 @@ class Outline:
         return cls(_joined(edges, keeps_corners))
 
     @classmethod
-    def through(cls, edges: list[Edge]) -> "Outline":
+    def through(cls, edges: list[Edge], keeps_corners: bool = False) -> "Outline":
         """Each begins about where the last ends."""
-        return cls(_joined(edges))
+        return cls(_joined(edges, keeps_corners))
 
     @cached_property
     def area(self) -> float:

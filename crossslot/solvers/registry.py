@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from crossslot.apertures import Symmetry
 from crossslot.solvers.interface import Solver
 from crossslot.structure import Bend, Scatterer, Taper
+from crossslot.structure.loft import Loft
 from crossslot.structure.planar import Planar
 from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, PartRegion, Region
 from crossslot.structure.solid import Solid
@@ -22,6 +23,7 @@ BUILT_IN: dict[str, type | UnionType] = {
     "plates": BetweenPlates,
     "deformed": Bend | Taper,
     "planar": Planar,
+    "loft": Loft,
     "solid": Solid,
     "scatterer": Scatterer,
     "terminations": PartRegion,

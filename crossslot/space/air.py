@@ -7,11 +7,12 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections.locating import holds
-from crossslot.space.volumes import Duct, Lump, Sky, Slab, Trench, Volume
+from crossslot.space.volumes import Duct, Funnel, Lump, Sky, Slab, Trench, Volume
 from crossslot.structure import Bend, Circuit, Guide, Taper, Terminal
 from crossslot.structure.chains import closed_circuit
 from crossslot.structure.frames import station, to_frame
 from crossslot.structure.layout import Layout
+from crossslot.structure.loft import Loft
 from crossslot.structure.parts import has_known_shape
 from crossslot.structure.placing import assemble, port_frame, side_by_side
 from crossslot.structure.planar import Planar
@@ -121,6 +122,8 @@ class Air:
             return Duct.of(region, frame, region.part)
         if isinstance(region.part, Planar):
             return Slab(region, frame, region.part)
+        if isinstance(region.part, Loft):
+            return Funnel(region, frame, region.part)
         if isinstance(region.part, Solid):
             return Lump(region, frame, region.part)
         if has_known_shape(region.part):

@@ -7,14 +7,14 @@ from itertools import combinations
 from crossslot.errors import InputError, Place, Problem
 from crossslot.sections.outline import share_an_edge
 from crossslot.space.air import Air
-from crossslot.space.volumes import Duct, Lump, Slab
+from crossslot.space.volumes import Volume
 from crossslot.structure import Circuit, Ground
 from crossslot.structure.layout import Layout, lay_out
 from crossslot.structure.parts import has_known_shape
 from crossslot.structure.regions import GuideRegion
 
 
-def closed_air(circuit: Circuit) -> tuple[list[Duct | Slab | Lump], list[str]]:
+def closed_air(circuit: Circuit) -> tuple[list[Volume], list[str]]:
     """And a note for each port that does not lie at its reference plane."""
     layout = lay_out(circuit)
     if problems := list(dict.fromkeys(_obstacles(circuit, layout))):
@@ -32,7 +32,7 @@ def closed_air(circuit: Circuit) -> tuple[list[Duct | Slab | Lump], list[str]]:
         if beyond > 0:
             notes.append(f"the face of port {name} lies {1e3 * beyond:.6g} mm further out")
     volumes = Air(circuit, layout, leads, math.inf).volumes
-    return [each for each in volumes if isinstance(each, Duct | Slab | Lump)], notes
+    return volumes, notes
 
 
 def _obstacles(circuit: Circuit, layout: Layout) -> Iterator[Problem]:

@@ -12,7 +12,7 @@ from crossslot.constants import Array
 from crossslot.sections import Circle
 from crossslot.sections.curves import Edge
 from crossslot.space.air import METAL, Air
-from crossslot.space.volumes import Chart, Duct, Lump, Slab, Trench, unit_grid
+from crossslot.space.volumes import Chart, Duct, Funnel, Lump, Slab, Trench, unit_grid
 from crossslot.structure import Guide, Taper
 from crossslot.structure.frames import from_frame, in_space
 
@@ -83,6 +83,8 @@ def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
             if angle > math.pi + 1e-6:
                 points = slab.place(np.array(edge.start), np.array([0.0, 1.0]))
                 yield SharpEdge(points, standoff(slab.part.outline, distance), slab.region.owner)
+    for funnel in (volume for volume in air.volumes if isinstance(volume, Funnel)):
+        yield from (SharpEdge(each, distance, funnel.region.owner) for each in _creases(funnel))
     for lump in (volume for volume in air.volumes if isinstance(volume, Lump)):
         for wire in (lump.part.drawing.wires[number] for number in lump.part.sharp):
             yield SharpEdge(from_frame(lump.frame, wire), distance, lump.region.owner)
@@ -104,6 +106,19 @@ def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
                 lines += [duct.place(_followed(edge), np.full(1, end)) for end in (0.0, 1.0)]
         for points in lines:
             yield SharpEdge(points, standoff(outline, distance), duct.block_at(points.mean(axis=0)))
+
+
+def _creases(funnel: Funnel) -> Iterator[Array]:
+    """Along it where metal juts in at either end, and around the ends of a linear one."""
+    walls, shares = funnel.part.walls, np.linspace(0, 1, _PIECES_ALONG_A_PART)
+    for before, pair in zip([walls[-1], *walls], walls, strict=False):
+        if any(
+            (b.heading(0) / a.heading(1)).imag < -1e-6 for a, b in zip(before, pair, strict=True)
+        ):
+            yield funnel.on_wall(pair, 0 * shares, shares)
+        if funnel.part.profile == "linear":
+            for end, edge in enumerate(pair):
+                yield funnel.on_wall(pair, np.linspace(0, 1, len(_followed(edge))), np.full(1, end))
 
 
 def _juts_out(air: Air, edge: SharpEdge) -> bool:

@@ -12,11 +12,13 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections import Circle, Outline
+from crossslot.sections.elements.blending import Blend, EdgePair, blended_patches
 from crossslot.sections.elements.patches import Patch, tile
 from crossslot.sections.elements.posts import tile_with_posts
 from crossslot.sections.locating import holds
 from crossslot.structure import Bend, Guide, Taper
 from crossslot.structure.frames import from_frame, to_frame
+from crossslot.structure.loft import Loft
 from crossslot.structure.planar import Planar
 from crossslot.structure.regions import BetweenPlates, GuideRegion, HalfSpace, Region
 from crossslot.structure.rods import PlacedRod
@@ -207,6 +209,35 @@ class Lump(Volume):
 
     def _outermost(self) -> Array:
         return from_frame(self.frame, np.concatenate(self.part.drawing.wires))
+
+
+@dataclass(frozen=True, eq=False)
+class Funnel(Volume):
+    """Of a loft."""
+
+    part: Loft
+
+    def holds(self, points: Array) -> Array:
+        return self.part.holds(to_frame(self.frame, points))
+
+    def on_wall(self, pair: EdgePair, along: Array, share: Array) -> Array:
+        """In space: points `along` a pair of edges, at a `share` of the length."""
+        first, last = (edge.points(along) for edge in pair)
+        return from_frame(self.frame, self.part.placed(first, last, share * self.part.length))
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        outlines = self.part.start.shape.outline, self.part.end.shape.outline
+        blends = blended_patches(*outlines, self.part.mirrors)
+        images = product(*((1, -1)[: 1 + each] for each in self.part.mirrors), [1])
+        return [Chart.of(partial(self._in_blend, *each)) for each in product(blends, images)]
+
+    def _in_blend(self, blend: Blend, signs: tuple[int, ...], coordinates: Array) -> Array:
+        first, last = (each.map(coordinates[:, 0], coordinates[:, 1])[0] for each in blend)
+        return from_frame(
+            self.frame,
+            np.array(signs) * self.part.placed(first, last, coordinates[:, 2] * self.part.length),
+        )
 
 
 def _in_tetrahedron(corners: Array, coordinates: Array) -> Array:

@@ -47,12 +47,12 @@ class Space:
 
     def node_positions(self, cuts: Array) -> Array:
         """u or v of the nodes between `cuts`."""
-        inner = cuts[:-1, None] + np.diff(cuts)[:, None] * _lobatto(self.degree)[0][:-1]
+        inner = cuts[:-1, None] + np.diff(cuts)[:, None] * lobatto_series(self.degree)[0][:-1]
         return np.append(inner, 1.0)
 
     def node_weights(self, cuts: Array) -> Array:
         """The integrals of their Lagrange polynomials."""
-        cells = np.outer(np.diff(cuts), _lobatto(self.degree)[1][0])
+        cells = np.outer(np.diff(cuts), lobatto_series(self.degree)[1][0])
         weights = np.append(cells[:, :-1], 0)
         weights[self.degree :: self.degree] += cells[:, -1]
         return weights
@@ -218,7 +218,7 @@ class Space:
         cell = np.clip(np.searchsorted(cuts, t) - 1, 0, len(cuts) - 2)
         length = np.diff(cuts)[cell]
         powers = polynomials.legvander(2 * (t - cuts[cell]) / length - 1, self.degree)
-        _, values, slopes = _lobatto(self.degree)
+        _, values, slopes = lobatto_series(self.degree)
         indices = self.degree * cell[:, None] + np.arange(self.degree + 1)
         return indices, powers @ values, powers[:, :-1] @ slopes / length[:, None]
 
@@ -252,7 +252,7 @@ def _stacked(samples: list[Samples]) -> Samples:
 
 
 @lru_cache(maxsize=16)
-def _lobatto(degree: int) -> tuple[Array, Array, Array]:
+def lobatto_series(degree: int) -> tuple[Array, Array, Array]:
     """Nodes on (0, 1), and the Legendre series of their Lagrange polynomials and derivatives."""
     inner = polynomials.legroots(polynomials.legder([0] * degree + [1]))
     nodes = np.concatenate([[-1], inner, [1]])

@@ -145,5 +145,9 @@ def _without_flat_corners(triangle: Triangle) -> list[Triangle]:
     ]
     if all(turn > math.pi - _WIDEST_CORNER for turn in turns):
         return [triangle]
+    return around_centre(triangle)
+
+
+def around_centre(triangle: Triangle) -> list[Triangle]:
     centre = centre_of(triangle)
     return [(side, Edge(side.end, centre), Edge(centre, side.start)) for side in triangle]

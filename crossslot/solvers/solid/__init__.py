@@ -1,4 +1,4 @@
-"""Parts of any shape, by NGSolve's edge elements (extra `fem`); eq. (43). Its lengths are in mm."""
+"""Parts of any shape, by NGSolve's edge elements (extra `fem`); eq. (43)."""
 
 from crossslot.solvers.solid.solver import SolidSolver
 

@@ -1,62 +1,36 @@
 """A solid's mesh, and the matrices of its edge elements."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import ngsolve as ng
 import numpy as np
-from scipy import sparse
 
-from crossslot.constants import Array
+from crossslot.constants import MM, Array
+from crossslot.parallel import allowed
+from crossslot.solvers.meshed.elements import EdgeElements, PortForms
 from crossslot.solvers.solid import resolution
+from crossslot.solvers.solid.matrices import Symmetric, lower_triangle
+from crossslot.solvers.solid.ports import face_forms
 from crossslot.solvers.solid.resolution import SolidRule
-from crossslot.structure.cad.shapes import MM, edges_of, faces_of, meshed, open_shape, outer_faces
+from crossslot.structure.cad.shapes import (
+    IN_USE,
+    edges_of,
+    faces_of,
+    meshed,
+    open_shape,
+    outer_faces,
+)
 from crossslot.structure.solid import Solid
 
 
-def as_sparse(matrix: Any) -> Any:
-    """It shares the memory of NGSolve's `matrix`, and keeps that alive."""
-    values, columns, starts = (np.asarray(each) for each in matrix.CSR())
-    view = sparse.csr_array(
-        (values, columns, starts.astype(np.int32)), shape=(matrix.height, matrix.width)
-    )
-    view.owner = matrix
-    return view
-
-
-@dataclass(frozen=True, eq=False)
-class Symmetric:
-    """A sum of matrices times `factors`, of which only the `lower` triangles are stored, over their
-    `free` rows. They take gigabytes, and so are never copied."""
-
-    lower: Sequence[Any]
-    factors: Sequence[float]
-    free: Array
-
-    def diagonal(self) -> Array:
-        return self._diagonal
-
-    def __matmul__(self, columns: Array) -> Array:
-        whole = np.zeros((self.lower[0].shape[0], columns.shape[1]))
-        whole[self.free] = columns
-        pairs = zip(self.factors, self.lower, strict=True)
-        total = np.sum([factor * (each @ whole + each.T @ whole) for factor, each in pairs], axis=0)
-        return np.asarray(total[self.free] - self._diagonal[:, None] * columns)
-
-    @cached_property
-    def _diagonal(self) -> Array:
-        """Each row ends there, unless it is empty."""
-        last = [each.data[each.indptr[1:] - 1] * (np.diff(each.indptr) > 0) for each in self.lower]
-        return np.asarray(np.dot(self.factors, last)[self.free])
-
-
-class Elements:
+class SolidElements(EdgeElements):
     """For wavenumbers up to `k0`, per metre, and up to the `limits` across
     its ports. `free` are the functions that perfect metal leaves."""
 
     def __init__(self, part: Solid, k0: float, limits: tuple[float, ...], rule: SolidRule) -> None:
+        ng.SetNumThreads(allowed())
         self.part, self.rule, shape = part, rule, open_shape(part.drawing.text)
         longest = [
             MM * resolution.longest_edge(k0 * abs(each) ** 0.5) for each in part.permittivities
@@ -81,42 +55,40 @@ class Elements:
         self.is_lossy = np.isfinite(part.materials.conductivity)
         self.space = self._space(longest)
         self.free = np.flatnonzero(np.array(self.space.FreeDofs()))
+        own, self.size = part.permittivities, len(self.free)
+        self.fillings = list(dict.fromkeys(own))
+        self._solids = [
+            "|".join(f"s{n}" for n in range(len(own)) if own[n] == each) for each in self.fillings
+        ]
+        self.volume = float(np.dot(part.drawing.volumes, np.abs(own) ** 1.5))
 
-    def lower(self, integral: Any) -> Any:
-        """The lower triangle of its matrix."""
-        with ng.TaskManager():
-            form = ng.BilinearForm(
-                integral, symmetric=True, symmetric_storage=True, check_unused=False
+    def combined(self, factors: Array) -> Symmetric:
+        return Symmetric(self._terms, factors.tolist(), self.free)
+
+    def port_forms(self, name: str) -> PortForms:
+        face = next(f"f{port.face}" for port in self.part.ports if port.name == name)
+        with IN_USE:
+            return face_forms(
+                self.space, face, self.part.port_frame(name), self.free, self.rule.order + 4
             )
-            return as_sparse(form.Assemble().mat)
 
-    def terms(self) -> list[Any]:
-        """Of the curls, of the fields in each filling, and of those on lossy metal; see `lower`."""
+    @cached_property
+    def _terms(self) -> list[Any]:
         e, v = self.space.TnT()
         integrals = [ng.curl(e) * ng.curl(v) * ng.dx(bonus_intorder=1)]
-        integrals += [e * v * ng.dx(solids, bonus_intorder=1) for solids in self.fillings.values()]
+        integrals += [e * v * ng.dx(solids, bonus_intorder=1) for solids in self._solids]
         integrals += [e.Trace() * v.Trace() * ng.ds(self.metal)] * bool(self.is_lossy)
-        return list(map(self.lower, integrals))
-
-    @property
-    def fillings(self) -> dict[complex, str]:
-        """The solids of each."""
-        numbered = list(enumerate(self.part.permittivities))
-        return {
-            own: "|".join(f"s{n}" for n, each in numbered if each == own) for _, own in numbered
-        }
+        with IN_USE:
+            return list(map(lower_triangle, integrals))
 
     def inverse(self, factors: Array) -> Callable[[Array], Array]:
-        """Of the `terms` times these real factors, for columns over the `free` functions."""
         e, v = self.space.TnT()
         form = ng.BilinearForm(self.space, symmetric=True, condense=True)
-        squares = self.mesh.MaterialCF(
-            dict(zip(self.fillings.values(), factors[1:].tolist(), strict=False))
-        )
+        squares = self.mesh.MaterialCF(dict(zip(self._solids, factors[1:].tolist(), strict=False)))
         form += (ng.curl(e) * ng.curl(v) + squares * e * v) * ng.dx(bonus_intorder=1)
         if self.is_lossy:
             form += float(factors[-1]) * e.Trace() * v.Trace() * ng.ds(self.metal)
-        with ng.TaskManager():
+        with IN_USE, ng.TaskManager():
             form.Assemble()
         inverse = _factorised(form.mat, self.space.FreeDofs(True))
         load, solution = form.mat.CreateColVector(), form.mat.CreateColVector()
@@ -136,7 +108,6 @@ class Elements:
         return solve
 
     def sampled(self, values: Array, points: Array) -> Array:
-        """`[2, P, 3]`: E and its curl, at points in mm; 0 outside the mesh."""
         places, found = self.mesh(*points.T), np.zeros((2, len(points), 3), complex)
         is_inside, field = places["nr"] >= 0, ng.GridFunction(self.space)
         for unit, part in ((1, values.real), (1j, values.imag)) if is_inside.any() else ():

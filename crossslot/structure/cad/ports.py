@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crossslot.constants import Array
+from crossslot.constants import MM, Array
 from crossslot.errors import GeometryError
 from crossslot.sections import Circle, Coax, Outline, Placement, Rectangle, Shape
 from crossslot.sections.curves import Edge
 from crossslot.sections.shapes import simplest_shape
 from crossslot.structure.cad.reading import coarse_model
-from crossslot.structure.cad.shapes import IN_USE, MM, edge_points, edges_of, faces_of, outer_faces
+from crossslot.structure.cad.shapes import IN_USE, edge_points, edges_of, faces_of, outer_faces
 from crossslot.structure.solid import Drawing
 
 # As shares of a face's size: how far a port's point may lie off it, and how exact it must be.

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 
 from crossslot import limits
-from crossslot.constants import Array
+from crossslot.constants import MM, Array
 from crossslot.errors import GeometryError
 from crossslot.structure.cad.shapes import (
     IN_USE,
-    MM,
     edge_points,
     edges_of,
     filling_of,

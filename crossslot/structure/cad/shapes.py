@@ -12,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from crossslot.constants import Array
+from crossslot.constants import MM, Array
 from crossslot.errors import GeometryError
 
-MM = 1e3
 # Elements along a radius of curvature, in each attempt at a mesh. An element is sound if its
 # Jacobian stays above this share of its mean.
 _PER_RADIUS, _SOUND = (1.0, 1.4, 2.0, 3.0, 4.5), 0.12
