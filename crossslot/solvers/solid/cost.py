@@ -17,5 +17,5 @@ def solid_cost(part: Solid, k0: float, rule: SolidRule) -> Cost:
     lengths = [np.linalg.norm(np.diff(drawing.wires[i], axis=0), axis=1).sum() for i in part.sharp]
     segments = sum(3 + each / (resolution.AT_SHARP_EDGES * min(longest)) for each in lengths)
     small = len(drawing.corners) + segments * (20 + 30 * rule.layers)
-    unknowns = (large * (rule.order + 3) ** 3 + small * (rule.order + 1) ** 3) / 2
-    return Cost(1 + 1.2e-4 * unknowns + 2e-10 * unknowns**2, 3e-3, 3e8 + 1.4e4 * unknowns)
+    unknowns = (large + small) * (rule.order + 1) ** 3 / 1.3
+    return Cost(1 + 1.2e-4 * unknowns + 4e-10 * unknowns**2, 3e-3, 3e8 + 1.4e4 * unknowns)

@@ -53,7 +53,9 @@ class SolidElements(EdgeElements):
             self.mesh.RefineHP(rule.layers, resolution.LAYER_SHARE)
         self.mesh.Curve(rule.order + 3)
         self.is_lossy = np.isfinite(part.materials.conductivity)
-        self.space = self._space(longest)
+        self.space = ng.HCurl(
+            self.mesh, order=rule.order, dirichlet="" if self.is_lossy else self.metal
+        )
         self.free = np.flatnonzero(np.array(self.space.FreeDofs()))
         own, self.size = part.permittivities, len(self.free)
         self.fillings = list(dict.fromkeys(own))
@@ -116,24 +118,6 @@ class SolidElements(EdgeElements):
                 [each(places[is_inside]) for each in (field, ng.curl(field))]
             )
         return found
-
-    def _space(self, longest: list[float]) -> Any:
-        mesh, order = self.mesh, self.rule.order
-        fixed = "" if self.is_lossy else self.metal
-        space = ng.HCurl(mesh, order=order, dirichlet=fixed, order_policy=ng.ORDER_POLICY.VARIABLE)
-        sizes = np.cbrt(6 * abs(np.array(ng.Integrate(1, mesh, element_wise=True))))
-        orders: dict[tuple[Any, int], int] = {}
-        for element, size in zip(mesh.Elements(), sizes.tolist(), strict=True):
-            wanted = order + sum(
-                size > share * longest[int(element.mat[1:])] for share in resolution.LARGER_ELEMENTS
-            )
-            if wanted > order:
-                for node in (*element.edges, *element.faces, ng.NodeId(ng.CELL, element.nr)):
-                    orders[node.type, node.nr] = max(orders.get((node.type, node.nr), 0), wanted)
-        for (kind, number), wanted in orders.items():
-            space.SetOrder(ng.NodeId(kind, number), wanted)
-        space.UpdateDofTables()
-        return space
 
 
 def _factorised(matrix: Any, free: Any) -> Any:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 from crossslot.levels import Linear
 
-# The order of the smallest elements, and their layers at a sharp edge, each this share of the last.
-ORDER, LAYERS, LAYER_SHARE = Linear(1, 1), Linear(1, 1), 0.2
-# An element has one order more for each of these shares of the longest edge that its size exceeds.
-LARGER_ELEMENTS = 0.25, 0.55
+# The order of all elements, and their layers at a sharp edge, each this share of the last. Orders
+# that vary from element to element left errors of 1e-2 beside a thin probe, which no level showed.
+ORDER, LAYERS, LAYER_SHARE = Linear(2, 1), Linear(1, 1), 0.2
 # The longest edge of the mesh in wavelengths, and the share of that along a sharp edge.
-LONGEST_EDGE, AT_SHARP_EDGES = 0.28, 0.9
+LONGEST_EDGE, AT_SHARP_EDGES = 0.22, 0.9
 # That on a port, in radians of its highest wave.
 PORT_EDGE = 3.0
 # How fast its elements may grow.
