@@ -13,7 +13,8 @@ import numpy as np
 
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import cost_at, plan_of
-from crossslot.analysis.simulate import group_levels, simulate_at
+from crossslot.analysis.pinning import group_levels
+from crossslot.analysis.simulate import simulate_at
 from crossslot.assembly import Model
 from crossslot.assembly.iteration import is_worth_iterating, iterate
 from crossslot.constants import LIGHT_SPEED

@@ -30,6 +30,10 @@ class Solutions:
         self._waves: dict[int, Array] = {}
         self._kept: dict[int, tuple[Unknowns, int]] = {}
 
+    def of(self, model: Model) -> "Solutions":
+        """Another model's, at the same frequencies."""
+        return Solutions(model, self.k0, self.cores, self._tolerance)
+
     @property
     def indices(self) -> Array:
         """Of those that were kept."""
@@ -45,7 +49,7 @@ class Solutions:
         if like and self.is_iterated and not self._kept:
             start = carried_fields(self.model, like.model, like.unknowns(like.indices))
             solved = self.each_batch(
-                lambda batch: self._solved(batch, start, other_level=like._waves_at(batch)), missing
+                lambda batch: self.solved(batch, start, other_level=like._waves_at(batch)), missing
             )
         else:
             solved = self.solve(missing)
@@ -59,13 +63,13 @@ class Solutions:
         """At frequencies that were kept."""
         if self.model.plan.is_reciprocal:
             return self.unknowns(indices)
-        return self._solved(indices, self.unknowns(indices), transposed=True)[1]
+        return self.solved(indices, self.unknowns(indices), transposed=True)[1]
 
     def solve(self, indices: Array) -> Iterator[tuple[Array, tuple[Response, Unknowns]]]:
         """In batches, and without keeping them."""
         has_start = self.is_iterated and self._kept and len(indices)
         start = self.unknowns(self.indices) if has_start else None
-        return self.each_batch(lambda batch: self._solved(batch, start), indices)
+        return self.each_batch(lambda batch: self.solved(batch, start), indices)
 
     def each_batch(
         self, work: Callable[[Array], Outcome], indices: Array, reduced: Network | None = None
@@ -98,13 +102,14 @@ class Solutions:
         known = [self._waves[index] for index in indices.tolist() if index in self._waves]
         return np.array(known) if len(known) == len(indices) else None
 
-    def _solved(
+    def solved(
         self,
         indices: Array,
-        start: Unknowns | None,
+        start: Unknowns | None = None,
         transposed: bool = False,
         other_level: Array | None = None,
     ) -> tuple[Response, Unknowns]:
+        """One batch, in this thread."""
         k0 = self.k0[indices]
         if self.is_iterated and (
             found := iterate(self.model, k0, self._tolerance, start, transposed, other_level)

@@ -2,37 +2,36 @@
 
 import math
 from collections.abc import Callable
-from itertools import pairwise
 
 import numpy as np
 
 from crossslot.analysis.ports import cutoff_wavenumbers
-from crossslot.analysis.rational import Rational, fit, principal_columns
+from crossslot.analysis.sampled import CHECKS_IN_A_ROW, Sampled
 from crossslot.analysis.solutions import Solutions
 from crossslot.assembly import Response
 from crossslot.assembly.reduction import reduced_spans
 from crossslot.constants import Array
 from crossslot.network import Network, ProjectedNetwork
 
-# Sweeps shorter than this, or cheaper than so many rounds of sampling, are solved at every point.
-_SHORT_SWEEP = 16
+# Sweeps that are cheaper than so many rounds of sampling are solved at every point.
 _USUAL_ROUNDS = 10
-_MOST_SAMPLES = 64
-_CHECKS_IN_A_ROW = 4
 # A network of more operations is reduced. Each attempt may lose this share of the tolerance.
 _WORTH_REDUCING, _REDUCTION_LOSSES = 2e8, (4e-2, 1e-3, 3e-5)
 
 
-class Sweep:
-    """`error` `[F]` is that of the interpolation, and `solved` lists the points that need none.
-    `reduction_error` comes on top at every point."""
+def is_cheap(network: Network, points: int) -> bool:
+    return network.operations * points < _USUAL_ROUNDS * network.overhead
+
+
+class Sweep(Sampled):
+    """`solved` lists the points that need no interpolation. `reduction_error` comes on top of
+    `error` at every point."""
 
     def __init__(self, solutions: Solutions, report: Callable[[int, int], None]) -> None:
-        self.solutions, self.model, self.k0 = solutions, solutions.model, solutions.k0
-        self.error, self._report = np.full(len(self.k0), np.inf), report
+        super().__init__(solutions.k0)
+        self.solutions, self.model, self._report = solutions, solutions.model, report
         self.solved: list[int] = []
         self._shapes: list[tuple[int, ...]] = []
-        self._values = np.zeros((len(self.k0), 0), complex)
         self._scales: list[float] = []
         self._reduced: ProjectedNetwork | None = None
         self.reduction_error = 0.0
@@ -52,7 +51,7 @@ class Sweep:
     def complete(self, tolerance: float, hints: list[int]) -> None:
         """Reach `tolerance` everywhere; 0 solves every point. `hints` are points to start from."""
         kept = len(self.solutions.indices)
-        is_fresh = np.isinf(self.error).sum() > kept + _CHECKS_IN_A_ROW
+        is_fresh = np.isinf(self.error).sum() > kept + CHECKS_IN_A_ROW
         if tolerance and is_fresh and self._is_costly and kept:
             for share in _REDUCTION_LOSSES:
                 if not self._reduce(share * tolerance):
@@ -67,12 +66,9 @@ class Sweep:
 
     @property
     def _is_costly(self) -> bool:
-        return self.model.network.operations > _WORTH_REDUCING and not self._is_cheap(
-            self.model.network
+        return self.model.network.operations > _WORTH_REDUCING and not is_cheap(
+            self.model.network, len(self.k0)
         )
-
-    def _is_cheap(self, network: Network) -> bool:
-        return network.operations * len(self.k0) < _USUAL_ROUNDS * network.overhead
 
     @property
     def _network(self) -> Network:
@@ -105,18 +101,13 @@ class Sweep:
 
     def _fill(self, tolerance: float, hints: list[int]) -> None:
         everything = np.arange(len(self.k0))
-        is_cheap = not self._reduced and self._is_cheap(self.model.network)
-        if not tolerance or is_cheap or not self.model.plan.is_analytic:
+        solves_all = not self._reduced and is_cheap(self.model.network, len(self.k0))
+        if not tolerance or solves_all or not self.model.plan.is_analytic:
             self._solve(everything)
             return
         if not np.isfinite(self.error).all():
-            self._solve(np.array(hints[:-_CHECKS_IN_A_ROW], int))
-        # S goes as a square root at the cut-offs of the ports, which no rational function follows.
-        for segment in np.split(
-            everything, np.searchsorted(self.k0, np.unique(cutoff_wavenumbers(self.model)))
-        ):
-            if len(segment) and self.error[segment].max() > tolerance:
-                self._interpolate(segment, tolerance)
+            self._solve(np.array(hints[:-CHECKS_IN_A_ROW], int))
+        self._interpolate_between(cutoff_wavenumbers(self.model), tolerance)
 
     def keep_unknowns(self, indices: Array, like: "Sweep | None" = None) -> None:
         """Solve at these frequencies in full, and keep every unknown in `solutions`."""
@@ -149,58 +140,3 @@ class Sweep:
         self.solved += batch[self.error[batch] > 0].tolist()
         self.error[batch] = 0
         self._report(len(self.solved), len(self.k0))
-
-    def _interpolate(self, segment: Array, tolerance: float) -> None:
-        """Add samples where the model is least sure, until several in a row bring no news."""
-        if len(segment) < _SHORT_SWEEP:
-            self._solve(segment)
-            return
-        k0 = self.k0[segment]
-        x = (k0 - k0[0]) / (k0[-1] - k0[0])
-        self._solve(
-            segment[abs(x[:, None] - np.array([0, 0.1, 1 / 3, 2 / 3, 0.9, 1])).argmin(axis=0)]
-        )
-        misses: list[float] = []
-        rational, before = Rational([], np.zeros(0)), None
-        while True:
-            sampled = np.flatnonzero(self.error[segment] == 0).tolist()
-            if len(sampled) < 4 or len(sampled) > min(0.75 * len(x), _MOST_SAMPLES):
-                self._subdivide(segment, tolerance)
-                return
-            known = np.zeros((len(x), principal_columns(self._values[:1]).shape[1]), complex)
-            known[sampled] = principal_columns(self._values[segment[sampled]])
-            rational = fit(x, known, sampled, rational.support, tolerance / 10)
-            mixture, support = rational.mixture(x, x), segment[rational.support]
-            if len(misses) >= _CHECKS_IN_A_ROW and max(misses[-_CHECKS_IN_A_ROW:]) < tolerance:
-                rest = self.error[segment] > 0
-                self._values[segment[rest]] = mixture[rest] @ self._values[support]
-                self.error[segment[rest]] = max(*misses[-_CHECKS_IN_A_ROW:], 1e-15)
-                return
-            now = mixture @ known[rational.support]
-            chosen = _next_samples(x, sampled, now, before)
-            self._solve(segment[chosen])
-            misses += (
-                abs(mixture[chosen] @ self._values[support] - self._values[segment[chosen]])
-                .max(axis=1)
-                .tolist()
-            )
-            before = now
-
-    def _subdivide(self, segment: Array, tolerance: float) -> None:
-        if np.mean(self.error[segment] == 0) > 0.5 or len(segment) < 2 * _SHORT_SWEEP:
-            self._solve(segment)
-            return
-        for start, stop in pairwise((0, len(segment) // 2, len(segment))):
-            self._interpolate(segment[start:stop], tolerance)
-
-
-def _next_samples(x: Array, sampled: list[int], now: Array, before: Array | None) -> list[int]:
-    """Where the last two models differ most; and, of the other gaps between samples, in the one
-    where the model travels furthest, which finds a resonance as soon as a pole hints at it."""
-    travel = np.cumsum(np.append(0, np.linalg.norm(np.diff(now, axis=0), axis=1)))
-    path = travel / max(travel[-1], 1e-300) + np.arccos(1 - 2 * x) / np.pi
-    room = abs(path[:, None] - path[sampled]).min(axis=1)
-    doubt = room if before is None else np.linalg.norm(now - before, axis=1) + 1e-300
-    first = int(np.argmax(np.where(room > 0, doubt, -1)))
-    second = int(np.argmax(np.minimum(room, abs(path - path[first]))))
-    return [first, second]

@@ -52,6 +52,11 @@ class RitzModes(Modes):
     def is_true(self) -> Array:
         """`[M]`: which of them are true modes."""
 
+    @property
+    def unscaled(self) -> object:
+        """What they are made of, if that is the same for any size of their section; else None."""
+        return None
+
     @abstractmethod
     def overlap(self, other: Modes, placement: Placement) -> Array:
         """`[other, M]`: the products with the modes of a section of the same kind, in whose plane

@@ -39,6 +39,10 @@ class LayeredCircleModes(CircleModes, RitzModes):
             is_true[members] = self.n[members] <= family.count
         return is_true
 
+    @property
+    def unscaled(self) -> object:
+        return self.families
+
     def profiles(self, rho: Array) -> Array:
         profiles = np.zeros((4, len(rho), len(self)))
         for family, members in self._members:

@@ -33,6 +33,10 @@ class LayeredModes(RectangleModes, RitzModes):
     def is_true(self) -> Array:
         return np.asarray((self.m <= self.sides[0].waves) & (self.n <= self.sides[1].waves))
 
+    @property
+    def unscaled(self) -> object:
+        return self.sides
+
     def wavenumbers(self, axis: int) -> Array:
         return self.sides[axis].wavenumbers / (self.width, self.height)[axis]
 

@@ -11,7 +11,7 @@ from crossslot.assembly.absorption import Absorption, power_entering
 from crossslot.assembly.plan import Levels, Plan
 from crossslot.constants import Array
 from crossslot.errors import GeometryError
-from crossslot.network import Label, Network, ProjectedNetwork, Source
+from crossslot.network import Element, Label, Network, ProjectedNetwork, Source
 from crossslot.network.elements import power_taken
 from crossslot.solvers import ApertureField, Feed, RegionModel
 from crossslot.solvers.interface import Solved
@@ -170,13 +170,24 @@ class Model:
         ]
         response = Response(
             self._selector @ leaving,
-            np.zeros((len(k0), count, count))
-            + power_taken(radiating, known, unknowns)
-            + sum(power_entering(feed, k0, unknowns) for feed in self._radiating_feeds),
+            self._radiated(radiating, Solved(k0, unknowns, known, counterparts)),
             np.concatenate([np.zeros((len(k0), 0, count)), *fields], axis=1),
             self.absorption(Solved(k0, unknowns, known, counterparts), count),
         )
         return response, unknowns
+
+    def radiated(self, k0: Array, unknowns: Unknowns) -> Array:
+        """The `radiation` of a response with these unknowns."""
+        known = {each.source: each.source(k0) for each in self._radiating}
+        return self._radiated(self._radiating, Solved(k0, unknowns, known, {}))
+
+    def _radiated(self, elements: list[Element], solved: Solved) -> Array:
+        count, (k0, unknowns, known, _) = len(self.plan.circuit.labels), solved
+        return np.asarray(
+            np.zeros((len(k0), count, count))
+            + power_taken(elements, known, unknowns)
+            + sum(power_entering(feed, k0, unknowns) for feed in self._radiating_feeds)
+        )
 
     def _outputs(self) -> tuple[list[Channel], Array]:
         """The channels, and the matrix that picks them out of the ports' waves."""

@@ -65,7 +65,7 @@ def carried_fields(target: Model, origin: Model, solution: Unknowns) -> Unknowns
 def _carried_over(target: Model, origin: Model, k0: Array, solution: Unknowns) -> Unknowns:
     """The `origin`'s solution in the `target`'s unknowns. Those that have no counterpart stay 0."""
     carried = carried_fields(target, origin, solution)
-    new, old = (_waves_by_link(model) for model in (target, origin))
+    new, old = (waves_by_link(model) for model in (target, origin))
     for (name, _), values in solution.items():
         if isinstance(name, Wave) and name.link in new:
             waves = new[name.link]
@@ -79,7 +79,7 @@ def _carried_over(target: Model, origin: Model, k0: Array, solution: Unknowns) -
     return carried
 
 
-def _waves_by_link(model: Model) -> dict[Hashable, Waves]:
+def waves_by_link(model: Model) -> dict[Hashable, Waves]:
     return {link: waves for built in model.regions.values() for link, waves in built.waves.items()}
 
 
@@ -88,7 +88,7 @@ def _carried_waves(target: Waves, origin: Waves, k0: Array, values: Array) -> Ar
     if target.modes is origin.modes:
         return values
     if not isinstance(origin.modes, RitzModes) or origin.modes.is_true.all():
-        return np.asarray(_same_names(target.modes, origin.modes) @ values)
+        return np.asarray(same_names(target.modes, origin.modes) @ values)
     new, old = (np.sqrt(waves.admittance(k0))[:, :, None] for waves in (target, origin))
     return np.asarray(_products(target.modes, origin.modes) @ (old * values) / new)
 
@@ -99,5 +99,5 @@ def _products(target: Modes, origin: RitzModes) -> Array:
 
 
 @kept(256)
-def _same_names(target: Modes, origin: Modes) -> Array:
+def same_names(target: Modes, origin: Modes) -> Array:
     return np.asarray(np.array(target.names, str)[:, None] == np.array(origin.names, str), float)

@@ -35,6 +35,12 @@ if TYPE_CHECKING:
 )
 @click.option("--every-point", is_flag=True, help="Solve every frequency; fit no rational model.")
 @click.option(
+    "--sensitivity",
+    multiple=True,
+    metavar="NAMES",
+    help="Also give the slope of S along these parameters, as a,b or 'w*'.",
+)
+@click.option(
     "--touchstone",
     type=options.FILE,
     metavar="FILE",
@@ -62,6 +68,7 @@ def command(
     Example:
       crossslot run crossed-slot-pair.yaml --set pitch=9.5 --touchstone pair.s2p
       crossslot run crossed-slot-pair.yaml --block feed
+      crossslot run iris-filter.yaml --sensitivity 'w*,l*'
       crossslot run designs/*.yaml -o results --junit report.xml
     """
     _check_destinations(output, settings["touchstone"], many=len(sources) > 1)

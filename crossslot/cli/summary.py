@@ -56,6 +56,7 @@ def print_summary(run: Run, result: Result) -> None:
         say(f"{INDENT}radiated from {one_line(drive_name(result))}: {shares}")
     if result.far_field:
         say(INDENT + _beam_line(result))
+    _print_slopes(result)
     print_verdicts(run.verdicts)
     say(f"{INDENT}wrote {', '.join(one_line(str(path)) for path in run.outputs)}")
 
@@ -68,6 +69,19 @@ def _print_entries(result: Result) -> None:
         for point in (levels.argmin(), levels.argmax()):
             rows[-1] += [f"{levels[point]:z.2f} dB", f"{result.frequency[point] / 1e9:g} GHz"]
     print_table(["entry", "lowest", "at", "highest", "at"], rows, indent=INDENT)
+
+
+def _print_slopes(result: Result) -> None:
+    if not result.sensitivity:
+        return
+    rows = []
+    for name, sizes in zip(
+        result.sensitivity.parameters, abs(result.sensitivity.s).swapaxes(0, 1), strict=True
+    ):
+        point, to, source = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
+        entry = entry_name(result.ports, (to, source))
+        rows.append([name, f"{sizes.max():.4g}", entry, f"{result.frequency[point] / 1e9:g} GHz"])
+    print_table(["parameter", "largest |dS| per unit", "of", "at"], rows, indent=INDENT)
 
 
 def _beam_line(result: Result) -> str:

@@ -10,12 +10,21 @@ import numpy as np
 
 from crossslot.formats.container import Field, damaged, read_container, refusal, write_container
 from crossslot.results.drive import active_reflection, driven_pattern
-from crossslot.results.result import Absorbed, Apertures, FarField, PeakFields, Power, Result
+from crossslot.results.result import (
+    Absorbed,
+    Apertures,
+    FarField,
+    PeakFields,
+    Power,
+    Result,
+    Sensitivity,
+)
 
 BY_PORT = ("frequency", "ports")
 MATRIX = ("frequency", "to_port", "from_port")
 ANGLES = ("far_field/theta", "far_field/phi")
 PEAKS = ("peak_fields/points", "peak_fields/drives")
+VARIED = "sensitivity/parameters"
 AXIS = "apertures/axis"
 DRIVEN = "excited/driven_ports"
 
@@ -39,6 +48,10 @@ LAYOUT = SWEEP_LAYOUT | {
     PEAKS[0]: Field(PEAKS[:1], "Hz", "frequency"),
     PEAKS[1]: Field(PEAKS[1:], "", "port mode that is driven, or the excitation", str),
     "peak_fields/strengths": Field(PEAKS, "V/m", "largest electric field for one watt"),
+    VARIED: Field((VARIED,), "", "parameter of the netlist", str),
+    "sensitivity/s": Field(
+        ("frequency", VARIED, *MATRIX[1:]), "1", "change of S per unit of the parameter", complex
+    ),
     "far_field/theta": Field(ANGLES[:1], "degree", "angle from the radiator's +z"),
     "far_field/phi": Field(ANGLES[1:], "degree", "angle from the radiator's +x"),
     "far_field/gain": Field(BY_PORT + ANGLES, "1", "realised gain"),
@@ -70,6 +83,7 @@ GROUPS = {
     "apertures": Apertures,
     "absorbed": Absorbed,
     "peak_fields": PeakFields,
+    "sensitivity": Sensitivity,
 }
 SCALARS = {"accuracy": float, "solves": int, "level": int, "aperture_area": float}
 SCALARS |= dict.fromkeys(("title", "netlist", "limiting_block", "program_version"), str)

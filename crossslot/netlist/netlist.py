@@ -1,5 +1,7 @@
 """A netlist that has been read and checked."""
 
+import fnmatch
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +10,7 @@ from crossslot.keys import Mistakes
 from crossslot.keys.arithmetic import Quantity, evaluate
 from crossslot.netlist.contents import Contents, Overrides, Source
 from crossslot.netlist.reader import read_contents
+from crossslot.text import suggest
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,18 @@ class Netlist(Contents):
         if kind and found not in ("", kind):
             raise InputError(f"{text!r} is no {kind}")
         return value
+
+    def matching(self, names: str | Sequence[str]) -> list[str]:
+        """The parameters of these names, between commas; `*` and `?` are wildcards."""
+        known, chosen = list(self.parameters), []
+        for text in [names] if isinstance(names, str) else names:
+            for pattern in map(str.strip, text.split(",")):
+                matches = [name for name in known if fnmatch.fnmatchcase(name, pattern)]
+                if not matches:
+                    hint = suggest(pattern, known) or f"; it has {', '.join(known) or 'none'}"
+                    raise InputError(f"the netlist has no parameter '{pattern}'{hint}")
+                chosen += matches
+        return list(dict.fromkeys(chosen))
 
     def with_parameters(self, overrides: Overrides) -> "Netlist":
         """The same netlist with further overrides. No file is read again."""

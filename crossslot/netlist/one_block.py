@@ -1,15 +1,24 @@
 """One block of a netlist, as a netlist of its own."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from crossslot.errors import InputError, Place, Problem
 from crossslot.keys import Mistakes
 from crossslot.keys.mistakes import quoted, suggestion
 from crossslot.limits import PORT_MODES
+from crossslot.netlist.contents import Overrides
 from crossslot.netlist.netlist import Netlist
 from crossslot.netlist.ports import cutoff_warnings, propagating_modes
 from crossslot.netlist.sweeps import check_one_radiator, oversized_results
 from crossslot.structure import Circuit, ExternalPort, Terminal
+
+
+@dataclass(frozen=True, eq=False)
+class _BlockAlone(Netlist):
+    block: str
+
+    def with_parameters(self, overrides: Overrides) -> Netlist:
+        return block_alone(super().with_parameters(overrides), self.block)
 
 
 def block_alone(netlist: Netlist, name: str) -> Netlist:
@@ -42,7 +51,7 @@ def block_alone(netlist: Netlist, name: str) -> Netlist:
     if causes:
         raise InputError(Problem(causes[0], place))
     own = {whole.places[circuit.owner(part)] for part in circuit.parts}
-    return replace(
+    alone = replace(
         netlist,
         circuit=circuit,
         far_field=far_field,
@@ -51,6 +60,7 @@ def block_alone(netlist: Netlist, name: str) -> Netlist:
         title=f"Block {name}" + f" of: {netlist.title}" * bool(netlist.title),
         warnings=(*(each for each in netlist.warnings if each.place in own), *warnings),
     )
+    return _BlockAlone(**vars(alone), block=name)
 
 
 def _within(whole: Circuit, cuts: set[Terminal], ports: tuple[ExternalPort, ...]) -> Circuit:

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -108,6 +108,18 @@ class Network:
         matrix = matrices[self._order[-1]]
         return Solution(matrix.mT if transposed else matrix, probes)
 
+    def solve_loaded(self, k0: Array, loads: Mapping[Label, Array]) -> dict[Label, Array]:
+        """The values whose residuals cancel these `loads` `[F, size, D]`, with the kept ones 0."""
+        count = next(iter(loads.values())).shape[-1]
+        load = Label("load", count)
+        extra = [
+            Element(partial(_constant, values), (label,), (load,))
+            for label, values in loads.items()
+        ]
+        drives = np.eye(sum(label.size for label in self.kept) + count)[:, -count:]
+        network = Network([*self.elements, *extra], [*self.kept, load])
+        return network.solve(k0, drives, everywhere=True).probes
+
     def residuals(
         self,
         k0: Array,
@@ -204,6 +216,10 @@ class Network:
                 }
             )
         return values
+
+
+def _constant(values: Array, _k0: Array) -> Array:
+    return values
 
 
 def _offsets(labels: Sequence[Label]) -> dict[Label, int]:

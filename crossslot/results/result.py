@@ -72,6 +72,14 @@ class PeakFields:
 
 
 @dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """`s` `[F, P, to, from]` is dS per unit of each of the `parameters`, in the netlist's units."""
+
+    parameters: tuple[str, ...]
+    s: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """`s` is `[F, to, from]`, and `error` `[F]` the estimate of its largest error.
 
@@ -107,6 +115,7 @@ class Result:
     absorbed: Absorbed | None = None
     peak_fields: PeakFields | None = None
     aperture_area: float = 0.0
+    sensitivity: Sensitivity | None = None
 
     @property
     def is_accurate(self) -> bool:

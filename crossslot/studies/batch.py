@@ -47,6 +47,7 @@ class Settings:
     scheduler: str | None = None
     block: str | None = None
     time_limit: float | None = None
+    sensitivity: Sequence[str] = ()
 
 
 @dataclass
@@ -89,6 +90,7 @@ def _load(run: Run, settings: Settings) -> None:
     run.netlist = load_netlist(run.source, settings.overrides)
     if settings.block is not None:
         run.netlist = block_alone(run.netlist, settings.block)
+    run.netlist.matching(settings.sensitivity)
     run.warnings = list(map(str, (*run.netlist.warnings, *open_loops(run.netlist.circuit))))
 
 
@@ -115,6 +117,7 @@ def execute(runs: Sequence[Run], settings: Settings, progress: Progress) -> Iter
         accuracy=settings.accuracy,
         every_point=settings.every_point,
         time_limit=settings.time_limit,
+        sensitivity=settings.sensitivity,
     )
     if len(runs) > 1:
         if ready:
@@ -157,6 +160,7 @@ def _solve(
     accuracy: float | None,
     every_point: bool,
     time_limit: float | None,
+    sensitivity: Sequence[str],
     progress: Progress | None = None,
 ) -> Answer:
     started = time.perf_counter()
@@ -169,6 +173,7 @@ def _solve(
             jobs=cores,
             progress=progress,
             time_limit=time_limit,
+            sensitivity=sensitivity,
         )
     except Exception as error:
         answer = failure_of(error)

@@ -2,25 +2,29 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.optimize import OptimizeResult, least_squares, minimize
 
-from crossslot.analysis.simulate import NodeLevels, simulate_at
+from crossslot.analysis.cores import Cores
+from crossslot.analysis.simulate import simulate_at
+from crossslot.analysis.tangent import Design, Tangent
 from crossslot.constants import Array
 from crossslot.errors import InputError
 from crossslot.netlist import Netlist
+from crossslot.results.result import Result
 from crossslot.studies.crew import Progress
-from crossslot.studies.specifications import Verdict, check_specifications, without_unused_far_field
+from crossslot.studies.descent import LEAST_SQUARES, MINIMAX, Goal, descend
+from crossslot.studies.specifications import Verdict, at_judged_points, check_specifications
 
 FINEST_LEVEL = 3
-# Both are shares of a parameter's range. The step is far above the solver's noise.
-DIFFERENCE_STEP = 5e-4
-SMALLEST_MOVE = 1e-4
+# All are shares of a parameter's range.
+FIRST_REACH, SAME_SLOPES, SMALLEST_MOVE = 0.5, 0.03, 1e-4
 # An excess is 0 at a bound, and 1 when a wave is twice as strong as the bound allows.
-FIRST_AIM = -0.2
-SMALLEST_GAIN = 5e-4
+APPROACH_GAIN, SMALLEST_GAIN = 5e-2, 5e-4
+# Of the descent on each model. A pattern's figures are costly even there.
+ROUNDS, ROUNDS_ON_A_PATTERN = 6, 2
 LARGEST_EXCESS = 1e3
 # The miss that weighs as much as such a doubling, for a lone bound of these units.
 SCALES = {"deg": 10.0, "": 0.2, "mm": 5.0}
@@ -55,16 +59,13 @@ def optimize(
         raise InputError("there is nothing to aim at: add `specifications` to the netlist")
     search = _Search(netlist, bounds, most_evaluations, jobs, progress)
     try:
-        _approach(search)
-        before, ending = search.least.max(), _centre(search)
-        # A fresh start forgets the curvature that has led SLSQP astray.
-        while not ending.success and search.least.max() < before - SMALLEST_GAIN:
-            before, ending = search.least.max(), _centre(search)
-        shortfall = "" if ending.success else f"SciPy's SLSQP reports: {ending.message}"
+        search.improve(LEAST_SQUARES, APPROACH_GAIN)
+        search.improve(MINIMAX, SMALLEST_GAIN)
+        shortfall = ""
     except _AllowanceSpent:
         shortfall = "--evaluations allows more"
-    values = {name: _rounded(v, *bounds[name]) for name, v in search.values(search.best).items()}
-    return Optimum(values, len(search.seen), shortfall)
+    values = {name: _rounded(v, *bounds[name]) for name, v in search.values(search.best.x).items()}
+    return Optimum(values, search.evaluations, shortfall)
 
 
 def _rounded(value: float, low: float, high: float) -> float:
@@ -73,8 +74,30 @@ def _rounded(value: float, low: float, high: float) -> float:
     return min(max(round(value, decimals), low), high)
 
 
+class _Point:
+    """A design at `x` in the unit cube. A geometry that cannot exist is no such point."""
+
+    def __init__(self, x: Array, design: Design, names: list[str]) -> None:
+        self.x, self.design, self._names, self.has_borrowed = x, design, names, False
+        self.excess = self.excess_of(design.result)
+
+    @cached_property
+    def tangent(self) -> Tangent:
+        return self.design.tangent(self._names)
+
+    def borrow_slopes(self, neighbour: "_Point") -> None:
+        self.tangent, self.has_borrowed = (
+            Tangent(self.design.result, neighbour.tangent.slopes),
+            True,
+        )
+
+    def excess_of(self, result: Result) -> Array:
+        return np.concatenate(list(map(_excess, check_specifications(self.design.netlist, result))))
+
+
 class _Search:
-    """The excesses over the bounds as a function on the unit cube, with the best point seen."""
+    """A trust region around the `present` point. Inside it, S and the far field are linear, while
+    the specifications' figures follow from them exactly."""
 
     def __init__(
         self,
@@ -84,67 +107,70 @@ class _Search:
         jobs: int | None,
         progress: Progress,
     ) -> None:
-        self.netlist, self.allowance, self.jobs, self.progress = netlist, allowance, jobs, progress
-        self.names = list(bounds)
-        self.low, self.high = np.transpose(list(bounds.values()))
+        self.netlist, self.allowance, self.progress = netlist, allowance, progress
+        self.names, self.cores = list(bounds), Cores(jobs)
+        self.low, high = np.transpose(list(bounds.values()))
+        self.range = high - self.low
         start = np.array([netlist.parameters[name] for name in self.names])
-        self.best = np.clip((start - self.low) / (self.high - self.low), 0, 1)
-        self.levels = self._sufficient_levels()
-        self.least = self._solve(self.best)
-        self.seen = {self.best.tobytes(): self.least}
+        x = np.clip((start - self.low) / self.range, 0, 1)
+        # The same refinement for the whole search keeps the objective smooth.
+        trial = at_judged_points(netlist.with_parameters(self.values(x)), netlist.accuracy)
+        reached = simulate_at(trial, None, every_point=True, jobs=jobs)[1]
+        self.levels = tuple(level and min(level, FINEST_LEVEL) for level in reached)
+        self.evaluations, self.reach = 1, FIRST_REACH
+        self.present = self.best = _Point(x, Design(trial, self.levels, self.cores), self.names)
 
     def values(self, x: Array) -> dict[str, float]:
-        return dict(zip(self.names, (self.low + x * (self.high - self.low)).tolist(), strict=True))
+        return dict(zip(self.names, (self.low + x * self.range).tolist(), strict=True))
 
-    def excess(self, x: Array) -> Array:
-        x = np.clip(x, 0, 1)
-        if (key := x.tobytes()) not in self.seen:
-            if len(self.seen) >= self.allowance:
-                raise _AllowanceSpent
-            self.seen[key] = excess = self._solve_if_possible(x)
-            if excess.max() < self.least.max():
-                self.best, self.least = x, excess
-            self.progress("evaluations", len(self.seen), self.allowance)
-        return self.seen[key]
+    def improve(self, goal: Goal, least_gain: float) -> None:
+        """Until the model promises less than `least_gain`, or that share of a large merit."""
+        self.reach = max(self.reach, FIRST_REACH / 10)
+        while self.reach > SMALLEST_MOVE / 2:
+            here, merit = self.present, goal.merit(self.present.excess)
+            move, hoped = descend(
+                self._modelled,
+                goal,
+                np.maximum(-here.x, -self.reach),
+                np.minimum(1 - here.x, self.reach),
+                ROUNDS_ON_A_PATTERN if here.design.result.far_field else ROUNDS,
+            )
+            size = float(abs(move).max())
+            is_confined = size > 0.99 * self.reach and self.reach < FIRST_REACH / 100
+            if merit - hoped <= least_gain * max(merit, 1) * (not is_confined):
+                return
+            there = self._solved(np.clip(here.x + move, 0, 1))
+            ratio = (merit - goal.merit(there.excess)) / (merit - hoped) if there else -1.0
+            if there and ratio > 0:
+                self.present = there
+                if ratio > 0.6 and size < SAME_SLOPES and not here.has_borrowed:
+                    there.borrow_slopes(here)
+            if ratio <= 0 and here.has_borrowed:
+                self.present = _Point(here.x, here.design, self.names)
+            elif ratio < 0.25:
+                self.reach = size / 3
+            elif ratio > 0.6:
+                self.reach = max(self.reach, 2 * size)
 
-    def slopes(self, x: Array) -> Array:
-        """One parameter moves at a time, so only the blocks that it touches are solved again."""
-        here, columns = self.excess(x), []
-        for share, axis in zip(x, np.eye(len(x)), strict=True):
-            # Stepping towards the middle stays in bounds; the other way escapes bad geometry.
-            step = DIFFERENCE_STEP if share < 0.5 else -DIFFERENCE_STEP
-            if self.excess(x + step * axis).min() == LARGEST_EXCESS:
-                step = -step
-            columns.append((self.excess(x + step * axis) - here) / step)
-        return np.transpose(columns)
+    def _modelled(self, move: Array) -> Array:
+        return self.present.excess_of(self.present.tangent.at(move * self.range))
 
-    def _sufficient_levels(self) -> NodeLevels:
-        """The same refinement for the whole search keeps the objective smooth."""
-        reached = simulate_at(self._trial(self.best), None, every_point=True, jobs=self.jobs)[1]
-        return tuple(level and min(level, FINEST_LEVEL) for level in reached)
-
-    def _trial(self, x: Array) -> Netlist:
-        trial = without_unused_far_field(self.netlist.with_parameters(self.values(x)))
-        trial = replace(trial, accuracy=self.netlist.accuracy)
-        if any(specification.quantity == "group_delay" for specification in trial.specifications):
-            return trial
-        judged = np.any([s.covers(trial.frequency) for s in trial.specifications], axis=0)
-        return replace(trial, frequency=trial.frequency[judged])
-
-    def _solve(self, x: Array) -> Array:
-        trial = self._trial(x)
-        result = simulate_at(trial, self.levels, every_point=True, jobs=self.jobs)[0]
-        return np.concatenate(list(map(_excess, check_specifications(trial, result))))
-
-    def _solve_if_possible(self, x: Array) -> Array:
-        """A geometry that cannot exist misses every bound by far, which turns the search back."""
+    def _solved(self, x: Array) -> _Point | None:
+        if self.evaluations >= self.allowance:
+            raise _AllowanceSpent
+        self.evaluations += 1
+        self.progress("evaluations", self.evaluations, self.allowance)
         try:
-            excess = self._solve(x)
+            moved = self.netlist.with_parameters(self.values(x))
+            design = Design(at_judged_points(moved, self.netlist.accuracy), self.levels, self.cores)
         except InputError:
-            return np.full_like(self.least, LARGEST_EXCESS)
-        if excess.shape != self.least.shape:
+            return None
+        point = _Point(x, design, self.names)
+        if point.excess.shape != self.best.excess.shape:
             raise InputError("a tuned parameter may not change which points lie in a band")
-        return excess
+        if point.excess.max() < self.best.excess.max():
+            self.best = point
+        return point
 
 
 def _excess(verdict: Verdict) -> Array:
@@ -158,42 +184,3 @@ def _excess(verdict: Verdict) -> Array:
     else:
         scale = SCALES.get(verdict.unit) or abs(above or below or 1)
     return np.clip(-verdict.margins / scale, -LARGEST_EXCESS, LARGEST_EXCESS)
-
-
-def _approach(search: _Search) -> None:
-    """However it ends, the centring goes on from its best point."""
-
-    def residuals(x: Array) -> Array:
-        return np.maximum(search.excess(x) - FIRST_AIM, 0)
-
-    def slopes(x: Array) -> Array:
-        return search.slopes(x) * (residuals(x) > 0)[:, None]
-
-    # Shifted by 1, since SciPy sizes its first step by the start, which may be a corner at 0.
-    least_squares(
-        lambda y: residuals(y - 1),
-        search.best + 1,
-        lambda y: slopes(y - 1),
-        bounds=(1, 2),
-        xtol=SMALLEST_MOVE,
-        ftol=1e-3,
-    )
-
-
-def _centre(search: _Search) -> OptimizeResult:
-    """Minimise t, with every excess below t."""
-    count = len(search.best)
-    ceiling = {
-        "type": "ineq",
-        "fun": lambda z: z[-1] - search.excess(z[:-1]),
-        "jac": lambda z: np.column_stack([-search.slopes(z[:-1]), np.ones(len(search.least))]),
-    }
-    return minimize(
-        lambda z: z[-1],
-        np.append(search.best, search.least.max()),
-        jac=lambda _: np.eye(count + 1)[-1],
-        method="SLSQP",
-        bounds=[(0, 1)] * count + [(None, None)],
-        constraints=ceiling,
-        options={"ftol": SMALLEST_GAIN, "maxiter": search.allowance},
-    )

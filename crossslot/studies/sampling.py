@@ -1,6 +1,5 @@
 """The points of a study: a grid of values, and random departures from each."""
 
-import fnmatch
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -13,7 +12,6 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.errors import InputError
 from crossslot.netlist import Netlist
-from crossslot.text import suggest
 
 Value = TypeVar("Value")
 
@@ -79,15 +77,7 @@ def by_parameter(
     netlist: Netlist, texts: Mapping[str, str], read: Callable[[Netlist, str, str], Value]
 ) -> dict[str, Value]:
     """Each key is one or more names between commas, and `*` and `?` are wildcards."""
-    known = list(netlist.parameters)
-    chosen: dict[str, str] = {}
-    for names, text in texts.items():
-        for pattern in map(str.strip, names.split(",")):
-            matches = [name for name in known if fnmatch.fnmatchcase(name, pattern)]
-            if not matches:
-                hint = suggest(pattern, known) or f"; it has {', '.join(known) or 'none'}"
-                raise InputError(f"the netlist has no parameter '{pattern}'{hint}")
-            chosen |= dict.fromkeys(matches, text)
+    chosen = {name: text for names, text in texts.items() for name in netlist.matching(names)}
     return {name: read(netlist, name, text) for name, text in chosen.items()}
 
 

@@ -64,6 +64,15 @@ def without_unused_far_field(netlist: Netlist) -> Netlist:
     return replace(netlist, far_field=None)
 
 
+def at_judged_points(netlist: Netlist, accuracy: float) -> Netlist:
+    """With only the frequencies and the pattern that its specifications need."""
+    netlist = replace(without_unused_far_field(netlist), accuracy=accuracy)
+    if any(specification.quantity == "group_delay" for specification in netlist.specifications):
+        return netlist
+    judged = np.any([each.covers(netlist.frequency) for each in netlist.specifications], axis=0)
+    return replace(netlist, frequency=netlist.frequency[judged])
+
+
 def _verdict(specification: Specification, result: Result) -> Verdict:
     band = specification.covers(result.frequency)
     by_plane = _values(specification, result)[band].reshape(band.sum(), -1)

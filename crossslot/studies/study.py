@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from crossslot.analysis.simulate import NodeLevels, simulate_at
+from crossslot.analysis.pinning import NodeLevels
+from crossslot.analysis.simulate import simulate_at
 from crossslot.constants import Array
 from crossslot.errors import InputError
 from crossslot.formats.container import Field, write_container

@@ -5,7 +5,8 @@ import pytest
 
 from crossslot import simulate
 from crossslot.analysis.cost import plan_of
-from crossslot.analysis.simulate import group_levels, simulate_at
+from crossslot.analysis.pinning import group_levels
+from crossslot.analysis.simulate import simulate_at
 from crossslot.assembly import Model
 from crossslot.assembly.shares import error_shares
 from tests.physics.structures import B, chain, cross, distance, iris, line, netlist, rect, step, tee

@@ -45,6 +45,6 @@ def test_impossible_geometry_within_the_bounds_turns_the_search_back(crossslot):
 
 def test_the_allowance_is_kept(crossslot):
     write_line(specification=QUADRATURE)
-    outcome = crossslot("optimize line.yaml --vary length=5:15 --evaluations 2 --json", code=1)
-    assert json.loads(outcome.stdout)["evaluations"] == 2
+    outcome = crossslot("optimize line.yaml --vary length=5:15 --evaluations 1 --json", code=1)
+    assert json.loads(outcome.stdout)["evaluations"] == 1
     assert "--evaluations allows more" in outcome.stderr
