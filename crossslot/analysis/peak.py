@@ -64,17 +64,23 @@ class PeakSearch:
 
     def __call__(self, field: InnerField) -> Peak:
         samples = self._starts or list(_first_samples(field))
-        found = sorted(_best_of_each(field, samples), key=lambda each: -each[0])
+        strengths = _strengths(field, samples)
+        found = sorted(_best_of_each(samples, strengths), key=lambda each: -each[0])
         if not found:
             raise InputError("no block of the netlist has a field")
-        self._starts = [each for value, each in found if value >= _WEAKEST_START * found[0][0]]
+        self._starts = [
+            each._replace(coordinates=each.coordinates[is_close])
+            for each, values in zip(samples, strengths, strict=True)
+            if (is_close := values >= _WEAKEST_START * found[0][0]).any()
+        ]
         strong = [each for each in found if each[0] >= _WEAKEST_CLIMBER * found[0][0]]
         return _climb(field, strong[:_CLIMBERS])
 
 
 def _climb(field: InnerField, climbers: list[tuple[float, _Samples]]) -> Peak:
     for _ in range(_ROUNDS):
-        climbers = list(_best_of_each(field, [_around(samples) for _, samples in climbers]))
+        nearby = [_around(samples) for _, samples in climbers]
+        climbers = list(_best_of_each(nearby, _strengths(field, nearby)))
     best = max(climbers, key=lambda each: each[0])[1]
     place = best.chart.place(best.coordinates)
     strength = float(instantaneous(field.at(place, _numbers(field.scene, best, place))[0, 0]))
@@ -114,22 +120,28 @@ def _numbers(scene: Scene, samples: _Samples, points: Array) -> Array:
 
 
 def _best_of_each(
-    field: InnerField, charts: Sequence[_Samples]
+    charts: Sequence[_Samples], strengths: list[Array]
 ) -> Iterator[tuple[float, _Samples]]:
-    """Each one's strongest sample that keeps its distance from all edges, if it has any."""
+    for samples, values in zip(charts, strengths, strict=True):
+        if values[best := int(np.argmax(values))] >= 0:
+            yield float(values[best]), samples._replace(coordinates=samples.coordinates[[best]])
+
+
+def _strengths(field: InnerField, charts: Sequence[_Samples]) -> list[Array]:
+    """At each one's samples; negative where those do not keep their distance from all edges."""
     if not charts:
-        return
+        return []
     air, counts = field.scene.air, [len(each.coordinates) for each in charts]
     points = np.concatenate([each.chart.place(each.coordinates) for each in charts])
     numbers = np.repeat([each.volume for each in charts], counts)
     numbers[numbers == METAL] = air.locate(points[numbers == METAL])
     numbers[~_keep_their_distance(field.scene.edges, points)] = METAL
     strengths = np.nan_to_num(instantaneous(field.at(points, numbers)[0]), nan=-1)
-    for samples, values in zip(charts, np.split(strengths, np.cumsum(counts[:-1])), strict=True):
+    by_chart = np.split(strengths, np.cumsum(counts[:-1]))
+    for samples, values in zip(charts, by_chart, strict=True):
         is_outside = not samples.edge and air.volumes[samples.volume] in air.leads
         values *= 1 - _TIE * (abs(samples.coordinates - 0.5).sum(axis=1) + 1e4 * is_outside)
-        if values[best := int(np.argmax(values))] >= 0:
-            yield float(values[best]), samples._replace(coordinates=samples.coordinates[[best]])
+    return by_chart
 
 
 def _keep_their_distance(edges: Sequence[SharpEdge], points: Array) -> Array:
