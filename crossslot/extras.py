@@ -18,9 +18,13 @@ EXTRAS = {
 }
 
 
+def is_installed(module: str) -> bool:
+    return importlib.util.find_spec(module) is not None
+
+
 def require(module: str) -> None:
     """Raise an InputError that gives the install command, unless `module` can be imported."""
-    if importlib.util.find_spec(module) is None:
+    if not is_installed(module):
         extra = EXTRAS[module]
         raise InputError(
             f"this needs {module}, from the extra '{extra}'. Install it with:\n"

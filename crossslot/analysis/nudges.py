@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from crossslot.constants import LIGHT_SPEED
+from crossslot.constants import LIGHT_SPEED, Array
 from crossslot.errors import InputError, Place, Problem
 from crossslot.netlist import Netlist
 
@@ -53,14 +54,25 @@ class Nudge:
         return _moved(self.netlist, self.name, self.far.parameters[self.name] + self.step)
 
     @property
+    def whole_sweep(self) -> Array:
+        """As it is written; a search may solve other points."""
+        return _written_sweep(self.netlist)
+
+    @property
     def keeps_sweep(self) -> bool:
-        return bool(np.isin(self.netlist.frequency, self.far.frequency).all())
+        is_usual = np.isin(self.netlist.frequency, self.far.frequency).all()
+        return bool(is_usual) or np.array_equal(self.whole_sweep, self.far.frequency)
 
     def require_same_sweep(self) -> None:
         if not self.keeps_sweep:
             raise _refusal(self.netlist, self.name, "it changes the sweep")
         if self.near.circuit.labels != self.far.circuit.labels:
             raise _refusal(self.netlist, self.name, "it changes the ports' modes")
+
+
+@lru_cache(1)
+def _written_sweep(netlist: Netlist) -> Array:
+    return netlist.with_parameters({}).frequency
 
 
 def _moved(netlist: Netlist, name: str, value: float) -> Netlist:

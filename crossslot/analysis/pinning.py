@@ -16,7 +16,7 @@ def node_levels(model: Model) -> NodeLevels:
     )
 
 
-def model_at(netlist: Netlist, band: tuple[float, float], levels: NodeLevels) -> Model:
+def model_at(netlist: Netlist, band: tuple[float, float], levels: int | NodeLevels) -> Model:
     """For the free-space wavenumbers of the `band`. It does not share out absorbed power."""
     try:
         plan = Plan(netlist.circuit, *band)
@@ -34,7 +34,7 @@ def group_levels(plan: Plan, pinned: int | NodeLevels) -> Levels:
     if isinstance(pinned, int):
         return plan.uniform(pinned)
     if [level is not None for level in pinned] != [node in plan.group_of for node in _nodes(plan)]:
-        return plan.uniform(max(filter(None, pinned), default=1))
+        return plan.uniform(max((each for each in pinned if each is not None), default=1))
     known = {
         node: level for node, level in zip(_nodes(plan), pinned, strict=True) if level is not None
     }

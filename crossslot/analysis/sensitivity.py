@@ -38,6 +38,14 @@ class State(NamedTuple):
         adjoint = unknowns if is_own else solutions.solved(indices, unknowns, transposed=True)[1]
         return cls(solutions.k0[indices], response, unknowns, adjoint)
 
+    def part(self, indices: Array) -> "State":
+        unknowns, adjoint = (
+            {label: values[indices] for label, values in each.items()}
+            for each in (self.unknowns, self.adjoint)
+        )
+        response = Response(*(each[indices] for each in self.response))
+        return State(self.k0[indices], response, unknowns, adjoint)
+
     @classmethod
     def in_batches(cls, solutions: Solutions) -> "State":
         """At every frequency."""

@@ -1,9 +1,9 @@
 """A design's result at fixed levels, and its straight continuation along some parameters."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from crossslot import caching
 from crossslot.analysis import ports
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.nudges import Nudge
-from crossslot.analysis.outcome import plain_result, radiated_fields
+from crossslot.analysis.outcome import plain_result
 from crossslot.analysis.pinning import NodeLevels, model_at
+from crossslot.analysis.refinement import Progress
 from crossslot.analysis.sensitivity import Slope, State
 from crossslot.analysis.solutions import Solutions
-from crossslot.assembly.model import Unknowns
+from crossslot.assembly.model import Model, Unknowns
 from crossslot.assembly.variation import Moved
 from crossslot.constants import LIGHT_SPEED, Array
 from crossslot.netlist import Netlist
@@ -24,13 +25,15 @@ from crossslot.results.result import Result
 # By name, the arrays of a result that specifications judge.
 Arrays = dict[str, Array]
 
+_PARAMETERS_AT_ONCE = 8
+_OF_RADIATED_POWER = {"efficiency", "directivity", "aperture_efficiency"}
 _GROUPS = {"e_theta": "far_field", "e_phi": "far_field", "strengths": "peak_fields"}
 
 
 class Design:
     """Solved at every point of its sweep, with no estimate of the error."""
 
-    def __init__(self, netlist: Netlist, levels: NodeLevels, cores: Cores) -> None:
+    def __init__(self, netlist: Netlist, levels: int | NodeLevels, cores: Cores) -> None:
         caching.trim()
         self.netlist, self._levels, self._cores = netlist, levels, cores
         k0 = math.tau * netlist.frequency / LIGHT_SPEED
@@ -40,55 +43,94 @@ class Design:
         self._state = State.in_batches(self._solutions)
         self.result = plain_result(netlist, self.model, k0, self._state.response, cores)
 
-    def tangent(self, names: Sequence[str]) -> "Tangent":
+    def tangent(self, names: Sequence[str], progress: Progress = lambda *_: None) -> "Tangent":
+        found: dict[str, Arrays] = {}
+        for start in range(0, len(names), _PARAMETERS_AT_ONCE):
+            progress("parameters", start, len(names))
+            alike: dict[Model, dict[str, Slope]] = defaultdict(dict)
+            for name in names[start : start + _PARAMETERS_AT_ONCE]:
+                nudge = Nudge.of(self.netlist, name)
+                if slope := self._slope(nudge):
+                    alike[slope.base][name], found[name] = slope, _excitation_slope(nudge)
+                else:
+                    near, far = (_arrays(self._solved(nudge, x)) for x in (nudge.near, nudge.far))
+                    found[name] = {key: (far[key] - near[key]) / nudge.step for key in near}
+            for base, slopes in alike.items():
+                for name, arrays in zip(slopes, self._swept(base, [*slopes.values()]), strict=True):
+                    found[name] |= arrays
+        keys = set.intersection(*map(set, found.values()))
+        return Tangent(self.result, {key: np.array([found[n][key] for n in names]) for key in keys})
+
+    def _slope(self, nudge: Nudge) -> Slope | None:
+        """None where both netlists must be solved, as for the peak of a field."""
+        if not nudge.keeps_sweep or self.result.peak_fields:
+            return None
         with self._cores.blas(is_large=False):
-            slopes = [self._slopes(Nudge.of(self.netlist, name)) for name in names]
-        return Tangent(self.result, {key: np.array([s[key] for s in slopes]) for key in slopes[0]})
+            slope = Slope(self.model, nudge)
+        return slope if slope.variation else None
 
-    def _slopes(self, nudge: Nudge) -> Arrays:
-        """The peak of a field has no adjoint, and is solved twice."""
-        is_plain = nudge.keeps_sweep and not self.result.peak_fields
-        slope = Slope(self.model, nudge) if is_plain else None
-        if not (slope and slope.variation):
-            near, far = (_arrays(self._solved(each)) for each in (nudge.near, nudge.far))
-            return {key: (far[key] - near[key]) / nudge.step for key in near}
-        state = self._state
-        if slope.base is not self.model:
-            state = State.in_batches(self._solutions.of(slope.base))
-        residuals = slope.variation.residuals(state.k0, state.unknowns)
-        found = {"s": slope.of_s(state, residuals)}
-        if nudge.near.excitation is not None:
-            found["excitation"] = (nudge.far.excitation - nudge.near.excitation) / nudge.step
-        if self.model.radiators:
-            change = slope.base.network.solve_loaded(state.k0, residuals) if residuals else {}
-            moved = {label: x + change.get(label, 0) for label, x in state.unknowns.items()}
-            near = self._radiated(slope.variation.near, state.unknowns)
-            far = self._radiated(slope.variation.far, moved)
-            found |= {key: (far[key] - near[key]) / nudge.step for key in near}
+    def _swept(self, base: Model, slopes: list[Slope]) -> list[Arrays]:
+        solutions = self._solutions if base is self.model else self._solutions.of(base)
+        state = self._state if base is self.model else State.in_batches(solutions)
+        batches = solutions.each_batch(
+            lambda batch: self._changes(state.part(batch), slopes), np.arange(len(state.k0))
+        )
+        return [
+            {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+            for parts in zip(*(found for _, found in batches), strict=True)
+        ]
+
+    def _changes(self, state: State, slopes: list[Slope]) -> list[Arrays]:
+        """A pattern needs the change of every unknown: one more solution, loaded by residuals."""
+        variations = [slope.variation for slope in slopes if slope.variation]
+        residuals = [each.residuals(state.k0, state.unknowns) for each in variations]
+        found = [
+            {"s": slope.of_s(state, own)} for slope, own in zip(slopes, residuals, strict=True)
+        ]
+        if not (self.result.far_field or self._judges_radiation):
+            return found
+        loads = {
+            label: np.concatenate([own.get(label, 0 * x) for own in residuals], axis=2)
+            for label, x in state.unknowns.items()
+            if any(label in own for own in residuals)
+        }
+        changes = slopes[0].base.network.solve_loaded(state.k0, loads) if loads else {}
+        parts = {label: np.split(x, len(slopes), axis=2) for label, x in changes.items()}
+        for i, (slope, variation) in enumerate(zip(slopes, variations, strict=True)):
+            moved = {
+                key: x + parts[key][i] if key in parts else x for key, x in state.unknowns.items()
+            }
+            near = self._radiated(variation.near, state.k0, state.unknowns)
+            far = self._radiated(variation.far, state.k0, moved)
+            found[i] |= {key: (far[key] - near[key]) / slope.step for key in near}
         return found
 
-    def _radiated(self, moved: Moved, unknowns: Unknowns) -> Arrays:
-        model, k0, own = moved.model, self._state.k0, moved.all_carried(unknowns)
+    @property
+    def _judges_radiation(self) -> bool:
+        quantities = {each.quantity for each in self.netlist.specifications}
+        return bool(self.model.radiators and quantities & _OF_RADIATED_POWER)
+
+    def _radiated(self, moved: Moved, k0: Array, unknowns: Unknowns) -> Arrays:
+        model, own, found = moved.model, moved.all_carried(unknowns), {}
         shift = ports.deembedding(model, k0)
-        found = {"radiation": model.radiated(k0, own) * shift[:, None] * shift.conj()[:, :, None]}
-        if self.result.far_field:
-            fields = np.concatenate([own[label] for label in model.radiators[0].labels], axis=1)
-            far = radiated_fields(self.netlist, model, k0, fields * shift[:, None], self._cores)[0]
-            assert far is not None
-            found |= {"e_theta": far.e_theta, "e_phi": far.e_phi}
+        if self._judges_radiation:
+            found["radiation"] = model.radiated(k0, own) * shift[:, None] * shift.conj()[:, :, None]
+        if self.netlist.far_field and self.result.far_field:
+            radiator = model.radiators[0]
+            fields = np.concatenate([own[label] for label in radiator.labels], axis=1)
+            found["e_theta"], found["e_phi"] = radiator.far_field(
+                fields * shift[:, None], k0, *map(np.radians, self.netlist.far_field)
+            )
         return found
 
-    def _solved(self, moved: Netlist) -> Result:
-        """At the points of its sweep that stand for this design's."""
+    def _solved(self, nudge: Nudge, moved: Netlist) -> Result:
         if moved is self.netlist:
             return self.result
-        points = np.flatnonzero(np.isin(self._whole_sweep, self.netlist.frequency))
-        alike = replace(moved, frequency=moved.frequency[points], far_field=self.netlist.far_field)
+        frequency = self.netlist.frequency
+        if not nudge.keeps_sweep:
+            frequency = moved.frequency[np.isin(nudge.whole_sweep, frequency)]
+        alike = replace(moved, frequency=frequency, far_field=self.netlist.far_field)
         return Design(alike, self._levels, self._cores).result
-
-    @cached_property
-    def _whole_sweep(self) -> Array:
-        return self.netlist.with_parameters({}).frequency
 
 
 class Tangent:
@@ -107,6 +149,11 @@ class Tangent:
             changed = {group: replace(getattr(result, group), **{key: values})} if group else {}
             result = replace(result, **(changed or {key: values}))
         return result
+
+
+def _excitation_slope(nudge: Nudge) -> Arrays:
+    near, far = nudge.near.excitation, nudge.far.excitation
+    return {} if near is None else {"excitation": (far - near) / nudge.step}
 
 
 def _moved_s(s: Array, change: Array) -> Array:

@@ -7,6 +7,7 @@ from crossslot.blocks import Assembly, Block
 from crossslot.blocks._outside import Outside
 from crossslot.blocks._placing import (
     Placed,
+    PlacedSection,
     WallKey,
     check_apart,
     opened_guide,
@@ -23,6 +24,12 @@ from crossslot.structure import Face, Guide, Opening, Terminal
 Origins = Mapping[str, Mistake]
 
 
+class Feed(PlacedSection):
+    """An opening in a `wall`, placed as in a tee. Its port lies in the wall's inner face."""
+
+    wall: WallKey
+
+
 class Run(Placed):
     """One guide. `at` and `angle` place its slotted wall in the ground plane."""
 
@@ -31,6 +38,7 @@ class Run(Placed):
     thickness: Distance | None = None
     length: Size | None = None
     slots: Slots = ()
+    branches: Annotated[dict[str, Feed], entries(Feed)] | None = None
 
 
 class SlottedGuide(Block, Run, Outside):
@@ -51,8 +59,10 @@ class SlottedGuide(Block, Run, Outside):
         for number, (name, run) in enumerate(self._runs().items()):
             path = ("guides", name) if self.guides else ()
             own_slots = self.guides and self.guides[name].slots
+            own_branches = self.guides and self.guides[name].branches
             with collector.at():
                 guide, found = _guide(run, path, (*path, "slots") if own_slots else ("slots",))
+                guide = _with_branches(guide, run, found, path if own_branches else ())
                 prefix = f"{name}." if name else ""
                 mouths += _add(assembly, prefix, guide, run)
                 origins |= {prefix + slot: origin for slot, origin in found.items()}
@@ -102,6 +112,20 @@ def _guide(run: Run, path: KeyPath, slots_path: KeyPath) -> tuple[Guide, Origins
         return opened_guide(run.section, run.length, openings, "slots"), origins
 
 
+def _with_branches(guide: Guide, run: Run, slots: Origins, path: KeyPath) -> Guide:
+    openings, origins = list(guide.openings), dict(slots)
+    for name, branch in (run.branches or {}).items():
+        origin = Mistake("", (*path, "branches", name))
+        if name in {"1", "2", *origins}:
+            raise Mistakes(replace(origin, cause=f"the name {quoted(name)} is taken"))
+        if branch.wall == run.wall:
+            raise Mistakes(replace(origin, cause="that wall is the slotted one; choose another"))
+        origins[name] = origin
+        openings.append(Opening(name, branch.section, branch.placement, branch.wall))
+    with _traced(origins):
+        return opened_guide(guide.section, run.length, openings, "slots") if run.branches else guide
+
+
 def _wall(name: str, guide: Guide, run: Run) -> Face:
     """The inner face of the slotted wall, as it lies under the ground plane."""
     size = guide.section.shape.outline.bounds[1] * 2
@@ -113,11 +137,12 @@ def _add(assembly: Assembly, prefix: str, guide: Guide, run: Run) -> list[Face]:
     """Put in a guide and the passages through its wall, and return their mouths."""
     name, mouths = f"{prefix}guide", []
     assembly.parts[name] = guide
-    assembly.ports |= {prefix + end: Terminal(name, end) for end in "12"}
+    ports = ("1", "2", *(run.branches or {}))
+    assembly.ports |= {prefix + port: Terminal(name, port) for port in ports}
     if run.thickness:
         named = {f"the slot {quoted(prefix + each.name)}": each.section for each in guide.openings}
         assembly.warnings += unnamed_fillings(guide.section, named)
-    for opening in guide.openings:
+    for opening in (each for each in guide.openings if each.wall == run.wall):
         passage = f"{prefix}{opening.name}.wall"
         assembly.parts[passage] = Guide(opening.section, run.thickness or 0.0)
         assembly.links.append((Terminal(name, opening.name), Terminal(passage, "1")))

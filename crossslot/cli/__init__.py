@@ -18,7 +18,7 @@ from crossslot.version import __version__
 
 COMMANDS = (
     *("new", "check", "draw", "run", "show", "plot", "export", "fields"),
-    *("study", "optimize", "modes", "validate", "schema"),
+    *("synthesize", "study", "optimize", "modes", "validate", "schema"),
 )
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -21,7 +21,7 @@ MOST_WARNINGS = 5
 
 @click.command()
 @click.argument("source", metavar="NETLIST", type=options.FILE)
-@options.output_option("NAME-study.h5")
+@options.output_option("NAME-study.h5; with --linear, a picture of the ranking, or none")
 @options.assignment_option(
     "--vary", "NAME=VALUES", "An axis of the grid, as START:STOP:POINTS or as 1,2,5. Repeatable."
 )
@@ -30,6 +30,11 @@ MOST_WARNINGS = 5
     "NAMES=SIZE",
     "Move each of these parameters at random by up to SIZE, such as 20um or 1%. NAMES may be "
     "a,b or 'w*'. Repeatable.",
+)
+@click.option(
+    "--linear",
+    is_flag=True,
+    help="Rank the tolerances by their effect, and predict the samples from sensitivities.",
 )
 @click.option(
     "--samples",
@@ -68,6 +73,7 @@ def command(
     output: Path | None,
     vary: dict[str, str],
     tolerance: dict[str, str],
+    linear: bool,
     samples: int | None,
     seed: int,
     distribution: str,
@@ -84,23 +90,22 @@ def command(
     Example:
       crossslot study iris-filter.yaml --vary w1=10:10.5:6 --vary l1=14.2,14.3
       crossslot study iris-filter.yaml --tolerance 'w*,l*=20um' --samples 200
+      crossslot study iris-filter.yaml --tolerance 'w*,l*=20um' --linear -o ranking.png
     """
     if not (vary or tolerance):
         raise click.UsageError("give --vary, --tolerance or both")
     if samples and not tolerance:
         raise click.UsageError("--samples goes with --tolerance")
+    if linear and (vary or settings["scheduler"]):
+        raise click.UsageError("--linear goes with --tolerance, and without --vary or --scheduler")
     options.refuse_netlist_name(output)
 
-    from crossslot.formats.atomic import check_outputs
     from crossslot.netlist import load_netlist
     from crossslot.studies import sampling
-    from crossslot.studies.study import run_study
 
     netlist = load_netlist(source, overrides)
     if min_yield is not None and not netlist.specifications:
         raise click.UsageError("--min-yield needs `specifications` in the netlist")
-    output = output or Path(f"{source.stem}-study.h5")
-    check_outputs([output], netlist.inputs)
     plan = sampling.Plan(
         sampling.by_parameter(netlist, vary, sampling.read_grid),
         sampling.by_parameter(netlist, tolerance, sampling.read_tolerance),
@@ -110,13 +115,32 @@ def command(
     )
     for warning in netlist.warnings:
         warn(warning)
+    if linear:
+        from crossslot.cli.linear_study import report
+
+        passed = report(netlist, plan, output, as_json, settings)
+    else:
+        passed = _report(
+            netlist, plan, output or Path(f"{source.stem}-study.h5"), as_json, settings
+        )
+    sys.exit(int(min_yield is not None and 100 * passed < min_yield * plan.count))
+
+
+def _report(
+    netlist: "Netlist", plan: "Plan", output: Path, as_json: bool, settings: dict[str, Any]
+) -> int:
+    """How many points pass."""
+    from crossslot.formats.atomic import check_outputs
+    from crossslot.studies.study import run_study
+
+    check_outputs([output], netlist.inputs)
     with progress_report() as progress:
         outcome = run_study(netlist, plan, output, progress=progress, **settings)
     _warn(outcome, settings["accuracy"] or netlist.accuracy)
     summary = _summary(netlist, plan, outcome)
     summary["output"] = str(output)
     (print_json if as_json else _print)(summary)
-    sys.exit(int(min_yield is not None and 100 * summary["passed"] < min_yield * plan.count))
+    return int(summary["passed"])
 
 
 def _warn(outcome: "Outcome", accuracy: float) -> None:

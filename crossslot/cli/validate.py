@@ -57,6 +57,7 @@ def command(
             raise click.UsageError("--list runs nothing, so it writes no --junit and no --report")
         _list(cases, as_json)
         return
+    cases = _runnable(cases, are_named=bool(names))
     page = _page_in(report) if report else None
     check_outputs([junit, page])
     start = time.perf_counter()
@@ -73,6 +74,17 @@ def command(
         write_file(page, html_page(outcomes, _for_each("drawing", picture, cases, jobs), seconds))
         say(f"wrote {page}", err=as_json)
     sys.exit(0 if all(outcome.passed for outcome in outcomes) else 1)
+
+
+def _runnable(cases: Sequence["Case"], are_named: bool) -> list["Case"]:
+    from crossslot.extras import EXTRAS, is_installed, require
+
+    lacking = [case for case in cases if case.needs and not is_installed(case.needs)]
+    for case in lacking:
+        if are_named:
+            require(case.needs)
+        say(f"left out {case.name}, which needs the extra '{EXTRAS[case.needs]}'", err=True)
+    return [case for case in cases if case not in lacking]
 
 
 def _for_each(

@@ -67,7 +67,8 @@ def without_unused_far_field(netlist: Netlist) -> Netlist:
 def at_judged_points(netlist: Netlist, accuracy: float) -> Netlist:
     """With only the frequencies and the pattern that its specifications need."""
     netlist = replace(without_unused_far_field(netlist), accuracy=accuracy)
-    if any(specification.quantity == "group_delay" for specification in netlist.specifications):
+    quantities = {specification.quantity for specification in netlist.specifications}
+    if not quantities or "group_delay" in quantities:
         return netlist
     judged = np.any([each.covers(netlist.frequency) for each in netlist.specifications], axis=0)
     return replace(netlist, frequency=netlist.frequency[judged])

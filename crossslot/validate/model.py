@@ -38,13 +38,15 @@ class Check:
 
 @dataclass(frozen=True)
 class Case:
-    """`thesis` names the figures of Claßen's thesis that the case replays."""
+    """`thesis` names the figures of Claßen's thesis that the case replays. It `needs` a module
+    of an extra, if one is named."""
 
     name: str
     summary: str
     checks: Callable[[], Iterator[Check]]
     figure: "Callable[[], Figure] | None" = None
     thesis: str = ""
+    needs: str = ""
 
 
 @dataclass(frozen=True)

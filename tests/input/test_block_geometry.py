@@ -5,6 +5,7 @@ import pytest
 from crossslot.structure import Lattice, Load, Plate
 
 SLOT = "section: {shape: rect, width: 10, height: 2}"
+COAX = "{shape: coax, outer: 7, inner: 3}"
 WEDGE = "{shape: polygon, points: [[-10, -5], [10, -5], [10, 5]]}"
 
 
@@ -21,6 +22,13 @@ def tee(first, second="wall: bottom", length=""):
         2,
         "a",
         "b",
+    )
+
+
+def posts(second):
+    return alone(
+        "type: tee, section: WR-90, "
+        f"posts: {{a: {{diameter: 3, depth: 4}}, b: {{diameter: 3, {second}}}}}"
     )
 
 
@@ -60,9 +68,33 @@ def radiator(second, more=""):
         ),
         (alone("type: bend, section: WR-90, plane: H, radius: 11, angle: 90"), "at least 11.43 mm"),
         (
-            alone("type: taper, from: WR-90, to: {shape: circle, radius: 9}, length: 9"),
-            "keeps its shape",
+            alone(f"type: taper, from: {COAX}, to: {{shape: circle, radius: 9}}, length: 9"),
+            "x.to: a coaxial line takes no taper",
         ),
+        (
+            alone("type: post, section: WR-90, diameter: 3, depth: 11"),
+            "x.depth: reaches 0.84 mm past the opposite wall",
+        ),
+        (alone("type: post, section: WR-90, diameter: 3, offset: 10"), "touches a wall beside it"),
+        (posts("at: [0, 2.9]"), "x.posts.b: cuts or touches 'a'"),
+        (posts("wall: bottom, depth: 6.2"), "x.posts.b: cuts or touches 'a'"),
+        (posts("wall: left, at: [1, 1]"), "x.posts.b: cuts or touches 'a'"),
+        (
+            tee("wall: top", length="posts: {p: {diameter: 3, at: [0, 2.4], depth: 2}},"),
+            "x.posts.p: cuts the opening 'a'",
+        ),
+        (
+            tee("wall: top", length="posts: {p: {diameter: 3, wall: bottom, at: [6, 0]}},").replace(
+                "wall: bottom}", "wall: left}"
+            ),
+            "x.posts.p: cuts the opening 'a'",
+        ),
+        (tee("wall: top, probe: 3"), "a.probe: only a coaxial branch has an inner conductor"),
+        (
+            tee("wall: top, probe: 12").replace(SLOT, f"section: {COAX}", 1),
+            "a.probe: reaches 1.84 mm past the opposite wall",
+        ),
+        (alone("type: load, section: {shape: coax, outer: 2, inner: 3}", 1), "inner"),
         (
             alone(f"type: junction, from: WR-90, to: {{a: {{{SLOT}, at: [0, 9]}}}}", 1, "a"),
             "x.to.a: 'a' does not overlap",

@@ -97,3 +97,21 @@ def test_guides_may_share_a_wall_but_not_their_inside(read, refusal):
     assert len(read(two_guides(22.86)).circuit.ports) == 4
     (message,) = refusal(two_guides(20))
     assert "g.guides.run: 'run.1' and 'run.2' overlap" in message
+
+
+def test_a_branch_in_another_wall_is_a_port(read, refusal):
+    text = """
+        blocks:
+          g:
+            type: slotted-guide
+            section: WR-90
+            thickness: 1
+            slots: {length: 15, width: 2, at: [9, 3]}
+            branches: {feed: {wall: bottom, section: {shape: rect, width: 16, height: 2}, angle: 70}}
+        ports: {1: g.1, 2: g.2, 3: g.feed}
+    """
+    assert read(text).circuit.labels == ("1:TE10", "2:TE10", "3:TE10")
+    assert (
+        "branches.feed: that wall is the slotted one" in refusal(text.replace("bottom", "top"))[0]
+    )
+    assert "branches.feed: 'feed' leaves" in refusal(text.replace("bottom", "left"))[0]

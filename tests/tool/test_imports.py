@@ -42,6 +42,7 @@ LAYERS = [
     {"analysis"},
     {"plots"},
     {"studies", "validate"},
+    {"synthesis"},
     {"cli"},
     {"__init__", "__main__"},
 ]

@@ -48,3 +48,21 @@ def test_the_allowance_is_kept(crossslot):
     outcome = crossslot("optimize line.yaml --vary length=5:15 --evaluations 1 --json", code=1)
     assert json.loads(outcome.stdout)["evaluations"] == 1
     assert "--evaluations allows more" in outcome.stderr
+
+
+def test_it_steers_a_beam_by_the_slopes_of_the_pattern(crossslot):
+    Path("pair.yaml").write_text("""
+parameters: {extra: 0}
+sweep: 10
+blocks:
+  feed: {type: line, section: WR-90, length: 10 + extra*(i - 1), repeat: 2, chained: false}
+  air: {type: radiator, apertures: {mouth: {repeat: 2, section: WR-90, at: [0, 15*i]}}}
+connections: [{repeat: 2, chain: [feed.$i, air.mouth.$i]}]
+ports: {in: {repeat: 2, port: feed.$i.1}}
+excitation: {in: {repeat: 2, amplitude: 1}}
+far_field: {theta: {start: -90, stop: 90, step: 1}, phi: 90}
+specifications: [{beam_theta: excitation, phi: 90, above: 14, below: 16}]
+""")
+    told = json.loads(crossslot("optimize pair.yaml --vary extra=0:12 --json").stdout)
+    assert told["specifications"][0]["worst"] == pytest.approx(15, abs=0.05)
+    assert told["evaluations"] < 10

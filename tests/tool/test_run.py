@@ -265,3 +265,13 @@ def test_ctrl_c_goes_back_to_a_level_that_is_quick_to_sweep(monkeypatch):
     kept = caught.value.result
     assert kept.level == 1
     assert 0 < abs(kept.s - simulate(netlist, level=3).s).max() < kept.error.max()
+
+
+@pytest.mark.parametrize("block", ["", "--block line -o line.h5"])
+def test_the_slopes_are_stored_per_unit_of_the_netlist(crossslot, block):
+    write_line()
+    assert "largest |dS|" in crossslot(f"run line.yaml --sensitivity 'len*' {block}").stdout
+    result = read_result("line.h5")
+    assert result.sensitivity.parameters == ("length",)
+    turning = 1j * line_phase(1, result.frequency) * result.s[:, 1, 0]
+    assert result.sensitivity.s[:, 0, 1, 0] == pytest.approx(turning, rel=1e-3)

@@ -118,3 +118,24 @@ def test_a_killed_study_takes_its_workers_along_and_resumes(crossslot):
 
 def is_alive(process):
     return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+
+def test_a_linear_study_ranks_the_sizes_and_predicts_the_yield(crossslot):
+    Path("two.yaml").write_text("""
+parameters: {a: 6, b: 4, c: b}
+sweep: 10
+blocks: {line: {type: line, section: WR-90, length: a + b/2 + c/2}}
+ports: {in: line.1, out: line.2}
+specifications: [{phase: [in, out], above: -91.2, below: -90.2}]
+""")
+    line = "study two.yaml --tolerance a,b=0.05 --tolerance c=0.2 --samples 40 --json"
+    told = json.loads(crossslot(f"{line} --linear -o bars.png").stdout)
+    assert [each["name"] for each in told["ranking"]] == ["c", "a", "b"]
+    changes = [each["change"] for each in told["ranking"]]
+    assert changes == pytest.approx(abs(line_phase(np.array([0.1, 0.05, 0.025]))), rel=1e-3)
+    assert told["linear"]
+    assert 0 < told["passed"] == json.loads(crossslot(f"{line} -j 1").stdout)["passed"] < 40
+    assert Path("bars.png").read_bytes().startswith(b"\x89PNG")
+    far = crossslot("study two.yaml --tolerance a=5 --linear")
+    assert "linearity fails" in far.stderr
+    assert "NOT LINEAR" in far.stdout

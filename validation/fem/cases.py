@@ -34,6 +34,7 @@ CASES: dict[str, Callable[[], Case]] = {
     "aperture-pair-e": partial(radiators.principal_pair, "E"),
     "aperture-pair-h": partial(radiators.principal_pair, "H"),
     "broad-wall-slot": radiators.broad_wall_slot,
+    "synthesised-array": radiators.synthesised_array,
     "plate-cross": radiators.plate_cross,
     "thin-crossed-slot": radiators.thin_crossed_slot,
     "crossed-slot-pair": radiators.crossed_slot_pair,

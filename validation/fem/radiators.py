@@ -124,6 +124,28 @@ def broad_wall_slot() -> Case:
     )
 
 
+def synthesised_array() -> Case:
+    """With the sizes that `crossslot synthesize slot-array` gave."""
+    width, wall, pitch, lead = 1.6, 1.27, 22.3714, 12.0
+    offsets, lengths, end = (-3.083, 5.383, -3.094), (15.465, 15.881, 15.51), 1.5 * pitch
+    middle = -wall - B / 2
+    solid = box(span(A), span(B, middle), (-end - lead, end))
+    for i, (offset, length) in enumerate(zip(offsets, lengths, strict=True)):
+        solid += box(span(width, offset), (-wall, 0), span(length, (i - 1) * pitch))
+    return Case(
+        "synthesised-array",
+        solid,
+        [Port("in", (0, middle, -end - lead), X, Y, A, B, lead)],
+        [9.375],
+        lambda p: abs(p[0]) < 7 and near(p[1], 0, -wall) and abs(p[2]) < pitch + 8,
+        size=8,
+        edge_size=3,
+        notes="Three longitudinal slots, 1.6 mm wide, in the 1.27 mm broad wall of WR-90, before a "
+        "short. The port refers to a plane half their pitch before the first.",
+        sky=(36, 14),
+    )
+
+
 def plate_cross() -> Case:
     reach, arm, wall, offset = 11.0, 3.0, 1.27, 4.5
     gap, length, flare, mouth = 18.0, 6.0, 6.0, 24.0

@@ -8,9 +8,11 @@ import numpy as np
 from crossslot.analysis import simulate
 from crossslot.constants import LIGHT_SPEED, Array
 from crossslot.netlist import Netlist
+from crossslot.results.result import Result
 from crossslot.validate.drawing import panels, plot_points
 from crossslot.validate.inputs import GHZ, MM, case_netlist
 from crossslot.validate.model import Case, Check, Evidence
+from crossslot.validate.reference import Reference, reference_case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,6 +68,13 @@ def _checks() -> Iterator[Check]:
     )
 
 
+def _is_matched(_result: Result, reference: Reference) -> Iterator[Check]:
+    """The request was a return loss of 25 dB."""
+    yield Check(
+        "their own |S11|", Evidence.FINITE_ELEMENTS, abs(reference.s).max(), 10 ** (-25 / 20)
+    )
+
+
 def _figure() -> "Figure":
     labels = "real part of the active reflection", "imaginary part"
     figure, row = panels("scan angle in the H plane (degrees)", *labels)
@@ -87,5 +96,8 @@ CASES = (
         _checks,
         _figure,
         "Fig. 6.7",
+    ),
+    reference_case(
+        "synthesised-array", "Three slots as `synthesize` sized them", 2e-3, extra=_is_matched
     ),
 )
