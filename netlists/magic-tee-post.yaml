@@ -3,11 +3,11 @@ title: Magic tee in WR-90, matched by a post and a window
 # the difference arm hardly sees it; that arm has an inductive window.
 
 parameters:
-  post: 8.5          # its height
-  diameter: 3
-  post_at: 0.5        # from the main guide's axis, away from the sum arm
-  window: 14.48
-  distance: 4.21
+  post: 8.5         # its height
+  diameter: 0.66
+  post_at: 3.13     # from the main guide's axis, away from the sum arm
+  window: 14.51
+  distance: 4.19
 
 sweep: {start: 9.5, stop: 10.5, points: 51}
 
@@ -33,7 +33,7 @@ connections:
 ports: {1: tee.1, 2: tee.2, sum: tee.h, difference: plate.2}
 
 specifications:
-  - {return_loss: sum, above: 20, from: 9.9, to: 10.1}
-  - {return_loss: difference, above: 20, from: 9.9, to: 10.1}
-  - {isolation: [1, 2], above: 20, from: 9.9, to: 10.1}
-  - {isolation: [sum, difference], above: 60, from: 9.9, to: 10.1}
+  - {return_loss: sum, above: 20, from: 9.8, to: 10.2}
+  - {return_loss: difference, above: 20, from: 9.8, to: 10.2}
+  - {isolation: [1, 2], above: 20, from: 9.8, to: 10.2}
+  - {isolation: [sum, difference], above: 60, from: 9.8, to: 10.2}

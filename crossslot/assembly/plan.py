@@ -106,7 +106,13 @@ class Plan:
                 Group(indices, level_range(shape, needs, len(bases)), ratio, shape, usual)
             )
         return groups + [
-            Group(tuple(alike), solver.levels, solver.error_ratio)
+            Group(
+                tuple(alike),
+                solver.levels,
+                solver.error_ratio,
+                None,
+                frozenset(filter(None, [solver.least_error])),
+            )
             for solver, alike in regions.items()
             if solver.levels
         ]

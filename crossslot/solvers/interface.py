@@ -332,6 +332,11 @@ class Solver(ABC, Generic[Kind, Rule]):
         """About what is left of its error after one more level."""
         return 0.3
 
+    @property
+    def least_error(self) -> Geometric | None:
+        """As `usual_error`, for its own levels."""
+        return None
+
     @abstractmethod
     def rule(self, level: int, ends: Mapping[Terminal, WaveNeeds]) -> Rule:
         """Everything that is truncated, at this level, given the needs of the parts that it feeds.

@@ -87,17 +87,17 @@ class _Array(Corrected):
         guess = np.array(
             [0.1 * request.guide.width * self._wanted, trial_lengths(request)[1] * ones]
         )
-        slots = self._aimed(guess, 0 * ones, 0.0)
+        slots, residual = self._aimed(guess, 0 * ones, 0.0)
         (_, shortest), (furthest, longest) = (each[[0, ones.size]] for each in self.bounds)
-        if slots[0].max() > 0.995 * furthest:
-            raise InputError(
-                "a slot would leave its wall before it couples enough; raise --slots, or take "
-                "a lower frequency or a flatter guide"
-            )
         if slots[1].max() > 0.999 * longest or slots[1].min() < 1.001 * shortest:
             raise InputError(
                 "no length makes each slot resonant among its neighbours; change --width or "
                 "--thickness, or take a milder taper"
+            )
+        if slots[0].max() > 0.995 * furthest or residual > _NEAR_MATCH:
+            raise InputError(
+                "a slot would leave its wall before it couples enough; raise --slots, or take "
+                "a lower frequency or a flatter guide"
             )
         return self._joined(
             slots, self._inclined.couplers(self._voltages[:, 0]) if self._inclined else None
@@ -127,7 +127,7 @@ class _Array(Corrected):
             couplers = self._inclined.corrected(couplers, excess, self._conductance)
         drive = coupling * (voltages[:, None] if couplers else self._voltages)
         load_defect = self._load * (1 + echo) / (1 - echo) - np.sum(drive * amplitudes)
-        slots = self._aimed(slots, (drive - currents) / amplitudes, load_defect)
+        slots, _ = self._aimed(slots, (drive - currents) / amplitudes, load_defect)
         return self._joined(slots, couplers)
 
     def _parted(self, sizes: Array) -> tuple[Array, Couplers | None]:
@@ -149,8 +149,9 @@ class _Array(Corrected):
         mutual = mutual_admittances(centres, slots[1].mean(), self.request.wavelength)
         return np.asarray(mutual @ amplitudes.ravel()).reshape(amplitudes.shape)
 
-    def _aimed(self, slots: Array, defects: Array, load_defect: complex) -> Array:
-        """Those with which the model, and its defects, has the wanted amplitudes and a match."""
+    def _aimed(self, slots: Array, defects: Array, load_defect: complex) -> tuple[Array, float]:
+        """Those with which the model, and its defects, has the wanted amplitudes and a match; and
+        the largest admittance by which it misses them even so."""
         outside = defects + self._mutual_currents(slots, self._wanted) / self._wanted
 
         def residuals(x: Array) -> Array:
@@ -166,7 +167,7 @@ class _Array(Corrected):
         )
         start = np.append([scale.real, scale.imag], slots).clip(low, high)
         found = least_squares(residuals, start, bounds=(low, high), x_scale="jac", max_nfev=50)
-        return np.asarray(found.x[2:].reshape(slots.shape))
+        return found.x[2:].reshape(slots.shape), float(abs(found.fun).max())
 
 
 def _table(request: ArrayRequest, netlist: Netlist) -> dict[str, list[Any]]:

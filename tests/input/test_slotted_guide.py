@@ -107,11 +107,11 @@ def test_a_branch_in_another_wall_is_a_port(read, refusal):
             section: WR-90
             thickness: 1
             slots: {length: 15, width: 2, at: [9, 3]}
-            branches: {feed: {wall: bottom, section: {shape: rect, width: 16, height: 2}, angle: 70}}
+            branches: {feed: {wall: bottom, section: {shape: rect, width: 16, height: 2}, angle: 7}}
         ports: {1: g.1, 2: g.2, 3: g.feed}
     """
     assert read(text).circuit.labels == ("1:TE10", "2:TE10", "3:TE10")
     assert (
         "branches.feed: that wall is the slotted one" in refusal(text.replace("bottom", "top"))[0]
     )
-    assert "branches.feed: 'feed' leaves" in refusal(text.replace("bottom", "left"))[0]
+    assert "branches.feed: 'feed' leaves" in refusal(text.replace("angle: 7", "at: [0, 11]"))[0]

@@ -105,7 +105,7 @@ def test_the_estimate_of_a_rod_covers_its_error(rod):
 
 def test_a_short_probe_couples_as_the_field_across_the_guide():
     def coupling(x):
-        branch = {"section": coax(2, 0.6), "wall": "top", "at": [0, x], "probe": 1.5}
+        branch = {"section": coax(1, 0.3), "wall": "top", "at": [0, x], "probe": 0.6}
         block = {"type": "tee", "section": "WR-90", "length": 4, "branches": {"c": branch}}
         return s_of(netlist({"a": block}, {name: f"a.{name}" for name in "12c"}))[:, 0, 2]
 

@@ -51,7 +51,7 @@ def test_a_box_is_a_line_wherever_it_lies(solid):
     turned = box().Rotate(occ.Axis((0, 0, 0), occ.Y), 90).Move((5, 6, 7))
     result = simulate(solid(turned, [5, 7, 9], [14, 6, 7], conductivity="copper"), level=1)
     exact = simulate(chain(line(9), conductivity="copper"))
-    assert distance(result.s, exact.s) < result.error.max() < 5e-3
+    assert distance(result.s, exact.s) < min(result.error.max(), 1e-3)
     assert result.power.absorbed == pytest.approx(exact.power.absorbed, rel=0.01)
 
 
@@ -64,20 +64,20 @@ def test_a_file_keeps_its_own_unit(solid):
 
 
 def test_its_evanescent_modes_reach_a_step_on_its_port(solid):
-    flat = rect(A, 5)
+    flat, guide = rect(A, 5), "WR-90"
     blocks = {
         "part": {"type": "solid", "file": "part.step"}
         | {"ports": {"1": {"at": ENDS[0], "up": UP}, "2": {"at": [0, 0, 2], "up": UP}}},
-        "down": step("WR-90", flat),
-        "gap": line(1),
+        "down": step(guide, flat),
+        "gap": line(3),
     }
     more = {"blocks": blocks, "connections": [["part", "gap", "down"]]}
     found = solid(
-        chain(line(1, flat), step(flat, "WR-90"), line(1)),
+        chain(line(1, flat), step(flat, guide), line(1, guide)),
         ports={"1": "part.1", "2": "down.2"},
         **more,
     )
-    original = chain(line(1, flat), step(flat, "WR-90"), line(2), step("WR-90", flat))
+    original = chain(line(1, flat), step(flat, guide), line(4), step(guide, flat))
     assert distance(s_of(found), simulate(original).s) < 2e-3
 
 

@@ -23,6 +23,10 @@ def at(path, gigahertz, **settings):
     return simulate(replace(load_netlist(path), frequency=1e9 * np.array(gigahertz)), **settings)
 
 
+def table(path):
+    return list(csv.DictReader(Path(path).read_text().splitlines()))
+
+
 def amplitudes(result):
     found = result.apertures.amplitudes[0, 0, :, 1]
     return found / found[np.argmax(abs(found))]
@@ -39,7 +43,7 @@ def test_a_filter_has_equal_ripple_and_the_loss_of_its_cavities(crossslot):
     low, high = told["spurious_band_ghz"]
     through = abs(at("filter.yaml", [0.98 * low, (low + high) / 2]).s[:, 1, 0])
     assert through[0] < 0.1 < through[1]
-    sizes = [float(row["size_mm"]) for row in csv.DictReader(Path("sizes.csv").open())]
+    sizes = [float(row["size_mm"]) for row in table("sizes.csv")]
     assert len(sizes) == 11
     assert sizes == sizes[::-1]
     assert "exists" in crossslot(f"{FILTER} --order 5", code=2).stderr
@@ -75,7 +79,7 @@ def test_a_planar_array_takes_listed_amplitudes(crossslot):
     result = at("a.yaml", [9.375])
     assert amplitudes(result) == pytest.approx([0.6, 1, 0.8, 0.7, 0.9, 0.6], abs=0.02)
     assert abs(result.s[0, 0, 0]) < 0.03
-    rows = list(csv.DictReader(Path("a.csv").open()))
+    rows = table("a.csv")
     centres = [[float(row[axis]) for axis in ("x_mm", "y_mm")] for row in rows[:6]]
     assert centres == pytest.approx(1e3 * result.apertures.centres, abs=2e-3)
 
@@ -106,7 +110,7 @@ def test_two_half_wave_slots_couple_as_dipoles_do():
         (f"{FILTER} --order 4".replace("10.9:11.1", "5.9:6.1"), "below the guide's cut-off"),
         (f"{FILTER} --order 4".replace("10.9:11.1", "13:14"), "a second mode travels"),
         (f"{FILTER} --order 4".replace("10.9:11.1", "11:10"), "write LOW:HIGH"),
-        (f"{FILTER} --order 2 --thickness 9 --band 7:8.8", "wider than the guide; narrow --band"),
+        (f"{FILTER} --order 2 --tool-radius 4 --band 7:8.8", "wider than the room beside the tool"),
         (f"{FILTER} --order 4 --tool-radius 9.5", "lower --tool-radius"),
         (f"{FILTER} --order 4 --metal coper", "did you mean 'copper'"),
         (f"{FILTER} --order 4 --thickness 2GHz", "is no length"),

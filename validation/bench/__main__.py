@@ -9,6 +9,7 @@ import numpy as np
 
 from crossslot import read_result
 from crossslot.validate.reference import Reference
+from validation.bench.design import sensitivities, solid, synthesis
 from validation.bench.parts import fields, grooves, losses, neighbours, parts
 from validation.bench.processes import (
     ROOT,
@@ -213,6 +214,7 @@ def arrays(scratch: Path) -> None:
 
 if __name__ == "__main__":
     makers = targets, parts, grooves, losses, fields, neighbours, peer, cascade, accuracy, arrays
+    makers += solid, sensitivities, synthesis
     tables = {make.__name__: make for make in makers}
     compile_dir(ROOT / "crossslot", quiet=1)  # as an installation does
     with TemporaryDirectory() as folder:

@@ -24,6 +24,9 @@ TARGETS = {
     "waffle-iron": 2,
     "dual-mode-filter": 2,
     "milled-filter": 0.3,
+    "screw": 0.3,
+    "probe": 0.3,
+    "nine-screws": 1.5,
     "meander": 2,
     "meander-horn": 4,
 }

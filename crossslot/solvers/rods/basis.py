@@ -147,9 +147,7 @@ class RodBasis:
             spans.append(span @ vectors[:, is_kept] / np.sqrt(sizes[is_kept]))
         whole = np.hstack(spans)
         self._strongest = self._strongest or float(np.sum(whole * (far @ whole)))
-        may_resonate = (
-            currents.order < self.needs.k * self.body.radius * math.sqrt(self.needs.contrast) - 0.5
-        )
+        may_resonate = bool(self.needs.contrast) and currents.order < self.rule.resonant_orders
         noticed = far / self._strongest + NEIGHBOUR_WEIGHT * near + may_resonate * inner
         sizes = np.linalg.norm(drives @ whole, axis=1, keepdims=True)
         sizes += 1e-6 * sizes.max(initial=0)

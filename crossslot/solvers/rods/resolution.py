@@ -22,6 +22,10 @@ NOTICED_SHARE = Geometric(1e-4, 1 / 6)
 WAVE_DISTANCE, NEIGHBOUR_WEIGHT = 1.0, 1e-3
 # up to this azimuthal order.
 HIGHEST_ORDER = Linear(5, 2)
+# A dielectric also keeps what may resonate inside it, in orders this far past its k r.
+RESONANT_ORDERS = Linear(0.0, 0.5)
+# Which functions are noticed changes in jumps, so two levels may agree by chance.
+USUAL_ERROR = Geometric(3e-4, 1 / 4)
 # A ring around its foot drives it with so many fields, each of which counts this share of the last.
 RING_FIELDS, RING_SHARE = 3, 0.05
 # The polynomials of a projection along one axis: these, one for each radian of a wave, and these
@@ -54,6 +58,7 @@ class RodRule:
     distances: tuple[float, float, float]
     noticed_share: float
     highest_order: int
+    resonant_orders: float
 
     @classmethod
     def at(cls, body: RodBody, needs: RodNeeds, level: int) -> "RodRule":
@@ -79,6 +84,7 @@ class RodRule:
             (WAVE_DISTANCE / needs.k, min(needs.gap, needs.ring_width), WAVE_DISTANCE / k),
             NOTICED_SHARE(level),
             HIGHEST_ORDER(level) + int(k * body.radius),
+            needs.k * math.sqrt(needs.contrast) * body.radius + RESONANT_ORDERS(level),
         )
 
     def potential_meshes(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crossslot.apertures import Symmetry
-from crossslot.levels import LevelRange
+from crossslot.levels import Geometric, LevelRange
 from crossslot.network import Element, Label
 from crossslot.sections import Coax
 from crossslot.solvers.guide.greens_function import Axis, GreensFunction, ProjectedBasis
@@ -58,6 +58,12 @@ class RodSolver(RectangularSolver):
     @property
     def levels(self) -> LevelRange:
         return LevelRange(finest=6)
+
+    @property
+    def least_error(self) -> Geometric:
+        from crossslot.solvers.rods.resolution import USUAL_ERROR
+
+        return USUAL_ERROR
 
     def cost(self, rule: GuideRule, sizes: Mapping[int, int]) -> Cost:
         from crossslot.solvers.rods.cost import rods_cost
