@@ -39,7 +39,7 @@ LAYOUT = SWEEP_LAYOUT | {
     "error": Field(("frequency",), "1", "estimated largest error of S"),
     "cutoff": Field(("ports",), "Hz", "cut-off frequency"),
     "propagation": Field(BY_PORT, "1/m", "propagation constant alpha + j beta", complex),
-    "impedance": Field(BY_PORT, "ohm", "wave impedance", complex),
+    "impedance": Field(BY_PORT, "ohm", "wave impedance; of TEM, line impedance", complex),
     "radiation": Field(MATRIX, "1", "R, with a^H R a the radiated power", complex),
     "excitation": Field(("ports",), "1", "incident waves of the netlist's excitation", complex),
     **{f"power/{f.name}": Field(BY_PORT, "1", f"share of power, {f.name}") for f in fields(Power)},

@@ -1,5 +1,6 @@
 """A design by a simple model, which each full-wave solution corrects."""
 
+import gc
 from abc import ABC, abstractmethod
 from dataclasses import replace
 
@@ -55,6 +56,7 @@ class Corrected(ABC):
 
 
 def solved_at(netlist: Netlist, frequency: float, level: int, cores: Cores) -> Result:
+    gc.collect()  # the last model is large, and holds itself
     single = replace(netlist, frequency=np.array([1e9 * frequency]), far_field=None)
     return Design(single, level, cores).result
 

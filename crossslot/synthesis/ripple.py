@@ -13,8 +13,7 @@ _FINE_GRID = np.cos(np.linspace(math.pi, 0, 2001))
 
 def inverters(order: int, ripple: float, wavelengths: tuple[float, float]) -> Array:
     """The `order` + 1 impedance inverters between half-wave cavities, for |S11/S21| up to `ripple`
-    between these guide wavelengths. This is Rhodes's stepped-impedance prototype: J. D. Rhodes,
-    Theory of Electrical Filters (1976)."""
+    between these guide wavelengths. This is Rhodes's stepped-impedance prototype."""
     longest, middle = max(wavelengths), sum(wavelengths) / 2
     alpha = middle / (longest * math.sin(math.pi * middle / longest))
     y, r = math.sinh(math.asinh(1 / ripple) / order), np.arange(1, order + 1)

@@ -1,4 +1,4 @@
-"""Slots as a circuit, after R. S. Elliott, IEEE Trans. Antennas Propag. 31, 48 (1983); eq. (45).
+"""Slots as a circuit, after Elliott; eq. (45).
 
 It only steers. What a full-wave solution shows it to miss is added to it for the next step.
 """

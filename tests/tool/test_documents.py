@@ -5,6 +5,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 
 from crossslot import load_netlist, read_result
 
@@ -17,11 +18,13 @@ def blocks(page, language):
 
 
 def test_the_tutorial(crossslot):
+    pytest.importorskip("netgen.occ", exc_type=ImportError)
     Path("filter.yaml").write_text(*blocks("tutorial.md", "yaml"))
     for line in "".join(blocks("tutorial.md", "sh")).splitlines():
         command, _, code = line.removeprefix("crossslot ").partition("# exits with ")
         crossslot(command, code=int(code or 0))
 
+    assert Path("milled.step").read_text().startswith("ISO-10303-21")
     result = read_result("tuned.h5")
     band = abs(result.frequency - 10.965e9) < 0.116e9
     assert (abs(result.s[band, 0, 0]) + result.error[band]).max() < 0.1

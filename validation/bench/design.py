@@ -19,7 +19,7 @@ REQUESTS = {
 
 
 def solid(scratch: Path) -> None:
-    """A tee with a screw, at the accuracy that ends with level 1."""
+    """A tee with a screw."""
     tee = {
         "type": "tee",
         "section": "WR-90",
@@ -38,7 +38,7 @@ def solid(scratch: Path) -> None:
     }
     netlist = {"blocks": {"tee": {"type": "solid", "file": step.name, "ports": faces}}}
     one, all_ = (
-        run(scratch, netlist, runs=1, ports=ports, sweep=sweep, accuracy=0.02)
+        run(scratch, netlist, runs=1, ports=ports, sweep=sweep)
         for sweep in (12.4, band(8.2, 12.4, 201))
     )
     row = [one.seconds, all_.seconds, round(all_.megabytes), all_.seconds / one.seconds, 6]
