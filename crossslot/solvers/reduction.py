@@ -100,9 +100,10 @@ class Reduced:
             )
 
         total = self._system.ports @ columns(of_ports[:, :, None] * (self._ports @ fields))
+        total = np.ascontiguousarray(total)
         for term, factor in zip(applied, of_terms.T, strict=True):
             total += term @ columns(factor[:, None, None] * fields)
-        total[:, ::2] -= np.tile(loads * scale, len(k0))
+        total.reshape(len(total), len(k0), -1, 2)[..., 0] -= (loads * scale)[:, None]
         return np.asarray(total)
 
 

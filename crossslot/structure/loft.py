@@ -3,34 +3,18 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from crossslot.constants import Array
-from crossslot.sections import IDENTITY, Placement, Section
 from crossslot.sections.elements.blending import Blend, EdgePair, paired_edges
-from crossslot.structure.parts import Face, Shaped
+from crossslot.structure.parts import Shaped, Transition
 
 
 @dataclass(frozen=True)
-class Loft(Shaped):
+class Loft(Transition, Shaped):
     """Each point of the `start`'s outline moves straight to its partner on the `end`'s. Meanwhile
     the section turns and shifts as that of a `Taper`."""
-
-    start: Section
-    end: Section
-    length: float
-    placement: Placement = IDENTITY
-    profile: Literal["linear", "cosine"] = "linear"
-
-    @property
-    def fronts(self) -> tuple[Face, ...]:
-        return (Face("1", self.start),)
-
-    @property
-    def backs(self) -> tuple[Face, ...]:
-        return (Face("2", self.end, self.placement),)
 
     @cached_property
     def walls(self) -> list[EdgePair]:

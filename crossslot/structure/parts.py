@@ -235,11 +235,8 @@ class Bend(Part):
 
 
 @dataclass(frozen=True)
-class Taper(Part):
-    """A guide whose scale along its own x and y, angle and centre change along its length.
-
-    `end` is `start` stretched along x and y. The change is linear in z, or a raised cosine.
-    """
+class Transition(Part):
+    """A guide whose section, angle and centre change: linearly in z, or as a raised cosine."""
 
     start: Section
     end: Section
@@ -254,6 +251,11 @@ class Taper(Part):
     @property
     def backs(self) -> tuple[Face, ...]:
         return (Face("2", self.end, self.placement),)
+
+
+@dataclass(frozen=True)
+class Taper(Transition):
+    """Its `end` is its `start`, stretched along x and y."""
 
 
 def has_known_shape(part: Part) -> bool:

@@ -21,8 +21,8 @@ from crossslot.synthesis.filter_netlist import FilterRequest, filter_netlist, ir
 
 # The ripple lies this far inside the request, which covers the netlist's accuracy.
 _SPARE_DB = 0.2
-# The ripple may miss its aim by these shares: at the first levels, and at the last.
-_ROUGH, _EQUAL = 0.05, 2e-3
+# One more step is enough once the ripple misses by the first share. Rounding may cost the second.
+_NEAR, _ROUNDING = 0.04, 2e-3
 _MOST_STEPS, _MOST_LEVELS = 16, 3
 _FIRST_LEVEL = 1
 # Shares of the widest opening that fits; and of a size, that one step may move it.
@@ -35,13 +35,13 @@ def synthesize_filter(request: FilterRequest, jobs: int | None, progress: Progre
     _check(request)
     tuning = _Tuning(request, _first_sizes(request, jobs, progress), Cores(jobs), progress)
     levels: int | NodeLevels = _FIRST_LEVEL
-    tuning.equalise(levels, _ROUGH)
+    tuning.equalise(levels)
     for rounds_left in range(_MOST_LEVELS, -1, -1):
         netlist = filter_netlist(request, tuning.sizes.round(tuning.decimals))
         result, reached = simulate_at(netlist, None, jobs=jobs)
         if reached == levels or not rounds_left:
             break
-        tuning.equalise(levels := reached, _EQUAL)
+        tuning.equalise(levels := reached)
     progress("losses and spurious band", 0, 1)
     parts = [(kind, i + 1) for i in range(request.order + 1) for kind in "wl"][:-1]
     table: dict[str, list[Any]] = {
@@ -132,7 +132,7 @@ class _Tuning:
         self._ripple, self._steps, self.decimals = _ripple(self._allowed), 0, 6
         self._slopes: Array | None = None
 
-    def equalise(self, levels: int | NodeLevels, tolerance: float) -> None:
+    def equalise(self, levels: int | NodeLevels) -> None:
         request = self.request
         openings = slice(request.order // 2 + 1)
         for _ in range(_MOST_STEPS):
@@ -141,9 +141,9 @@ class _Tuning:
             reflected, through = self._design(levels).result.s[1:-1, :, 0].T
             ratio = reflected / through
             slopes = self._slopes = self._fresh_slopes() if self._slopes is None else self._slopes
-            self.decimals = decimals_for(_EQUAL * self._ripple / abs(slopes).sum(axis=1).max())
+            self.decimals = decimals_for(_ROUNDING * self._ripple / abs(slopes).sum(axis=1).max())
             step, miss = ripple.exchange(ratio.imag, slopes, self._ripple)
-            if miss < _ROUGH and request.metal:  # losses fill the nulls, and lower the peaks
+            if miss < _NEAR and request.metal:  # losses fill the nulls, and lower the peaks
                 worst = abs(ripple.on_fine_grid(ratio) / ripple.on_fine_grid(1 / through)).max()
                 self._ripple = abs(ripple.on_fine_grid(ratio.imag)).max() * self._allowed / worst
                 step, miss = ripple.exchange(ratio.imag, slopes, self._ripple)
@@ -152,7 +152,7 @@ class _Tuning:
             if was_widest and self.sizes[openings].max() > _widest(request):
                 raise _too_wide(request)
             self.sizes[openings] = np.minimum(self.sizes[openings], _widest(request))
-            if miss < tolerance:
+            if miss < _NEAR:
                 return
             if miss > 1 and levels == _FIRST_LEVEL:
                 self._slopes = None

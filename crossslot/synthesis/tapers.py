@@ -96,25 +96,42 @@ class Taper:
 
 
 def _listed(path: Path) -> Array:
-    """One line or column for a row of slots, or a line for each row. A heading is skipped."""
+    """One line or column for a row of slots, or a line for each row. Under a heading, a column
+    that is called amplitude counts alone."""
     try:
-        lines = read_text(path, limits.TABLE_BYTES).splitlines()
+        text = read_text(path, limits.TABLE_BYTES)
     except Mistakes as error:
         raise InputError(Problem(str(error), Place(str(path)))) from None
+    delimiter = next((each for each in ";\t" if each in text), ",")
     rows: list[list[float]] = []
-    for number, line in enumerate(lines, 1):
-        cells = re.split(r"[;\t]" if re.search(r"[;\t]", line) else ",", line.strip(" ,;\t"))
-        if cells == [""] or line.lstrip().startswith("#") or not (rows or re.search(r"\d", line)):
+    columns, has_heading = slice(None), False
+    for number, line in enumerate(text.splitlines(), 1):
+        if not (line := line.strip(" ,;\t")) or line.startswith("#"):
             continue
-        place = Place(str(path), number)
-        try:
-            rows.append([float(cell.replace(",", ".")) for cell in cells])
-        except ValueError:
-            raise InputError(Problem("each cell must be an amplitude, as 0.7", place)) from None
-        if not all(0 < value < math.inf for value in rows[-1]):
-            raise InputError(Problem("amplitudes must be above 0, and not in dB", place))
+        cells = [cell.strip(' "').lower() for cell in line.split(delimiter)]
+        if not (rows or has_heading or any(map(_is_number, cells))):
+            has_heading = True
+            if "amplitude" in cells:
+                columns = slice(cells.index("amplitude"), cells.index("amplitude") + 1)
+            continue
+        rows.append(_amplitudes(cells[columns], Place(str(path), number)))
         if len(rows[-1]) != len(rows[0]):
-            raise InputError(Problem("this line is not as long as the first", place))
+            raise InputError(
+                Problem("this line is not as long as the first", Place(str(path), number))
+            )
     if not rows:
         raise InputError(Problem("it lists no amplitudes", Place(str(path))))
     return np.array(rows).reshape(1, -1) if len(rows[0]) == 1 else np.array(rows)
+
+
+def _is_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", cell))
+
+
+def _amplitudes(cells: list[str], place: Place) -> list[float]:
+    if not (cells and all(map(_is_number, cells))):
+        raise InputError(Problem("each cell must be an amplitude, as 0.7", place))
+    values = [float(cell.replace(",", ".")) for cell in cells]
+    if not all(0 < value < math.inf for value in values):
+        raise InputError(Problem("amplitudes must be above 0, and not in dB", place))
+    return values

@@ -123,7 +123,7 @@ def test_two_half_wave_slots_couple_as_dipoles_do():
     ],
 )
 def test_what_cannot_be_met_gets_its_reason(crossslot, line, message):
-    Path("three.csv").write_text("1\n2\n1\n")
+    Path("three.csv").write_text('slot,"amplitude"\n1,"1"\n2,2\n3,1\n')
     Path("decibels.csv").write_text("1\n-3\n")
     assert message in crossslot(f"{line} -o a.yaml", code=2).stderr
     assert not Path("a.yaml").exists()

@@ -92,7 +92,7 @@ class Layer:
             energy += sum(
                 abs(a[0]) * term for a, term in zip(factors[walls], terms[walls], strict=True)
             )
-        samples = lobatto(*band, rule.samples if band.highest > band.lowest else 1)
+        samples = lobatto(*band, rule.samples_in(band))
         system = System(terms, ports.tocsc(), self._factors, energy, self._driven)
         self._reduced = Reduced(system, samples, rule.tolerance)
 

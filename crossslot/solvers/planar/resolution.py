@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from crossslot.levels import Geometric, Linear
 from crossslot.sections.elements.mesh import Grading
 from crossslot.sections.resolution import LAYER_RATIO, wave_step
+from crossslot.solvers.band import Band
 from crossslot.structure.planar import Planar
 
 # The energy that the mesh may miss at a corner, and the phase that a wave may lose across the part.
@@ -17,6 +18,8 @@ LOSSY_CORNERS = 1 / 40
 EVANESCENT_SLACK = 10
 # The reduced model is held to this share of it, at so many frequencies and one for each resonance.
 REDUCED_SHARE, SAMPLES = 1e-3, Linear(4, 1)
+# A narrow band needs no more than these, and so many for each time that its width is its top.
+NARROW_SAMPLES, SAMPLES_PER_WIDTH = 3, 25
 # The ports' modes that carry the field beyond them.
 SPILLED_MODES = 150
 
@@ -26,6 +29,10 @@ class PlanarRule:
     grading: Grading
     tolerance: float
     samples: int
+
+    def samples_in(self, band: Band) -> int:
+        width = 1 - band.lowest / band.highest
+        return min(self.samples, NARROW_SAMPLES + int(SAMPLES_PER_WIDTH * width)) if width else 1
 
     @classmethod
     def at(cls, part: Planar, k0: float, last_wave: float, level: int) -> "PlanarRule":
