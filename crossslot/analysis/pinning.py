@@ -16,10 +16,12 @@ def node_levels(model: Model) -> NodeLevels:
     )
 
 
-def model_at(netlist: Netlist, band: tuple[float, float], levels: int | NodeLevels) -> Model:
+def model_at(
+    netlist: Netlist, band: tuple[float, float], levels: int | NodeLevels, like: Plan | None = None
+) -> Model:
     """For the free-space wavenumbers of the `band`. It does not share out absorbed power."""
     try:
-        plan = Plan(netlist.circuit, *band)
+        plan = Plan(netlist.circuit, *band, like=like)
         return Model(plan, plan.settled(group_levels(plan, levels)), finds_absorption=False)
     except GeometryError as refusal:
         raise InputError(Problem(str(refusal), Place(str(netlist.path or "")))) from refusal

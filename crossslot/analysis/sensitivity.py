@@ -67,6 +67,7 @@ class Slope:
     def __init__(self, design: Model, nudge: Nudge) -> None:
         build = partial(model_at, band=design.plan.band, levels=node_levels(design))
         self.near = design if nudge.near is nudge.netlist else build(nudge.near)
+        build = partial(build, like=self.near.plan)
         self.step, self.far = nudge.step, build(nudge.far)
         if not are_alike(self.near, self.far):
             self.near, self.far = self.far, build(nudge.beyond)

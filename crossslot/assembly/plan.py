@@ -55,10 +55,16 @@ class Rules(NamedTuple):
 
 
 class Plan:
-    """For free-space wavenumbers from `lowest` to `highest`."""
+    """For free-space wavenumbers from `lowest` to `highest`. A plan that is `like` it, with sizes
+    that differ by very little, lends what its apertures need."""
 
     def __init__(
-        self, circuit: Circuit, lowest: float, highest: float, use_symmetry: bool = True
+        self,
+        circuit: Circuit,
+        lowest: float,
+        highest: float,
+        use_symmetry: bool = True,
+        like: "Plan | None" = None,
     ) -> None:
         self.circuit, self.band, self.layout = circuit, Band(lowest, highest), lay_out(circuit)
         self.port_modes = [
@@ -69,7 +75,11 @@ class Plan:
         if use_symmetry:  # which may let a more special solver take over
             self._symmetries = symmetries(self.layout, self.solvers, self.port_modes)
             self.solvers = self._choose_solvers()
-        self._twins = [(twins, self._geometric_needs(twins)) for twins in self._twin_sets()]
+        lent = {tuple(twins): needs for twins, needs in like._twins} if like else {}
+        self._twins: list[tuple[list[int], BasisNeeds]] = [
+            (twins, self._geometric_needs(twins, lent.get(tuple(twins))))
+            for twins in self._twin_sets()
+        ]
         self._rules: dict[Levels, Rules] = {}
 
     @property
@@ -191,7 +201,10 @@ class Plan:
             rules.bases.update(dict.fromkeys(twins, rule))
         return rules
 
-    def _geometric_needs(self, twins: list[int]) -> BasisNeeds:
+    def _geometric_needs(self, twins: list[int], lent: BasisNeeds | None) -> BasisNeeds:
+        follows_edges = lent and (lent.lines or any(lent.nearby_edges))
+        if lent and lent.symmetry == self._symmetry(twins[0]) and not follows_edges:
+            return lent
         apertures = [self.layout.apertures[index] for index in twins]
         requests = (
             self.solvers[at].grid_request(it) for each in apertures for at, it in each.sides

@@ -1,7 +1,7 @@
 """What `run` says of a netlist, to people and to scripts."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,15 +16,17 @@ from crossslot.results.entries import (
     nearest_point,
 )
 from crossslot.results.result import Result
-from crossslot.studies.batch import Run
 from crossslot.studies.specifications import Verdict
 from crossslot.text import one_line
+
+if TYPE_CHECKING:  # which spares the other commands h5py
+    from crossslot.studies.batch import Run
 
 MOST_ENTRIES = 6
 INDENT = "  "
 
 
-def misses(run: Run, strict: bool) -> list[str]:
+def misses(run: "Run", strict: bool) -> list[str]:
     """The checks that a finished run failed."""
     lines = [
         f"{verdict.specification.name} is {amount(verdict.value, verdict.unit)} at "
@@ -43,7 +45,7 @@ def accuracy_miss(result: Result) -> str:
     return f"the accuracy of {result.accuracy:g} was not reached: {reached}{limit}"
 
 
-def print_summary(run: Run, result: Result) -> None:
+def print_summary(run: "Run", result: Result) -> None:
     frequency = result.frequency
     say(one_line(result.title or str(run.source)))
     points = f"{len(frequency)} point{'s' * (len(frequency) > 1)}"
@@ -134,7 +136,7 @@ def verdict_data(verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def run_data(run: Run, strict: bool) -> dict[str, Any]:
+def run_data(run: "Run", strict: bool) -> dict[str, Any]:
     failures = misses(run, strict)
     data: dict[str, Any] = {
         "netlist": str(run.source),

@@ -20,7 +20,7 @@ from crossslot.studies.specifications import Verdict, at_judged_points, check_sp
 
 FINEST_LEVEL = 3
 # All are shares of a parameter's range.
-FIRST_REACH, SAME_SLOPES, SMALLEST_MOVE = 0.5, 0.08, 1e-4
+FIRST_REACH, SAME_SLOPES, SMALLEST_MOVE = 0.5, 0.03, 1e-4
 # An excess is 0 at a bound, and 1 when a wave is twice as strong as the bound allows.
 APPROACH_GAIN, SMALLEST_GAIN = 5e-2, 5e-4
 # Of the descent on each model. A pattern's figures are costly even there.

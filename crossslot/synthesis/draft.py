@@ -1,6 +1,5 @@
 """What a synthesis gives."""
 
-import gc
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -25,7 +24,6 @@ class Draft:
 
 
 def judged(netlist: Netlist, jobs: int | None, progress: Progress) -> Result:
-    gc.collect()  # of the search's models
     return simulate(at_judged_points(netlist, netlist.accuracy), jobs=jobs, progress=progress)
 
 

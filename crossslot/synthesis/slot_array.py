@@ -1,6 +1,8 @@
 """A resonant array of longitudinal slots: one row, or several that a crossing guide feeds."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +27,8 @@ _NEAR_AMPLITUDES, _NEAR_MATCH = 1e-2, 3e-2
 # Shares of a wavelength: the rows' pitch, and how far a length may leave those that were tried.
 _CLOSEST_ROWS, _WIDEST_ROWS, _BEYOND = 0.53, 0.95, 0.03
 _WIDEST_SLOT = 0.15
+# Side lobes that are specified this far above their taper's level draw a warning.
+_NOTABLE_DB = 2.0
 
 
 def synthesize_slot_array(request: ArrayRequest, jobs: int | None, progress: Progress) -> Draft:
@@ -32,7 +36,20 @@ def synthesize_slot_array(request: ArrayRequest, jobs: int | None, progress: Pro
     progress("single slots", 0, 1)
     array = _Array(request, Cores(jobs))
     netlist = array.settle(array.first_sizes(), request.frequency, Cores(jobs), progress)
-    return Draft(netlist, judged(netlist, jobs, progress), _table(request, netlist))
+    # Threads would build a planar array's two levels at once, for little gain and much memory.
+    result = judged(netlist, jobs if request.rows == 1 else 1, progress)
+    result = replace(result, warnings=(*result.warnings, *_lesser_aims(request, netlist)))
+    return Draft(netlist, result, _table(request, netlist))
+
+
+def _lesser_aims(request: ArrayRequest, netlist: Netlist) -> Iterator[str]:
+    level = request.taper.level
+    for each in netlist.specifications:
+        if level and each.below is not None and each.below > _NOTABLE_DB - level:
+            yield (
+                f"so few slots, so far apart, cannot give this taper's level: the {each.name} are "
+                f"specified at {each.below:g} dB. Take more, or a lower frequency"
+            )
 
 
 def _check(request: ArrayRequest) -> None:

@@ -73,6 +73,12 @@ def test_a_row_has_its_taper_and_its_match(crossslot):
     assert antenna_figures(result, phi=0).side_lobe_level[0] < -22
 
 
+def test_a_level_that_so_few_slots_cannot_give_draws_a_warning(crossslot):
+    assert (
+        "cannot give this taper's level" in crossslot(f"{ARRAY} --slots 3 --taper taylor:40").stderr
+    )
+
+
 def test_a_planar_array_takes_listed_amplitudes(crossslot):
     Path("taper.csv").write_text("left;middle;right\n0,6;1;0,8\n0,7;0,9;0,6\n")
     crossslot(f"{ARRAY} --slots 3 --rows 2 --taper taper.csv -o a.yaml --table a.csv")
