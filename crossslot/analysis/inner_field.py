@@ -10,7 +10,8 @@ from crossslot.assembly import Model
 from crossslot.constants import FREE_SPACE_IMPEDANCE, Array
 from crossslot.network import Label
 from crossslot.solvers.fields.vectors import placed, summed
-from crossslot.solvers.interface import Driven, Field, Inside
+from crossslot.solvers.interface import Field, Inside
+from crossslot.solvers.unknowns import Driven
 from crossslot.space.air import METAL, Air
 from crossslot.space.edges import SharpEdge, sharp_edges
 from crossslot.structure import Load

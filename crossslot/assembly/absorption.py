@@ -8,7 +8,7 @@ from crossslot.assembly.plan import Plan
 from crossslot.constants import Array
 from crossslot.network import Element, Label, Wave
 from crossslot.solvers import Feed, RegionModel
-from crossslot.solvers.interface import Solved
+from crossslot.solvers.unknowns import Solved
 from crossslot.structure import Terminal
 from crossslot.structure.regions import Region
 

@@ -12,9 +12,9 @@ from crossslot.assembly.plan import Levels, Plan
 from crossslot.constants import Array
 from crossslot.errors import GeometryError
 from crossslot.network import Element, Label, Network, ProjectedNetwork, Source
-from crossslot.network.elements import power_taken
+from crossslot.network.elements import by_label, power_taken
 from crossslot.solvers import ApertureField, Feed, RegionModel
-from crossslot.solvers.interface import Solved
+from crossslot.solvers.unknowns import Solved
 from crossslot.solvers.waves import Waves
 from crossslot.structure import Terminal
 from crossslot.structure.regions import Region
@@ -160,9 +160,7 @@ class Model:
                     "S has no finite value: a loop of parts with gain oscillates"
                 ) from None
         leaving = matrix @ drives
-        ends = np.cumsum([port.label.size for port in self._ports[:-1]], dtype=int)
-        for port, waves in zip(self._ports, np.split(leaving, ends, axis=1), strict=True):
-            unknowns[port.label] = waves
+        unknowns.update(by_label((port.label for port in self._ports), leaving))
         fields = [
             reduced.lifted(label, unknowns) if reduced else unknowns[label]
             for first in self.radiators[:1]

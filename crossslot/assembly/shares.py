@@ -11,6 +11,7 @@ from crossslot.assembly.symmetry import Node
 from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Label, Wave
+from crossslot.network.elements import by_label
 from crossslot.sections import IDENTITY, Modes
 from crossslot.solvers.waves import Waves
 
@@ -57,8 +58,7 @@ def carried_fields(target: Model, origin: Model, solution: Unknowns) -> Unknowns
         values = np.concatenate([solution[label] for label in theirs.labels], axis=1)
         if field.basis is not theirs.basis:
             values = field.basis.carried(theirs.basis, values)
-        ends = np.cumsum([label.size for label in field.labels[:-1]], dtype=int)
-        carried.update(zip(field.labels, np.split(values, ends, axis=1), strict=True))
+        carried.update(by_label(field.labels, values))
     return carried
 
 

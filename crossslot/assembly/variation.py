@@ -13,7 +13,7 @@ from crossslot.assembly.shares import same_names, waves_by_link
 from crossslot.constants import Array
 from crossslot.linear_algebra import real_product
 from crossslot.network import Element, Label, Wave
-from crossslot.network.elements import applied
+from crossslot.network.elements import applied, by_label
 from crossslot.sections import IDENTITY, Modes
 
 _SAME_FUNCTION = 0.1
@@ -64,9 +64,9 @@ class Moved:
 
     def add_rows(self, total: Unknowns, labels: tuple[Label, ...], rows: Array) -> None:
         """Of its own equations under these `labels`, to the base's."""
-        for label, own in _split(labels, rows):
+        for label, own in by_label(labels, rows):
             theirs, matrix = self.carriers[label]
-            for each, part in _split(
+            for each, part in by_label(
                 theirs, own if matrix is None else real_product(matrix.T, own)
             ):
                 total[each] = total[each] + part if each in total else part
@@ -82,7 +82,7 @@ class Moved:
             if field.basis is not theirs.basis:
                 self.functions.update(dict.fromkeys(field.labels, field.basis))
                 matrix = _transfer(field.basis, theirs.basis)[None]
-                for label, rows in _split(field.labels, matrix):
+                for label, rows in by_label(field.labels, matrix):
                     yield label, _Carrier(theirs.labels, rows[0])
 
     def _wave_carriers(self) -> Iterator[tuple[Label, _Carrier]]:
@@ -172,10 +172,3 @@ def _is_stretched(a: Modes, b: Modes) -> bool:
 
 def _stacked(parts: list[Array]) -> Array:
     return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
-
-
-def _split(labels: tuple[Label, ...], rows: Array) -> Iterator[tuple[Label, Array]]:
-    start = 0
-    for label in labels:
-        yield label, rows[:, start : start + label.size]
-        start += label.size

@@ -58,7 +58,7 @@ def command(
     from dataclasses import replace
 
     from crossslot.analysis import simulate
-    from crossslot.cli.summary import accuracy_miss, print_verdicts, verdict_data
+    from crossslot.cli.summary import print_verdicts, verdict_data, warnings_of
     from crossslot.formats.atomic import check_outputs, write_file
     from crossslot.netlist import load_netlist
     from crossslot.studies.optimize import optimize
@@ -80,7 +80,7 @@ def command(
     result = simulate(without_unused_far_field(tuned), accuracy=accuracy, jobs=jobs)
     verdicts = check_specifications(tuned, result)
     is_met = all(verdict.is_met for verdict in verdicts)
-    for warning in (*result.warnings, *[accuracy_miss(result)] * (not result.is_accurate)):
+    for warning in warnings_of(result):
         warn(warning)
     if not optimum.is_converged:
         warn(f"stopped after {optimum.evaluations} evaluations; {optimum.shortfall}")

@@ -45,6 +45,11 @@ def accuracy_miss(result: Result) -> str:
     return f"the accuracy of {result.accuracy:g} was not reached: {reached}{limit}"
 
 
+def warnings_of(result: Result) -> list[str]:
+    """With a missed accuracy."""
+    return [*result.warnings, *[accuracy_miss(result)] * (not result.is_accurate)]
+
+
 def print_summary(run: "Run", result: Result) -> None:
     frequency = result.frequency
     say(one_line(result.title or str(run.source)))

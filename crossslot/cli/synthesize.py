@@ -219,7 +219,7 @@ def _deliver(
     read: Path | None,
     given: Mapping[str, Any],
 ) -> None:
-    from crossslot.cli.summary import accuracy_miss, print_verdicts, verdict_data
+    from crossslot.cli.summary import print_verdicts, verdict_data, warnings_of
     from crossslot.formats.atomic import check_outputs, write_file
     from crossslot.formats.tables import write_csv
     from crossslot.studies.specifications import check_specifications
@@ -236,7 +236,7 @@ def _deliver(
         write_csv(draft.sizes, table)
     result, verdicts = draft.result, check_specifications(draft.netlist, draft.result)
     is_met, written = all(each.is_met for each in verdicts), filter(None, [output, table])
-    for warning in (*result.warnings, *[accuracy_miss(result)] * (not result.is_accurate)):
+    for warning in warnings_of(result):
         warn(warning.replace("<netlist>", str(output)))
     if given["as_json"]:
         told = {"passed": is_met, "output": str(output), "parameters": draft.netlist.parameters}

@@ -11,7 +11,7 @@ The shares of each aperture sum to zero, and what leaves through a link enters a
 With no aperture, an element is a generalised S-matrix, and eliminating apertures leaves one.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -58,6 +58,14 @@ class Element:
     @property
     def labels(self) -> tuple[Label, ...]:
         return self.rows + self.columns
+
+
+def by_label(labels: Iterable[Label], rows: Array) -> Iterator[tuple[Label, Array]]:
+    """Each label with its share of `rows` `[F, size, D]`, in which they stand in order."""
+    start = 0
+    for label in labels:
+        yield label, rows[:, start : start + label.size]
+        start += label.size
 
 
 def applied(source: Source, k0: Array, values: Array, transposed: bool = False) -> Array:

@@ -8,16 +8,9 @@ from crossslot.apertures import Symmetry
 from crossslot.levels import LevelRange
 from crossslot.network import Element, Label
 from crossslot.solvers.band import Band
-from crossslot.solvers.interface import (
-    ApertureField,
-    Cost,
-    Feed,
-    Radiation,
-    RegionModel,
-    Solver,
-    WaveNeeds,
-)
+from crossslot.solvers.interface import Cost, Feed, Radiation, RegionModel, Solver, WaveNeeds
 from crossslot.solvers.part import PartSolver
+from crossslot.solvers.unknowns import ApertureField
 from crossslot.structure.regions import GuideRegion, HalfSpace, PartRegion, Region
 
 __all__ = [

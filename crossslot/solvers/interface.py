@@ -5,23 +5,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
-import numpy as np
-
-from crossslot.apertures import Basis, PlacedBasis, Symmetry
+from crossslot.apertures import PlacedBasis, Symmetry
 from crossslot.apertures.needs import GridRequest
 from crossslot.constants import Array
 from crossslot.levels import Geometric, LevelRange
-from crossslot.network import Element, Label, Source
+from crossslot.network import Element, Label
 from crossslot.sections import Modes
 from crossslot.solvers.band import Band
+from crossslot.solvers.unknowns import ApertureField, Driven, Solved
 from crossslot.solvers.waves import Waves
 from crossslot.structure import Terminal
 from crossslot.structure.regions import PlacedAperture, Region
-
-if TYPE_CHECKING:
-    from crossslot.apertures.sheet import Sheet
 
 # From `[P, 3]` points to `[2, P, 3]` values of E and H, scaled as V and I are in eq. (3).
 Field = Callable[[Array], Array]
@@ -66,14 +62,6 @@ class ApertureNeeds(NamedTuple):
     refractive_index: float = 1.0
     true_modes: float = 0.0
     integrates: bool = True
-
-
-@dataclass(frozen=True)
-class ApertureField:
-    """The unknowns of an aperture: its basis, and the labels that share its functions in order."""
-
-    basis: Basis
-    labels: tuple[Label, ...]
 
 
 def labels_of(
@@ -128,60 +116,6 @@ class Radiation(ABC):
     @abstractmethod
     def apertures(self, fields: Array, k0: Array) -> tuple[tuple[str, ...], Array, Array]:
         """The names, centres and amplitudes that a result's `apertures` hold."""
-
-
-class Solved(NamedTuple):
-    """A network's `unknowns` `[F, size, D]`, and the `matrices` of some sources. If the network was
-    reduced, each element has one of the `counterparts` in it."""
-
-    k0: Array
-    unknowns: Mapping[Label, Array]
-    matrices: Mapping[Source, Array]
-    counterparts: Mapping[Element, Element]
-
-    def values(self, element: Element) -> list[Array]:
-        """Under each of its labels."""
-        return [self.unknowns[label] for label in self.counterparts.get(element, element).labels]
-
-    def product(self, element: Element, values: list[Array]) -> list[Array]:
-        """What the element adds to each label's rows."""
-        matrix = self.matrices[self.counterparts.get(element, element).source]
-        rows = [matrix @ np.concatenate(values[len(element.rows) :] or values, axis=1)]
-        if element.columns:
-            rows.append(matrix.mT @ np.concatenate(values[: len(element.rows)], axis=1))
-        ends = np.cumsum([each.shape[1] for each in values[:-1]], dtype=int)
-        return np.split(np.concatenate(rows, axis=1), ends, axis=1)
-
-
-@dataclass(frozen=True, eq=False)
-class Driven:
-    """A network's `unknowns`, each a vector, at one `k0` for one drive. `fields` are by the
-    apertures' numbers. The field inside is resolved up to `standoff` from an edge."""
-
-    k0: float
-    unknowns: Mapping[Label, Array]
-    fields: Mapping[int, ApertureField]
-    standoff: float
-    _sheets: dict[int, "Sheet"] = field(default_factory=dict)
-
-    def coefficients(self, index: int) -> Array:
-        return np.concatenate([self.unknowns[label] for label in self.fields[index].labels])
-
-    def placed(self, aperture: PlacedAperture) -> PlacedBasis:
-        return PlacedBasis(self.fields[aperture.index].basis, aperture.placement)
-
-    def sheet(self, index: int) -> "Sheet":
-        """Those of one basis are made together."""
-        from crossslot.apertures.sheet import sheets
-
-        if index not in self._sheets:
-            basis = self.fields[index].basis
-            alike = [other for other, each in self.fields.items() if each.basis is basis]
-            columns = np.column_stack(list(map(self.coefficients, alike)))
-            self._sheets.update(
-                zip(alike, sheets(basis, columns, self.k0, self.standoff), strict=True)
-            )
-        return self._sheets[index]
 
 
 class Inside(NamedTuple):

@@ -11,15 +11,8 @@ from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.network import Element, Source
 from crossslot.sections import Modes, Rectangle, Shape
-from crossslot.solvers.interface import (
-    ApertureField,
-    Driven,
-    Feed,
-    Inside,
-    RegionModel,
-    Solver,
-    WaveNeeds,
-)
+from crossslot.solvers.interface import Feed, Inside, RegionModel, Solver, WaveNeeds
+from crossslot.solvers.unknowns import ApertureField, Driven
 from crossslot.structure import Terminal
 from crossslot.structure.regions import PartRegion
 

@@ -8,8 +8,9 @@ import numpy as np
 from crossslot.apertures import Symmetry
 from crossslot.network import Source
 from crossslot.sections import Modes, Shape
-from crossslot.solvers.interface import ApertureField, Feed, RegionModel, WaveNeeds
+from crossslot.solvers.interface import Feed, RegionModel, WaveNeeds
 from crossslot.solvers.part import PartSolver
+from crossslot.solvers.unknowns import ApertureField
 from crossslot.structure import Load, Terminal
 from crossslot.structure.chains import PortTermination
 from crossslot.structure.regions import PartRegion, Region

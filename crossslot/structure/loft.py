@@ -8,6 +8,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections.elements.blending import Blend, EdgePair, paired_edges
+from crossslot.structure.frames import in_plane
 from crossslot.structure.parts import Shaped, Transition
 
 
@@ -37,9 +38,8 @@ class Loft(Transition, Shaped):
         return bool(x), bool(y)
 
     def port_frame(self, port: str) -> Array:
-        frame, placement = np.eye(4), self.face(port).placement
-        axes = np.array([placement.turn(1 + 0j), placement.turn(1j), 0, placement.centre])
-        frame[0], frame[1], frame[2, 3] = axes.real, axes.imag, self.length * (port == "2")
+        frame = in_plane(self.face(port).placement)
+        frame[2, 3] = self.length * (port == "2")
         return frame
 
     def progress(self, z: Array) -> tuple[Array, Array]:

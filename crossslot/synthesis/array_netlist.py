@@ -8,7 +8,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.netlist import Netlist, parse_netlist
-from crossslot.synthesis.draft import parameter_lines, picked
+from crossslot.synthesis.draft import decimals_for, parameter_lines, picked
 from crossslot.synthesis.guide import C0, Guide
 from crossslot.synthesis.tapers import Taper
 
@@ -50,7 +50,7 @@ class ArrayRequest:
 
     @property
     def decimals(self) -> int:
-        return math.ceil(math.log10(2e4 / self.wavelength))
+        return decimals_for(self.wavelength / 2e4)
 
     @property
     def sides(self) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.netlist import Netlist, parse_netlist
-from crossslot.synthesis.draft import parameter_lines, picked
+from crossslot.synthesis.draft import decimals_for, parameter_lines, picked
 from crossslot.synthesis.guide import Guide
 from crossslot.synthesis.tapers import Taper
 
@@ -45,7 +45,7 @@ class MeanderRequest:
 
 def meander_netlist(request: MeanderRequest, spans: Array, paths: Array) -> Netlist:
     """`paths` are how much further the wave travels to each pair than on even runs."""
-    decimals, count = math.ceil(math.log10(2e3 / request.guide.width)), len(spans)
+    decimals, count = decimals_for(request.guide.width / 2e3), len(spans)
     names = {"s": [f"s{i + 1}" for i in range(count)], "t": [f"t{i}" for i in range(1, count)]}
     values = {key: getattr(request, key) for key in ("run", "pitch", "spacing", "arm", "thickness")}
     values |= dict(zip(("gap", "plates", "flare", "mouth"), request.plates, strict=True))

@@ -22,9 +22,7 @@ from crossslot.solvers.deformed.resolution import (
 )
 from crossslot.solvers.interface import (
     OPERATIONS_PER_SECOND,
-    ApertureField,
     Cost,
-    Driven,
     FacingWall,
     Feed,
     Field,
@@ -34,6 +32,7 @@ from crossslot.solvers.interface import (
 )
 from crossslot.solvers.part import PartSolver, Signed
 from crossslot.solvers.resolution import DECAY
+from crossslot.solvers.unknowns import ApertureField, Driven
 from crossslot.solvers.waves import Waves, overlap
 from crossslot.structure import Bend, Taper, Terminal
 from crossslot.structure.regions import PartRegion, Region

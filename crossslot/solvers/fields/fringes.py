@@ -19,7 +19,8 @@ from crossslot.solvers.fields.modal import FromPlane
 from crossslot.solvers.fields.narrow import WIDE_REACH, Narrow, NarrowField
 from crossslot.solvers.fields.vectors import mirror, placed, summed
 from crossslot.solvers.guide.modes import grid_of_modes, guide_modes
-from crossslot.solvers.interface import Driven, Field
+from crossslot.solvers.interface import Field
+from crossslot.solvers.unknowns import Driven
 from crossslot.solvers.waves import Waves, overlap
 from crossslot.structure.regions import GuideRegion, PlacedAperture
 

@@ -15,7 +15,8 @@ from crossslot.solvers.fields.side_walls import is_beside, side_field
 from crossslot.solvers.fields.vectors import placed, summed
 from crossslot.solvers.guide.interior import Discontinuity, Interior
 from crossslot.solvers.guide.wall_coupling import SideWallCoupling
-from crossslot.solvers.interface import Driven, Field
+from crossslot.solvers.interface import Field
+from crossslot.solvers.unknowns import Driven
 from crossslot.solvers.waves import EndWall, Waves
 from crossslot.structure.regions import GuideRegion
 

@@ -13,7 +13,8 @@ from crossslot.solvers.fields.narrow import WIDE_REACH, Narrow, NarrowField
 from crossslot.solvers.fields.vectors import nothing, of_potentials, placed, summed
 from crossslot.solvers.half_space.coupling import wide_kernels
 from crossslot.solvers.half_space.periodic import lattice_points
-from crossslot.solvers.interface import Driven, Field
+from crossslot.solvers.interface import Field
+from crossslot.solvers.unknowns import Driven
 from crossslot.structure import Lattice
 from crossslot.structure.frames import in_space
 from crossslot.structure.regions import HalfSpace

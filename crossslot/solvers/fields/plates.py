@@ -12,12 +12,13 @@ from crossslot.constants import Array
 from crossslot.sections.rectangle_modes import standing_waves
 from crossslot.solvers.fields.narrow import Narrow, NarrowField
 from crossslot.solvers.fields.vectors import nothing, of_potentials, placed, summed
-from crossslot.solvers.interface import Driven, Field
+from crossslot.solvers.interface import Field
 from crossslot.solvers.plates.coupling import images
 from crossslot.solvers.plates.horn import Answer, Family
 from crossslot.solvers.plates.kernel import Kernel
 from crossslot.solvers.plates.radiation import drives, floor_spectra
 from crossslot.solvers.plates.resolution import smooth_step
+from crossslot.solvers.unknowns import Driven
 from crossslot.structure.frames import in_plane
 from crossslot.structure.regions import BetweenPlates
 

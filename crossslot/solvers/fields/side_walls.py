@@ -19,7 +19,8 @@ from crossslot.solvers.guide.bodies import ProjectedBody
 from crossslot.solvers.guide.greens_function import Axis, wave_moments
 from crossslot.solvers.guide.pairs import PATTERNS, convolved, pair_fields, travelling
 from crossslot.solvers.guide.wall_coupling import SideWallCoupling, profiles
-from crossslot.solvers.interface import Driven, Field
+from crossslot.solvers.interface import Field
+from crossslot.solvers.unknowns import Driven
 from crossslot.structure.frames import in_space
 from crossslot.structure.regions import GuideRegion, PlacedAperture
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.network import Element
-from crossslot.solvers.interface import Solved
+from crossslot.solvers.unknowns import Solved
 from crossslot.solvers.waves import Line
 from crossslot.structure.regions import GuideRegion
 

@@ -24,10 +24,8 @@ from crossslot.solvers.guide.resolution import (
     guide_rule,
 )
 from crossslot.solvers.interface import (
-    ApertureField,
     ApertureNeeds,
     Cost,
-    Driven,
     FacingWall,
     Feed,
     GuideFeed,
@@ -38,6 +36,7 @@ from crossslot.solvers.interface import (
     labels_of,
 )
 from crossslot.solvers.part import side_length
+from crossslot.solvers.unknowns import ApertureField, Driven
 from crossslot.solvers.waves import EndWall, Line, Waves, cavity
 from crossslot.structure import Terminal
 from crossslot.structure.regions import GuideRegion, PlacedAperture

@@ -14,7 +14,7 @@ from crossslot.solvers.guide.base import Fields, GuideSolver
 from crossslot.solvers.guide.interior import Interior
 from crossslot.solvers.guide.modes import guide_modes
 from crossslot.solvers.guide.resolution import GuideRule, crossing_reach
-from crossslot.solvers.interface import ApertureField
+from crossslot.solvers.unknowns import ApertureField
 from crossslot.structure.regions import GuideRegion, Region
 
 # A hollow guide's mesh begins at this share of the narrowest inner conductor that ends in it.

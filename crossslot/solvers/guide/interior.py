@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from crossslot.network import Element, Label, Source
 from crossslot.solvers.guide.bodies import ProjectedBody
-from crossslot.solvers.interface import ApertureField, OwnFunctions
+from crossslot.solvers.interface import OwnFunctions
+from crossslot.solvers.unknowns import ApertureField
 from crossslot.solvers.waves import Waves
 from crossslot.structure.regions import PlacedAperture
 from crossslot.structure.rods import PlacedRod

@@ -22,17 +22,8 @@ from crossslot.solvers.half_space.resolution import (
     MOST_CLOSE_NEIGHBOURS,
     HalfSpaceRule,
 )
-from crossslot.solvers.interface import (
-    ApertureField,
-    Cost,
-    Driven,
-    Feed,
-    Inside,
-    RegionModel,
-    Rule,
-    Solver,
-    WaveNeeds,
-)
+from crossslot.solvers.interface import Cost, Feed, Inside, RegionModel, Rule, Solver, WaveNeeds
+from crossslot.solvers.unknowns import ApertureField, Driven
 from crossslot.structure import Terminal
 from crossslot.structure.clearance import box_gaps, clearances
 from crossslot.structure.regions import HalfSpace, Region

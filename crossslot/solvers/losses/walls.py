@@ -10,11 +10,12 @@ from crossslot.solvers.guide.greens_function import Axis
 from crossslot.solvers.guide.interior import Interior, numbered
 from crossslot.solvers.guide.resolution import GuideRule
 from crossslot.solvers.guide.wall_coupling import SideWallCoupling
-from crossslot.solvers.interface import ApertureField, labels_of
+from crossslot.solvers.interface import labels_of
 from crossslot.solvers.losses.element import wall_loss
 from crossslot.solvers.losses.guide import LossyGuide
 from crossslot.solvers.losses.openings import Openings, opening_loss
 from crossslot.solvers.losses.resolution import OpeningRule
+from crossslot.solvers.unknowns import ApertureField
 from crossslot.solvers.waves import Line
 
 

@@ -9,11 +9,12 @@ from crossslot.levels import Geometric
 from crossslot.network import Label, Source
 from crossslot.solvers.half_space.radiation import GroundRadiation
 from crossslot.solvers.half_space.solver import CoupledApertures
-from crossslot.solvers.interface import Cost, Driven, Inside, WaveNeeds
+from crossslot.solvers.interface import Cost, Inside, WaveNeeds
 from crossslot.solvers.plates.coupling import ArrayCoupling, pair_of
 from crossslot.solvers.plates.kernel import Kernel
 from crossslot.solvers.plates.radiation import HornRadiation
 from crossslot.solvers.plates.resolution import PlatesRule, uneven_error
+from crossslot.solvers.unknowns import Driven
 from crossslot.structure import Terminal
 from crossslot.structure.clearance import clearances
 from crossslot.structure.regions import BetweenPlates, PlacedAperture, Region
