@@ -59,7 +59,10 @@ def _meshed_basis(outline: Outline, needs: BasisNeeds, level: int) -> Basis:
 
     rule = meshed_rule(outline, needs, level)
     edges = MetalEdges(
-        Space(outline, rule.grading), rule.edge_degree, needs.wavenumber, rule.has_corner_functions
+        Space.graded(outline, rule.grading),
+        rule.edge_degree,
+        needs.wavenumber,
+        rule.has_corner_functions,
     )
     families = profile.wanted_families(outline, needs.symmetry.parity)
     modes = profile.layered_modes(edges, rule.kc_max, list(rule.rates), families)

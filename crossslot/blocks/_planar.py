@@ -10,7 +10,8 @@ from crossslot.keys import mistake_at
 from crossslot.keys.mistakes import quoted
 from crossslot.sections import Outline, Placement, Rectangle, Section
 from crossslot.sections.elements.posts import Disc
-from crossslot.structure.planar import Planar
+from crossslot.structure.parts import Rod
+from crossslot.structure.planar import Planar, Screw
 
 # A post keeps this share of its radius from all else.
 _LEAST_ROOM = 0.01
@@ -21,9 +22,10 @@ def planar_part(
     section: Section,
     corners: Sequence[tuple[complex, float]],
     ports: Mapping[str, int],
-    posts: Mapping[str, Disc],
+    rods: Sequence[Rod] = (),
 ) -> Planar:
-    """`corners` come with their radii, in either sense; `ports` count their edges from 0."""
+    """`corners` come with their radii, in either sense; `ports` count their edges from 0. A rod is
+    `at` a point of the outline's plane, on either lid."""
     if not isinstance(section.shape, Rectangle):
         raise mistake_at("section", cause="a planar part needs a rectangular one")
     outline = _outline(corners)
@@ -38,13 +40,17 @@ def planar_part(
         if (found := gaps.index(min(gaps))) in numbers.values():
             raise mistake_at("ports", name, cause=f"edge {number + 1} already has a port")
         numbers[name] = found
-    _check_posts(outline, posts)
+    _check_rods(outline, rods)
     # Wherever a 1 is written, it is the front.
     ordered = sorted(numbers.items(), key=lambda port: port[0] != "1")
     front = outline.edges[ordered[0][1]]
     to_front = Placement(front.point(0.5), cmath.phase(1j * front.heading(0))).inverse()
-    moved = tuple(post._replace(centre=to_front(post.centre)) for post in posts.values())
-    return Planar(plane, section, outline.placed(to_front), tuple(ordered), moved)
+    moved = [Screw(to_front(rod.at), rod.body, 1 if rod.wall == "top" else -1) for rod in rods]
+    posts = (
+        Disc(centre, body.radius, body.permittivity) for centre, body, _ in moved if body.is_through
+    )
+    screws = tuple(each for each in moved if not each.body.is_through)
+    return Planar(plane, section, outline.placed(to_front), tuple(ordered), tuple(posts), screws)
 
 
 def _outline(corners: Sequence[tuple[complex, float]]) -> Outline:
@@ -70,7 +76,8 @@ def _outline(corners: Sequence[tuple[complex, float]]) -> Outline:
     return outline
 
 
-def _check_posts(outline: Outline, posts: Mapping[str, Disc]) -> None:
+def _check_rods(outline: Outline, rods: Sequence[Rod]) -> None:
+    posts = {rod.name: Disc(rod.at, rod.body.radius) for rod in rods}
     for name, post in posts.items():
         room = outline.distance(post.centre) - post.radius
         if room < _LEAST_ROOM * post.radius or not outline.encloses(post.centre):
@@ -79,4 +86,5 @@ def _check_posts(outline: Outline, posts: Mapping[str, Disc]) -> None:
             )
     for (first, one), (second, two) in combinations(posts.items(), 2):
         if abs(one.centre - two.centre) < (1 + _LEAST_ROOM) * (one.radius + two.radius):
-            raise mistake_at("posts", second, cause=f"cuts or touches the post {quoted(first)}")
+            cause = f"cuts or touches the post {quoted(first)}, or stands right opposite it"
+            raise mistake_at("posts", second, cause=cause)

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from crossslot.blocks._placing import overlap
-from crossslot.keys import Mistakes, Size
+from crossslot.blocks._placing import WallKey, overlap
+from crossslot.keys import Mistakes, Point, Size
 from crossslot.keys.mistakes import Mistake, quoted
 from crossslot.keys.sections import Filling
 from crossslot.sections import Circle, Placement, Rectangle, Section
@@ -28,6 +28,20 @@ class RodKeys(Filling):
         if self.permittivity is None and self.loss_tangent is not None:
             raise Mistakes(Mistake("has a loss tangent, but no 'permittivity'", key))
         return self.permittivity and self.permittivity * (1 - 1j * (self.loss_tangent or 0))
+
+
+class WallPost(RodKeys):
+    """A rod with its foot `at` a point of a `wall`, as for a branch. It reaches in by `depth`, or
+    else to the opposite wall."""
+
+    wall: WallKey = "top"
+    at: Point = 0j
+    depth: Size | None = None
+
+    def rod(self, name: str, section: Section) -> Rod:
+        """As one of the `posts` of a block."""
+        sizes = self.diameter / 2, self.depth, self.filling(("posts", name))
+        return upright_rod(name, section, self.wall, self.at, *sizes, ("posts", name, "depth"))
 
 
 def upright_rod(

@@ -3,7 +3,7 @@ from typing import Annotated, Any, Literal
 from crossslot import limits
 from crossslot.blocks import Assembly, Block
 from crossslot.blocks._planar import planar_part
-from crossslot.blocks._rods import RodKeys
+from crossslot.blocks._rods import WallPost
 from crossslot.keys import Mistakes, Point, Read, Scope, SectionKey, choice, entries
 from crossslot.keys.fields import (
     NUMBER,
@@ -16,7 +16,6 @@ from crossslot.keys.fields import (
 from crossslot.keys.mistakes import Collector, mistake_at, quoted
 from crossslot.keys.model import as_mapping
 from crossslot.keys.repetition import mapping_of
-from crossslot.sections.elements.posts import Disc
 
 _CORNERS = {
     "type": "array",
@@ -47,10 +46,12 @@ def _read_ports(value: object, scope: Scope) -> dict[str, int]:
     return ports
 
 
-class PlanarPost(RodKeys):
-    """A rod through the whole height: of metal, unless it has a `permittivity`."""
+class PlanarPost(WallPost):
+    """A rod `at` a point of the outline's plane: of metal, unless it has a `permittivity`. It
+    reaches in from its `wall` by `depth`, or else through the whole height."""
 
     at: Point
+    wall: Annotated[Literal["top", "bottom"], choice("top", "bottom")] = "top"
 
 
 class Planar(Block):
@@ -68,8 +69,5 @@ class Planar(Block):
     def assemble(self) -> Assembly:
         if self.posts and self.plane == "E":
             raise mistake_at("posts", cause="stand only in plane H")
-        posts = {
-            name: Disc(post.at, post.diameter / 2, post.filling(("posts", name)))
-            for name, post in (self.posts or {}).items()
-        }
-        return Assembly.of(planar_part(self.plane, self.section, self.outline, self.ports, posts))
+        rods = [post.rod(name, self.section) for name, post in (self.posts or {}).items()]
+        return Assembly.of(planar_part(self.plane, self.section, self.outline, self.ports, rods))

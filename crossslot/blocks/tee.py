@@ -9,8 +9,8 @@ from crossslot.blocks._placing import (
     unnamed_fillings,
     unseen_walls,
 )
-from crossslot.blocks._rods import Key, RodKeys, shortest_length, upright_rod, with_rods
-from crossslot.keys import Mistakes, Point, SectionKey, Size, entries, mistake_at
+from crossslot.blocks._rods import Key, WallPost, shortest_length, upright_rod, with_rods
+from crossslot.keys import Mistakes, SectionKey, Size, entries, mistake_at
 from crossslot.keys.mistakes import quoted
 from crossslot.sections import Coax
 from crossslot.structure import Opening
@@ -27,22 +27,13 @@ class Branch(PlacedSection):
     probe: Size | None = None
 
 
-class TeePost(RodKeys):
-    """A rod with its foot `at` a point of a `wall`, as for a branch. It reaches in by `depth`, or
-    else to the opposite wall."""
-
-    wall: WallKey = "top"
-    at: Point = 0j
-    depth: Size | None = None
-
-
 class Tee(Block):
     """A rectangular guide with any number of openings in its walls, and of posts on them."""
 
     section: SectionKey
     length: Size | None = None
     branches: Annotated[dict[str, Branch], entries(Branch)] | None = None
-    posts: Annotated[dict[str, TeePost], entries(TeePost)] | None = None
+    posts: Annotated[dict[str, WallPost], entries(WallPost)] | None = None
 
     def assemble(self) -> Assembly:
         if not (self.branches or self.posts):
@@ -91,6 +82,4 @@ class Tee(Block):
                     key,
                 )
         for name, post in (self.posts or {}).items():
-            key = "posts", name
-            sizes = post.diameter / 2, post.depth, post.filling(key)
-            yield upright_rod(name, self.section, post.wall, post.at, *sizes, (*key, "depth")), key
+            yield post.rod(name, self.section), ("posts", name)

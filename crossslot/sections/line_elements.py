@@ -144,10 +144,11 @@ class LineWaves(NamedTuple):
 
 
 @kept(256)
-def radial_waves(mesh: LineMesh, order: int) -> LineWaves:
-    """Of this azimuthal order, from the axis to a fixed wall."""
+def radial_waves(mesh: LineMesh, order: int, is_fixed: bool = True) -> LineWaves:
+    """Of this azimuthal order, from the axis to a fixed wall, or a free one."""
     r, weights = mesh.rule(extra=3)
-    free, roots = np.eye(mesh.size + 1)[:, int(order > 0) : -1], np.sqrt(r * weights)[:, None]
+    free = np.eye(mesh.size + 1)[:, int(order > 0) : mesh.size + 1 - is_fixed]
+    roots = np.sqrt(r * weights)[:, None]
     values, slopes = (roots * each(r) @ free for each in (mesh.continuous, mesh.slopes))
     wavenumbers, vectors = ritz_pairs(values, np.vstack([slopes, order * values / r[:, None]]))
     return LineWaves(mesh, wavenumbers, free @ vectors)

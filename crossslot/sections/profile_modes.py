@@ -29,7 +29,7 @@ def profile_modes(outline: Outline, kc_max: float, level: int) -> Modes:
 @kept(32)
 def _solve(outline: Outline, kc_max: float, level: int) -> ElementModes:
     grading = mode_grading(outline, kc_max, level)
-    space, tolerance = Space(outline, grading), grading.tolerance
+    space, tolerance = Space.graded(outline, grading), grading.tolerance
     found = []
     for family in families(outline):
         problem = Problem(space, family)

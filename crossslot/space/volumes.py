@@ -13,8 +13,8 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.sections import Circle, Outline
 from crossslot.sections.elements.blending import Blend, EdgePair, blended_patches
+from crossslot.sections.elements.fans import Sizing, fan_mesh
 from crossslot.sections.elements.patches import Patch, tile
-from crossslot.sections.elements.posts import tile_with_posts
 from crossslot.sections.locating import holds
 from crossslot.structure import Bend, Guide, Taper
 from crossslot.structure.frames import from_frame, to_frame
@@ -184,8 +184,8 @@ class Slab(Volume):
 
     @cached_property
     def charts(self) -> list[Chart]:
-        patches = tile_with_posts(self.part.outline, self.part.posts)
-        return [Chart.of(partial(_in_patch, self.place, patch)) for patch, _ in patches]
+        mesh, _ = fan_mesh(self.part.outline, self.part.outline, self.part.posts, Sizing())
+        return [Chart.of(partial(_in_patch, self.place, patch)) for patch in mesh.patches]
 
 
 @dataclass(frozen=True, eq=False)

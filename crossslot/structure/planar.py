@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,12 +12,30 @@ from crossslot.sections import Outline, Placement, Rectangle, Section
 from crossslot.sections.curves import Edge
 from crossslot.sections.elements.posts import Disc
 from crossslot.structure.parts import Face, Shaped
+from crossslot.structure.rods import PlacedRod, RodBody
+
+
+class Screw(NamedTuple):
+    """A rod that ends between the two lids. It stands on the upper one (`side` 1) or the lower."""
+
+    centre: complex
+    body: RodBody
+    side: int
+
+    @property
+    def disc(self) -> Disc:
+        return Disc(self.centre, self.body.radius)
+
+    @property
+    def placed(self) -> PlacedRod:
+        """In the part's frame."""
+        return PlacedRod(self.body, self.centre, 1, self.side)
 
 
 @dataclass(frozen=True)
 class Planar(Shaped):
-    """The `outline` and the `posts` lie in the plane z + j x (`H`) or z + j y (`E`). `section`
-    gives the size along the third axis, and the materials.
+    """The `outline` and the `posts` and `screws` lie in the plane z + j x (`H`) or z + j y (`E`).
+    `section` gives the size along the third axis, and the materials.
 
     `ports` are names with the numbers of their edges. The first is the front, and lies at the
     origin. All share the third axis, as their y (`H`) or their x (`E`).
@@ -28,6 +46,12 @@ class Planar(Shaped):
     outline: Outline
     ports: tuple[tuple[str, int], ...]
     posts: tuple[Disc, ...] = ()
+    screws: tuple[Screw, ...] = ()
+
+    @property
+    def discs(self) -> tuple[Disc, ...]:
+        """Of its posts, and as holes those of its screws."""
+        return *self.posts, *(screw.disc for screw in self.screws)
 
     @property
     def axis(self) -> int:
@@ -79,15 +103,16 @@ class Planar(Shaped):
     def is_mirrored(self) -> bool:
         """Whether the reversal of its other axis across z keeps it, and each of its ports."""
         slack, mirror = self.outline.tolerance, Placement(angle=math.pi, mirrored=True)
+        rods: tuple[Disc | Screw, ...] = *self.posts, *self.screws
         return (
             self.outline.equals(self.outline.placed(mirror))
             and all(abs(self.edge(name).point(0.5).imag) < slack for name, _ in self.ports)
             and all(
                 any(
                     abs(each.centre.conjugate() - other.centre) < slack and each[1:] == other[1:]
-                    for other in self.posts
+                    for other in rods
                 )
-                for each in self.posts
+                for each in rods
             )
         )
 

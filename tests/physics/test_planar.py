@@ -7,7 +7,8 @@ from crossslot import InputError, build_netlist, simulate, solve_field
 from crossslot.plots.geometry import draw
 from crossslot.quadrature import gauss
 from crossslot.sections import Outline, Rectangle
-from crossslot.sections.elements.posts import Disc, tile_with_posts
+from crossslot.sections.elements.fans import Sizing, fan_mesh
+from crossslot.sections.elements.posts import Disc
 from tests.physics.structures import A, B, line
 
 WINDOW = {"shape": "rect", "width": 11, "height": B}
@@ -79,7 +80,9 @@ def test_random_posts_and_roundings_are_tiled_without_a_gap(seed):
         if outline.encloses(disc.centre) and disc.room(outline, discs) > 0.02 * disc.radius:
             discs.append(disc)
     (nodes, weights), total = gauss(6), 0
-    for patch, _ in tile_with_posts(outline, tuple(discs)):
+    angles = zip(outline.edges, outline.corner_angles(), strict=True)
+    sizing = Sizing(tips={edge.start: 0.01 for edge, angle in angles if angle > 3.2})
+    for patch in fan_mesh(outline, outline, discs, sizing)[0].patches:
         _, by_u, by_v = patch.map(*np.meshgrid(nodes, nodes))
         areas = (by_u.conj() * by_v).imag
         assert areas.min() > 0

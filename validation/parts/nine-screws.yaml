@@ -1,4 +1,4 @@
-title: The four-pole iris filter, with a screw in each cavity and in each window
+title: The four-pole iris filter, milled with a 6 mm cutter, with a screw in each cavity and window
 
 parameters:
   w1: 10.27
@@ -9,21 +9,17 @@ parameters:
 
 sweep: {start: 10.4, stop: 11.6, points: 201}
 
-circuits:
-  window:
-    parameters: {width: 10}
-    sections:
-      opening: {shape: rect, width: width, height: 0.4 in}
-    blocks:
-      in: {type: step, from: WR-90, to: opening}
-      screw: {type: post, section: opening, length: 2, diameter: 1.4, depth: 1.5}
-      out: {type: step, from: opening, to: WR-90}
-    connections:
-      - [in, screw, out]
-    ports: {1: in.1, 2: out.2}
-
 blocks:
-  iris: {type: window, repeat: 5, chained: false, width: "pick(i, w1, w2, w3, w2, w1)"}
+  iris:
+    type: iris
+    repeat: 5
+    chained: false
+    section: WR-90
+    opening: {shape: rect, width: "pick(i, w1, w2, w3, w2, w1)", height: 0.4 in}
+    thickness: 2
+    tool_radius: 3
+    posts:
+      screw: {diameter: 2.5, depth: 1.5}
   cavity:
     type: post
     repeat: 4

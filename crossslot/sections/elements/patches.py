@@ -12,10 +12,14 @@ from crossslot.sections.curves import Edge
 from crossslot.sections.elements.triangulation import Triangle, centre_of, triangulate
 from crossslot.sections.outline import Outline
 
+# A triangle's map is singular at its tip.
+_OFF_THE_TIP = 1e-9
+
 
 @dataclass(frozen=True)
 class Patch:
-    """`bottom` and `top` run along u, at v = 0 and 1; `left` and `right` run along v."""
+    """`bottom` and `top` run along u, at v = 0 and 1; `left` and `right` run along v.
+    A triangle's `left` is one point."""
 
     bottom: Edge
     top: Edge
@@ -48,16 +52,19 @@ class Patch:
         """How far each point lies beyond the sides; not positive inside."""
         beyond = []
         for side, sense in zip(self.sides, (1, -1, -1, 1), strict=True):
-            if side.sweep:
-                outside = np.sign(side.sweep) * (abs(points - side.centre) - side.radius)
-            else:
-                outside = -((points - side.start) * side.heading(0).conjugate()).imag
-            beyond.append(sense * outside)
+            if side.start == side.end:
+                continue
+            outside = -sense * ((points - side.start) * side.heading(0.5).conjugate()).imag
+            if bulge := sense * np.sign(side.sweep):
+                of_arc = bulge * (abs(points - side.centre) - side.radius)
+                outside = (np.minimum if bulge > 0 else np.maximum)(outside, of_arc)
+            beyond.append(outside)
         return np.asarray(np.max(beyond, axis=0))
 
     def invert(self, points: Array) -> tuple[Array, Array]:
         """u and v of points in the patch, by Newton's method."""
         u, v = np.full((2, len(points)), 0.5)
+        least = _OFF_THE_TIP * (self.left.start == self.left.end)
         for _ in range(30):
             reached, by_u, by_v = self.map(u, v)
             miss, area = points - reached, (by_u.conjugate() * by_v).imag
@@ -66,7 +73,7 @@ class Patch:
                 (by_u.conjugate() * miss).imag / area,
             )
             before = u, v
-            u, v = np.clip(u + step_u, 0, 1), np.clip(v + step_v, 0, 1)
+            u, v = np.clip(u + step_u, least, 1), np.clip(v + step_v, 0, 1)
             if max(abs(u - before[0]).max(), abs(v - before[1]).max()) < 1e-6:
                 break
         return u, v

@@ -29,14 +29,18 @@ class Samples(NamedTuple):
 
 
 class Space:
-    """Lagrange elements on the symmetry sector of `outline`, or on another `mesh` of it."""
+    """Lagrange elements on a `mesh` of the `outline`, or of a part of it."""
 
-    def __init__(self, outline: Outline, grading: Grading, mesh: Mesh | None = None) -> None:
-        self.outline, self.degree = outline, grading.degree
-        self.mesh = mesh or build_mesh(outline, grading)
+    def __init__(self, outline: Outline, degree: int, mesh: Mesh) -> None:
+        self.outline, self.degree, self.mesh = outline, degree, mesh
         self._numbers: dict[Hashable, Array] = {}
         self.size = 0
         self.nodes = [self._number_patch(p) for p in range(len(self.mesh.patches))]
+
+    @classmethod
+    def graded(cls, outline: Outline, grading: Grading) -> "Space":
+        """On its symmetry sector."""
+        return cls(outline, grading.degree, build_mesh(outline, grading))
 
     def side_nodes(self, side: Side) -> Array:
         return _side_view(self.nodes[side.patch], side.number)
@@ -78,29 +82,31 @@ class Space:
     ) -> list[sparse.csr_array]:
         """The same over some patches, with `extra` points beyond the degree; and if asked for, that
         of grad u x grad v."""
-        count, nodes, parts = self.degree + extra, [], []
-        for p, cuts in ((p, self.mesh.cuts[p]) for p in patches):
-            (u, weights_u), (v, weights_v) = (
-                [part.reshape(-1, count) for part in composite(c, count)] for c in cuts
-            )
-            u, v = np.broadcast_arrays(u[:, None, :, None], v[None, :, None, :])
-            weights = (weights_u[:, None, :, None] * weights_v[None, :, None, :]).ravel()
-            samples, _, area = self._sample(p, u.ravel(), v.ravel())
-            shape = (-1, count**2, samples.nodes.shape[1])
-            values, by_x, by_y = (
-                (part * np.sqrt(weights * area)[:, None]).reshape(shape) for part in samples[1:]
-            )
-            nodes.append(samples.nodes.reshape(shape)[:, 0])
-            parts.append([by_x.mT @ by_x + by_y.mT @ by_y, values.mT @ values])
-            parts[-1] += [by_x.mT @ by_y - by_y.mT @ by_x] if is_crossed else []
-        local = np.concatenate(nodes)
-        places = tuple(
-            index.ravel() for index in np.broadcast_arrays(local[:, :, None], local[:, None])
+        (t, weights), (_, values, slopes) = gauss(self.degree + extra), lobatto_series(self.degree)
+        powers = polynomials.legvander(2 * t - 1, self.degree)
+        f, df = powers @ values, powers[:, :-1] @ slopes
+        cells = zip(*(self._cells(p, t) for p in patches), strict=True)
+        nodes, by_u, by_v = map(np.concatenate, cells)
+        area = (by_u.conjugate() * by_v).imag
+        roots = np.sqrt(np.kron(weights, weights) / area)
+        along_u, along_v = np.kron(df, f), np.kron(f, df)
+        by_x, by_y = (
+            (part(by_v) * roots)[..., None] * along_u - (part(by_u) * roots)[..., None] * along_v
+            for part in (np.imag, lambda z: -np.real(z))
         )
-        return [
-            sparse.csr_array((np.concatenate(each).ravel(), places), (self.size, self.size))
-            for each in zip(*parts, strict=True)
+        plain = (area * roots)[..., None] * np.kron(f, f)
+        rows, columns = np.broadcast_arrays(nodes[:, :, None], nodes[:, None])
+
+        def summed(blocks: Array) -> sparse.csr_array:
+            places = rows.ravel(), columns.ravel()
+            return sparse.csr_array((blocks.ravel(), places), (self.size, self.size))
+
+        both = summed(by_x.mT @ by_x + by_y.mT @ by_y + 1j * (plain.mT @ plain))  # one sorting
+        found = [
+            sparse.csr_array((part.copy(), both.indices, both.indptr), both.shape)
+            for part in (both.data.real, both.data.imag)
         ]
+        return [*found, summed(by_x.mT @ by_y - by_y.mT @ by_x)] if is_crossed else found
 
     @cached_property
     def order(self) -> Array:
@@ -176,6 +182,24 @@ class Space:
         layout = samples[part].ravel(), samples.nodes.ravel(), width * np.arange(count + 1)
         return sparse.csr_array(layout, shape=(count, self.size))
 
+    def _cells(self, p: int, t: Array) -> tuple[Array, Array, Array]:
+        """For each cell of a patch: its nodes, and its map's derivatives on the grid of `t`."""
+        along_u, along_v = self.mesh.cuts[p]
+        du, dv = np.diff(along_u)[:, None, None, None], np.diff(along_v)[:, None, None]
+        u, v = np.broadcast_arrays(
+            along_u[:-1, None, None, None] + du * t[:, None], along_v[:-1, None, None] + dv * t
+        )
+        _, by_u, by_v = self.mesh.patches[p].map(u, v)
+        rows, columns = (
+            self.degree * np.arange(len(each))[:, None] + np.arange(self.degree + 1)
+            for each in (du, dv)
+        )
+        nodes = self.nodes[p][rows[:, None, :, None], columns[:, None]]
+        nodes, by_u, by_v = (
+            each.reshape(len(du) * len(dv), -1) for each in (nodes, by_u * du, by_v * dv)
+        )
+        return nodes.astype(np.int32), by_u, by_v
+
     def _sample(self, p: int, u: Array, v: Array) -> tuple[Samples, Array, Array]:
         points, by_u, by_v = self.mesh.patches[p].map(u, v)
         area = (by_u.conjugate() * by_v).imag
@@ -226,6 +250,9 @@ class Space:
         shape = [self.degree * (len(cuts) - 1) - 1 for cuts in self.mesh.cuts[p]]
         nodes = np.pad(self._shared(p, shape[0] * shape[1]).reshape(shape), 1)
         for index, (start, end) in enumerate(self.mesh.keys[p]):
+            if start == end:
+                _side_view(nodes, index)[:] = self._shared((start,), 1)
+                continue
             inner = self._shared(frozenset((start, end)), shape[index // 2])
             _side_view(nodes, index)[:] = np.concatenate(
                 [

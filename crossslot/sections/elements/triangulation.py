@@ -13,6 +13,9 @@ from crossslot.sections.curves import Edge
 from crossslot.sections.outline import Outline
 
 Triangle = tuple[Edge, Edge, Edge]
+Corners = tuple[int, int, int]
+# The third corner of the triangle to the left of each edge.
+Apexes = dict[tuple[int, int], int]
 _LONGEST_ARC = math.pi / 4
 _WIDEST_CORNER = math.radians(165)
 
@@ -24,17 +27,32 @@ def triangulate(outline: Outline) -> list[Triangle]:
 
 def triangles_within(rim: list[Edge], holes: list[list[Edge]]) -> list[Triangle]:
     """Each of the `holes` runs clockwise."""
-    edges = [edge for loop in (rim, *holes) for edge in loop]
-    points, ends = [edge.start for edge in edges], accumulate(map(len, (rim, *holes)), initial=0)
-    loops = [list(range(*pair)) for pair in pairwise(ends)]
-    following = {loop[i - 1]: loop[i] for loop in loops for i in range(len(loop))}
-    corners = _flipped(points, _clipped_ears(points, _bridged(points, loops)))
+    points, rings, edges = numbered([rim, *holes])
+    apex = delaunay(points, rings)
 
     def side(i: int, j: int) -> Edge:
-        return edges[i] if j == following[i] else Edge(points[i], points[j])
+        return edges.get((i, j)) or Edge(points[i], points[j])
 
+    corners = sorted((a, b, c) for (a, b), c in apex.items() if a < min(b, c))
     triangles = [(side(a, b), side(b, c), side(c, a)) for a, b, c in corners]
     return [piece for triangle in triangles for piece in _without_flat_corners(triangle)]
+
+
+def numbered(
+    loops: Sequence[Sequence[Edge]],
+) -> tuple[list[complex], list[list[int]], dict[tuple[int, int], Edge]]:
+    """The corners of all loops, each loop's numbers among them, and the edges by their ends."""
+    edges, ends = [edge for loop in loops for edge in loop], accumulate(map(len, loops), initial=0)
+    rings = [list(range(*pair)) for pair in pairwise(ends)]
+    pairs = (pair for ring in rings for pair in pairwise([*ring, ring[0]]))
+    return [edge.start for edge in edges], rings, dict(zip(pairs, edges, strict=True))
+
+
+def delaunay(points: list[complex], rings: list[list[int]]) -> Apexes:
+    triangles = _clipped_ears(points, _bridged(points, rings))
+    apex = {(t[i - 2], t[i - 1]): t[i] for t in triangles for i in range(3)}
+    flip(points, apex, list(apex))
+    return apex
 
 
 def centre_of(triangle: Triangle) -> complex:
@@ -95,7 +113,7 @@ def _is_clear(points: list[complex], i: int, j: int, chords: list[tuple[int, int
     )
 
 
-def _clipped_ears(points: list[complex], ring: list[int]) -> list[tuple[int, int, int]]:
+def _clipped_ears(points: list[complex], ring: list[int]) -> list[Corners]:
     triangles = []
     while len(ring) > 2:
         in_order = [(ring[i - 2], ring[i - 1], ring[i]) for i in range(len(ring))]
@@ -108,19 +126,15 @@ def _clipped_ears(points: list[complex], ring: list[int]) -> list[tuple[int, int
     return triangles
 
 
-def _is_ear(points: list[complex], ear: tuple[int, int, int], ring: list[int]) -> bool:
+def _is_ear(points: list[complex], ear: Corners, ring: list[int]) -> bool:
     a, b, c = (points[i] for i in ear)
     others = np.array([points[i] for i in ring if i not in ear], complex)
     depths = [((others - p) / (q - p)).imag for p, q in ((a, b), (b, c), (c, a))]
     return _sine(a, b, c) > 1e-7 and not np.any(np.min(depths, axis=0) > -1e-9)
 
 
-def _flipped(
-    points: list[complex], triangles: list[tuple[int, int, int]]
-) -> list[tuple[int, int, int]]:
-    """Swap diagonals until the triangulation is Delaunay's."""
-    apex = {(t[i - 2], t[i - 1]): t[i] for t in triangles for i in range(3)}
-    doubtful = list(apex)
+def flip(points: list[complex], apex: Apexes, doubtful: list[tuple[int, int]]) -> None:
+    """Swap diagonals, from the `doubtful` ones on, until the triangulation is Delaunay's."""
     while doubtful:
         a, b = doubtful.pop()
         if (a, b) not in apex or (b, a) not in apex:
@@ -133,7 +147,6 @@ def _flipped(
                 {(t[i - 2], t[i - 1]): t[i] for t in ((a, d, c), (b, c, d)) for i in range(3)}
             )
             doubtful += [(a, d), (d, b), (b, c), (c, a)]
-    return sorted((a, b, c) for (a, b), c in apex.items() if a < min(b, c))
 
 
 def _without_flat_corners(triangle: Triangle) -> list[Triangle]:

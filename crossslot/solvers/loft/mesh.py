@@ -46,7 +46,7 @@ class Cells:
     def __init__(self, part: Loft, mirrors: tuple[bool, bool], rule: LoftRule) -> None:
         self.part, self.degree, self.breaks = part, rule.grading.degree, np.array(rule.breaks)
         self.blends, self.mesh = section_mesh(part, mirrors, rule)
-        self.space = Space(part.start.shape.outline, rule.grading, self.mesh)
+        self.space = Space(part.start.shape.outline, rule.grading.degree, self.mesh)
         patches, bounds, nodes, own = [], [], [], np.arange(self.degree + 1)
         self._starts = [0]
         for number, cuts in enumerate(self.mesh.cuts):

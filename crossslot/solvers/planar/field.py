@@ -10,37 +10,60 @@ from crossslot.constants import Array
 from crossslot.sections import Modes
 from crossslot.sections.rectangle_modes import RectangleModes, modes_on_grid, standing_waves
 from crossslot.solvers.fields.modal import FromPlane
-from crossslot.solvers.fields.vectors import mirror, placed
+from crossslot.solvers.fields.vectors import mirror, placed, summed
 from crossslot.solvers.interface import Field
 from crossslot.solvers.planar.layer import Layer, channels, to_channels
 from crossslot.solvers.planar.resolution import SPILLED_MODES
+from crossslot.solvers.planar.rings import Ring
+from crossslot.solvers.planar.stack import Stack
+
+
+def stack_field(
+    stack: Stack, k0: float, entering: Array, carried: Mapping[str, Modes]
+) -> tuple[Field, dict[str, Field]]:
+    """In the part's frame; and beyond each port, that of the modes that are not `carried`."""
+    part, at = stack.part, stack.off_cutoffs(np.array([k0]))
+    solved, k0, layers = stack.solve(at), float(at[0]), []
+    for layer, rows, own in zip(stack.layers, stack.rows, solved.own_fields, strict=True):
+        scalars = layer.scalars(k0, np.append(entering[rows], own[0] @ entering))
+        layers.append(LayerField(layer, k0, scalars, own[0] @ entering))
+    within, fading = [placed(summed(layers), part.axes)], list[Field]()
+    values, filling = solved.values[0] @ entering, part.section.permittivity
+    for screw, rod in zip(part.screws, stack.rods, strict=True):
+        from crossslot.solvers.rods.field import RadialField
+
+        own, values = np.split(values, [rod.basis.size])
+        for is_within, fields in ((True, within), (False, fading)):
+            field = RadialField(rod.basis, own, k0, filling, len(layers), is_within)
+            fields.append(placed(field, screw.placed.frame))
+    spills = [dict(each.spills(carried)) for each in layers]
+    beyond = {name: summed([*fading, *(each[name] for each in spills)]) for name in carried}
+    return summed(within + fading), beyond
 
 
 @dataclass(frozen=True, eq=False)
 class LayerField:
-    """From u and w at the nodes, by eq. (37); in the axes of the outline."""
+    """From u and w at the nodes, by eq. (37); in the axes of the outline. Within a screw's circle,
+    its `own_fields` are left out."""
 
     layer: Layer
     k0: float
     scalars: Array
+    own_fields: Array
 
     def __call__(self, points: Array) -> Array:
-        layer, k, kt = self.layer, self.k0, self.layer.kt
-        space, depth = layer.forms.space, layer.part.depth
+        layer, k, kt, depth = self.layer, self.k0, self.layer.kt, self.layer.part.depth
         across, spot = np.unique((points[:, 0] + 1j * points[:, 1]).round(13), return_inverse=True)
-        is_image = (across.imag < 0) & bool(parity := layer.forms.parity)
-        across = np.where(is_image, across.conj(), across)
-        signs = (
-            np.where(is_image, [[parity], [-parity]], 1) * [[1], [1j]] / (1 + abs(parity)) ** 0.5
-        )
-        samples, permittivity = (
-            space.sample(across),
-            layer.forms.permittivities[space.owners(across)],
-        )
-        (u, w), (u_x, w_x), (u_y, w_y) = (
-            np.sum(self.scalars[:, samples.nodes] * each, axis=2) * signs for each in samples[1:]
-        )
-        u_y, w_y = np.array([u_y, w_y]) * (1 - 2 * is_image)
+        found, is_meshed = np.zeros((3, 2, len(across)), complex), np.ones(len(across), bool)
+        permittivity = np.full(len(across), layer.part.section.permittivity, complex)
+        for ring, amplitudes in self._regular():
+            offsets = across - ring.screw.centre
+            is_meshed[within := abs(offsets) < ring.screw.body.radius] = False
+            rate = np.sqrt(-layer.squares(np.array(k), layer.part.section.permittivity) + 0j)
+            found[..., within] = ring.within(amplitudes, complex(rate), offsets[within])
+        if is_meshed.any():
+            found[..., is_meshed], permittivity[is_meshed] = self._on_mesh(across[is_meshed])
+        (u, w), (u_x, w_x), (u_y, w_y) = found * [[1], [1j]]
         square, jke = layer.squares(np.array(k), permittivity), 1j * k * permittivity
         electric = (-kt * u_x - 1j * k * w_y) / square, (-kt * u_y + 1j * k * w_x) / square, u
         magnetic = (kt * w_x + jke * u_y) / square, (kt * w_y - jke * u_x) / square, w
@@ -48,6 +71,32 @@ class LayerField:
         cosine, sine = (each[:, -1] for each in waves)
         heights = np.array([[sine, sine, cosine], [cosine, cosine, sine]])
         return np.asarray(np.array([electric, magnetic])[:, :, spot] * heights).mT
+
+    def _on_mesh(self, across: Array) -> tuple[Array, Array]:
+        """`[3, 2, P]`: u and w, and their slopes by x and y; and the permittivities there."""
+        forms, parity = self.layer.forms, self.layer.forms.parity
+        is_image = (across.imag < 0) & bool(parity)
+        across = np.where(is_image, across.conj(), across)
+        nodes, *parts = forms.space.sample(across)
+        found = np.array([np.sum(self.scalars[:, nodes] * each, axis=2) for each in parts])
+        found *= np.where(is_image, [[parity], [-parity]], 1) / (1 + abs(parity)) ** 0.5
+        found[2] *= 1 - 2 * is_image
+        return found, forms.permittivities[forms.space.owners(across)]
+
+    def _regular(self) -> Iterator[tuple[Ring, Array]]:
+        """The amplitudes on each ring, less those of its screw's own field."""
+        forms, rest = self.layer.forms, self.own_fields
+        for ring in self.layer.rings:
+            own, rest = np.split(rest, [ring.driven.sum()])
+            amplitudes = np.concatenate(
+                [
+                    self.scalars[of_w, forms.free[of_w]]
+                    @ forms.ring_loads(ring.screw, of_w, *ring.waves_of(of_w))
+                    for of_w in np.unique(ring.is_w).astype(int).tolist()
+                ]
+            )
+            amplitudes[ring.driven] -= own
+            yield ring, amplitudes
 
     def spills(self, carried: Mapping[str, Modes]) -> Iterator[tuple[str, Field]]:
         """Of the modes that are not `carried` as waves, in the part's frame."""

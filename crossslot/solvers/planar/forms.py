@@ -1,7 +1,8 @@
 """The finite elements of a planar part: integrals over its air, its walls and its ports."""
 
 import math
-from functools import cached_property
+from collections import defaultdict
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +10,17 @@ from scipy import linalg, sparse
 
 from crossslot.constants import Array
 from crossslot.quadrature import composite
-from crossslot.sections.elements.mesh import Grading, Side, corner_sizes, mesh_of
-from crossslot.sections.elements.posts import tile_with_posts
-from crossslot.sections.elements.space import Space
+from crossslot.sections.curves import Edge
+from crossslot.sections.elements.fans import Sizing, fan_mesh
+from crossslot.sections.elements.mesh import Side
+from crossslot.sections.elements.space import Samples, Space
 from crossslot.sections.outline import Outline, intersection
 from crossslot.sections.rectangle_modes import standing_waves
-from crossslot.structure.planar import Planar
+from crossslot.structure.planar import Planar, Screw
+
+# What a side of the mesh lies on: a port, by its name, a screw's circle, or one of these.
+Boundary = str | Screw | int
+_METAL, _MIRROR = 0, 1
 
 
 class Trace(NamedTuple):
@@ -28,13 +34,12 @@ class Trace(NamedTuple):
 
 
 class PortModes(NamedTuple):
-    """All that the mesh holds on a port's `nodes`, with `orders` half-waves. `loads`
-    `[nodes, Q]` give a field's amplitudes."""
+    """All that the mesh holds on a port, with `orders` half-waves. `loads` `[free nodes, Q]` give
+    a field's amplitudes."""
 
-    nodes: Array
     orders: Array
     wavenumbers: Array
-    loads: Array
+    loads: Any
 
 
 class Medium(NamedTuple):
@@ -54,33 +59,32 @@ def upper_half(part: Planar) -> Outline:
 
 
 def can_be_halved(part: Planar) -> bool:
-    """A port in line with a wall would merge with it."""
+    """A port in line with a wall would merge with it, and a screw is not paired with an image."""
     angles = part.outline.corner_angles()
     at_ports = (angles[(edge + end) % len(angles)] for _, edge in part.ports for end in (0, 1))
-    return (
-        part.is_mirrored and not part.posts and all(abs(each - math.pi) > 1e-6 for each in at_ports)
-    )
+    if any(abs(screw.centre.imag) > part.outline.tolerance for screw in part.screws):
+        return False
+    return part.is_mirrored and all(abs(each - math.pi) > 1e-6 for each in at_ports)
 
 
 class Forms:
     """With the `parity` of the ports' modes across them, only one half is meshed."""
 
-    def __init__(self, part: Planar, grading: Grading, parity: int) -> None:
+    def __init__(self, part: Planar, degree: int, sizing: Sizing, parity: int) -> None:
         region = upper_half(part) if parity else part.outline
-        patches, posts = zip(*tile_with_posts(region, part.posts), strict=True)
-        sizes = corner_sizes(part.outline, grading.tolerance, part.angles)
-        mesh = mesh_of(list(patches), part.outline, region, sizes, grading)
-        self.part, self.parity, self.space = part, parity, Space(part.outline, grading, mesh)
-        fillings = [*(post.permittivity for post in part.posts), part.section.permittivity]
-        self.permittivities = np.array([fillings[post] for post in posts], complex)
-        self._sides: dict[str | None, list[Side]] = {name: [] for name in (None, *dict(part.ports))}
-        self._mirror: list[Side] = []
-        slack = 10 * part.outline.tolerance
+        mesh, discs = fan_mesh(part.outline, region, part.discs, sizing)
+        self.part, self.parity, self.space = part, parity, Space(part.outline, degree, mesh)
+        self.permittivities = np.array(
+            [(each or part.section).permittivity for each in discs], complex
+        )
+        self.is_lossy = math.isfinite(part.section.conductivity)
+        self._sides: dict[Boundary, list[Side]] = defaultdict(list)
         for side in mesh.sides:
-            middle = patches[side.patch].sides[side.number].point(0.5)
-            on = (name for name, _ in part.ports if part.edge(name).distance(middle) < slack)
-            is_mirror = parity and abs(middle.imag) < slack
-            (self._mirror if is_mirror else self._sides[next(on, None)]).append(side)
+            self._sides[self._boundary(mesh.patches[side.patch].sides[side.number])].append(side)
+        self.free = [np.flatnonzero(self._is_free(of_w, self.is_lossy)) for of_w in (0, 1)]
+        # Every layer asks for these.
+        self.over_free, self.port_modes = cache(self._over_free), cache(self._port_modes)
+        self.ring_loads, self._on = cache(self._ring_loads), cache(self._trace)
 
     @cached_property
     def media(self) -> list[Medium]:
@@ -96,13 +100,33 @@ class Forms:
             for i, each in enumerate(kinds)
         ]
 
-    def is_free(self, of_w: int, is_lossy: bool = False) -> Array:
+    def energy(self, kinds: tuple[int, ...], square: float) -> Any:
+        """A definite matrix over the free nodes of u, or of w, or of both."""
+        blocks = [
+            sum(each.stiffness + square * each.mass for each in self.over_free(of_w)[0])
+            for of_w in kinds
+        ]
+        return blocks[0] if len(blocks) == 1 else sparse.block_diag(blocks, "csr")
+
+    def _over_free(self, of_w: int) -> tuple[list[Medium], list[Any]]:
+        """The `media`, with `crossed` from there to w; and on lossy walls the form of the values,
+        and for w that of their slopes."""
+        free, media = self.free[of_w], []
+        for permittivity, stiffness, mass, crossed in self.media:
+            crossed = crossed if crossed is None else crossed[free][:, self.free[1]]
+            media.append(
+                Medium(permittivity, stiffness[free][:, free], mass[free][:, free], crossed)
+            )
+        traces: tuple[Any, ...] = self._on(_METAL)[2 : 3 + of_w] if self.is_lossy else ()
+        return media, [(each[:, free].T @ each[:, free]).tocsr() for each in traces]
+
+    def _is_free(self, of_w: int, is_lossy: bool = False) -> Array:
         """The nodes at which u, or w, need not vanish."""
         is_free = np.ones(self.space.size, bool)
-        for side in self._mirror if self.parity == 2 * of_w - 1 else ():
+        for side in self._sides[_MIRROR] if self.parity == 2 * of_w - 1 else ():
             is_free[self.space.side_nodes(side)] = False
         if not (of_w or is_lossy):
-            for side in self._sides[None]:
+            for side in self._sides[_METAL]:
                 is_free[self.space.side_nodes(side)] = False
             for name, _ in self.part.ports:
                 nodes, edge = self._port_nodes(name), self.part.edge(name)
@@ -112,15 +136,11 @@ class Forms:
                 )
         return np.asarray(is_free)
 
-    @cached_property
-    def walls(self) -> Trace:
-        return self._trace(self._sides[None])
-
-    def port_modes(self, name: str, of_w: int) -> PortModes:
+    def _port_modes(self, name: str, of_w: int) -> PortModes:
         """With the signs of the port's sines for u, and of its cosines for w."""
         nodes = self._port_nodes(name)
-        inner = self.is_free(of_w)[nodes]
-        trace, width = self._trace(self._sides[name]), self.part.edge(name).length
+        inner = self._is_free(of_w)[nodes]
+        trace, width = self._on(name), self.part.edge(name).length
         whole = trace.values[:, nodes].toarray()
         values, slopes = whole[:, inner], trace.along[:, nodes[inner]].toarray()
         mass, shift = values.T @ values, width**-2
@@ -130,13 +150,33 @@ class Forms:
         orders = orders[orders >= 1 - of_w][: len(mass)]
         waves = standing_waves(width, orders[-1] + 1, self._across(name, trace.points))[1 - of_w]
         signs = np.sum(waves[:, orders] * trace.roots[:, None] * (values @ vectors), axis=0)
-        loads = whole.T @ values @ vectors * np.where(signs < 0, -1, 1)
-        return PortModes(nodes, orders, np.sqrt(abs(1 / inverses - shift)), loads)
+        loads = self._loads(trace, of_w, values @ vectors * np.where(signs < 0, -1, 1))
+        return PortModes(orders, np.sqrt(abs(1 / inverses - shift)), loads)
+
+    def _ring_loads(
+        self, screw: Screw, of_w: int, orders: tuple[int, ...], phases: tuple[complex, ...]
+    ) -> Any:
+        """Of the orthonormal waves Re(phase exp(j order phi)) on its circle."""
+        trace = self._trace(screw, max(orders) / screw.body.radius / 2)
+        turns = np.exp(1j * np.outer(np.angle(trace.points - screw.centre), orders))
+        waves = trace.roots[:, None] * (turns * phases).real
+        return self._loads(trace, of_w, waves / np.linalg.norm(waves, axis=0))
+
+    def _loads(self, trace: Trace, of_w: int, waves: Array) -> Any:
+        return sparse.csc_array((trace.values.T @ waves)[self.free[of_w]])
+
+    def _boundary(self, edge: Edge) -> Boundary:
+        part, middle, slack = self.part, edge.point(0.5), 10 * self.part.outline.tolerance
+        if self.parity and abs(middle.imag) < slack:
+            return _MIRROR
+        found: list[Boundary] = [each for each in part.screws if each.disc.has_on_rim(edge)]
+        found += [name for name, _ in part.ports if part.edge(name).distance(middle) < slack]
+        return found[0] if found else _METAL
 
     def amplitudes(self, name: str, field: Array, count: int) -> Array:
         """`[2, count]`: of a field's nodal values, in the port's cosines and in its sines."""
         width = self.part.edge(name).length
-        trace = self._trace(self._sides[name], 2 * count / width)
+        trace = self._trace(name, 2 * count / width)
         waves = np.array(standing_waves(width, count, self._across(name, trace.points)))
         is_present = np.isin(np.arange(count), self._orders(count)) * (1 + abs(self.parity)) ** 0.5
         return np.asarray(trace.roots * (trace.values @ field) @ waves * is_present)
@@ -157,9 +197,9 @@ class Forms:
         )
         return nodes[np.argsort(self._across(name, self.space.points[nodes]))]
 
-    def _trace(self, sides: list[Side], density: float = 0.0) -> Trace:
+    def _trace(self, boundary: Boundary, density: float = 0.0) -> Trace:
         points, roots, rows = [], [], []
-        for side in sides:
+        for side in self._sides[boundary]:
             edge = self.space.mesh.patches[side.patch].sides[side.number]
             cuts = self.space.mesh.cuts[side.patch][side.number // 2]
             shares, weights = composite(
@@ -175,9 +215,7 @@ class Forms:
             parts = (
                 roots[-1][:, None] * each for each in (samples.values, slopes.real, slopes.imag)
             )
-            rows.append(type(samples)(samples.nodes, *parts))
-        values, along = (
-            sparse.vstack([self.space.matrix(each, part) for each in rows], "csc")
-            for part in (1, 2)
-        )
+            rows.append(Samples(samples.nodes, *parts))
+        stacked = Samples(*map(np.concatenate, zip(*rows, strict=True)))
+        values, along = (self.space.matrix(stacked, part).tocsc() for part in (1, 2))
         return Trace(np.concatenate(points), np.concatenate(roots), values, along)

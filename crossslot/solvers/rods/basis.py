@@ -12,6 +12,7 @@ from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.linear_algebra import block_diagonal, real_product
 from crossslot.quadrature import legendre
+from crossslot.sections import Section
 from crossslot.sections.line_elements import LineMesh
 from crossslot.solvers.rods.currents import Currents, Terms, in_dielectric, on_metal
 from crossslot.solvers.rods.potentials import Potentials, Sources, wall_curl
@@ -81,6 +82,17 @@ class RodBasis:
     @cached_property
     def squares(self) -> Array:
         return self.by_family(Currents.squares)
+
+    def material(self, section: Section, k0: Array) -> Array:
+        """`[F, N, N]`: what a dielectric adds to its form (40), or the metal of the `section`."""
+        around, own = section.permittivity, self.body.permittivity
+        if own is not None:
+            factor = np.full(len(k0), around / (own - around or 1e-12))
+        elif math.isfinite(section.conductivity):
+            factor = 1j * k0 * around * section.surface_impedance(k0)
+        else:
+            factor = 0 * k0
+        return np.asarray(factor[:, None, None] * self.squares)
 
     def carried(self, other: "RodBasis", values: Array) -> Array:
         """The coefficients that come nearest in energy to `values` `[F, N, D]` of another basis."""

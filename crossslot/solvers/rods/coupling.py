@@ -144,13 +144,8 @@ class Material:
     section: Section
 
     def __call__(self, k0: Array) -> Array:
-        around, own = self.section.permittivity, self.basis.body.permittivity
-        if own is None:
-            impedance = 1j * k0 * around * self.section.surface_impedance(k0)
-        else:
-            impedance = np.full(len(k0), around / (own - around or 1e-12))
-        factor = (around * k0**2 * impedance)[:, None, None] * admittance_rows(k0)
-        return np.asarray(factor * self.basis.squares)
+        factor = self.section.permittivity * k0[:, None, None] ** 2 * admittance_rows(k0)
+        return np.asarray(factor * self.basis.material(self.section, k0))
 
 
 material = kept(128)(Material)

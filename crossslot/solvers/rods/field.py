@@ -1,5 +1,7 @@
-"""The field of a rod's narrow Gaussians."""
+"""The field of a part of a rod's potentials."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,23 +12,35 @@ from crossslot.constants import Array
 from crossslot.linear_algebra import complex_product
 from crossslot.solvers.fields.vectors import nothing
 from crossslot.solvers.rods.basis import Family, RodBasis
+from crossslot.solvers.rods.currents import Currents
 from crossslot.solvers.rods.potentials import Potentials, Source
+from crossslot.solvers.rods.radial import open_sources, potentials_for
 
 # The mesh's cells are at most so many spreads long.
 _CELL = 2.0
+# Layers are followed until they have lost these nepers.
+_NEPERS = 10.0
 _POINTS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True, eq=False)
-class NearField:
-    """In the rod's frame, for the `values` of its functions. The wide Gaussians of curl P give E
-    plus a smoothed P, which is taken off here."""
+class RodField(ABC):
+    """In the rod's frame, for the `values` of its functions."""
 
     basis: RodBasis
     values: Array
     k0: float
     permittivity: complex
-    spread: float
+
+    @property
+    @abstractmethod
+    def _potentials(self) -> Potentials:
+        """The field ends with their mesh."""
+
+    @abstractmethod
+    def _convolved(self, currents: Currents) -> Iterable[tuple[Source, Array]]:
+        """For each of the four `Sources` of one function, `[2, radial, axial]`: the spectra of its
+        potential, and of that one's own share in E."""
 
     def __call__(self, points: Array) -> Array:
         field, across = nothing(points), points[:, 0] + 1j * points[:, 1]
@@ -78,25 +92,56 @@ class NearField:
         return np.array([electric, 1j * self.k0 * self.permittivity * np.array(curl)])
 
     @cached_property
-    def _potentials(self) -> Potentials:
-        return self.basis.potentials_within(REACH * self.spread, _CELL * self.spread)
-
-    @cached_property
     def _tables(self) -> list[tuple[Family, Array]]:
         """On the two meshes: the three parts of A, div A, and those of A's own share in E."""
-        square, found = self.permittivity * self.k0**2, []
-
-        def potentials(source: Source) -> Array:
-            exponent = (source.squares - square) * self.spread**2 + 1e-30j
-            narrow = -np.expm1(-exponent) / exponent * self.spread**2
-            spectra = (
-                np.array([narrow, square * narrow - np.exp(-exponent)]) * source.spectra()[..., 0]
-            )
-            return np.asarray(source.radial.vectors @ spectra @ source.axial.vectors.T)
-
+        found = []
         for family, place in zip(self.basis.families, self.basis.places, strict=True):
-            sources = self._potentials.sources(family.currents.combined(self.values[place, None]))
-            above, below, along, charge = map(potentials, sources)
+            above, below, along, charge = (
+                source.radial.vectors @ spectra @ source.axial.vectors.T
+                for source, spectra in self._convolved(
+                    family.currents.combined(self.values[place, None])
+                )
+            )
             polar = np.stack([above + below, below - above, along], axis=1)
             found.append((family, np.concatenate([polar[0], charge[:1], polar[1]])))
         return found
+
+
+@dataclass(frozen=True, eq=False)
+class NearField(RodField):
+    """Of the Gaussians that are narrower than `spread`. The wide ones of curl P give E plus a
+    smoothed P, which is taken off here."""
+
+    spread: float
+
+    @cached_property
+    def _potentials(self) -> Potentials:
+        return self.basis.potentials_within(REACH * self.spread, _CELL * self.spread)
+
+    def _convolved(self, currents: Currents) -> Iterable[tuple[Source, Array]]:
+        square = self.permittivity * self.k0**2
+        for source in self._potentials.sources(currents):
+            exponent = (source.squares - square) * self.spread**2 + 1e-30j
+            narrow = -np.expm1(-exponent) / exponent * self.spread**2
+            kernels = np.array([narrow, square * narrow - np.exp(-exponent)])
+            yield source, kernels * source.spectra()[..., 0]
+
+
+@dataclass(frozen=True, eq=False)
+class RadialField(RodField):
+    """Between endless plates: of all but the first `layers`, or of those within its circle."""
+
+    layers: int
+    is_within: bool
+
+    @cached_property
+    def _potentials(self) -> Potentials:
+        reach = _NEPERS * self.basis.body.span / (np.pi * self.layers)
+        return potentials_for(self.basis, self.layers, 0.0 if self.is_within else reach)
+
+    def _convolved(self, currents: Currents) -> Iterable[tuple[Source, Array]]:
+        square = np.array([self.permittivity * self.k0**2])
+        for low, high in open_sources(self._potentials, currents, self.layers):
+            chosen = low if self.is_within else high
+            spectra = chosen.solved(square)[0][0, ..., 0]
+            yield chosen.source, np.array([spectra, square * spectra])

@@ -88,11 +88,15 @@ class Potentials:
     radial: LineMesh
     axial: LineMesh
 
-    def sources(self, currents: Currents) -> Sources:
+    def sources(self, currents: Currents, is_open: bool = False) -> Sources:
+        """The radial waves end at a fixed wall, unless it `is_open`."""
         in_r, in_y = _moments(currents.radial, self.radial), _moments(currents.axial, self.axial)
 
         def source(order: int, is_fixed: bool, core: Array) -> Source:
-            waves = radial_waves(self.radial, abs(order)), straight_waves(self.axial, is_fixed)
+            waves = (
+                radial_waves(self.radial, abs(order), not is_open),
+                straight_waves(self.axial, is_fixed),
+            )
             return Source(*waves, waves[0].vectors.T @ in_r, waves[1].vectors.T @ in_y, core)
 
         m, (outwards, going_round, along, charge) = currents.order, currents.parts

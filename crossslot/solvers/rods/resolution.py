@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from crossslot.apertures.resolution import POTENTIAL_RATIO
 from crossslot.levels import Geometric, Linear
+from crossslot.sections import Section
 from crossslot.sections.line_elements import LineMesh, growing
 from crossslot.solvers.band import Band
 from crossslot.solvers.resolution import DECAY, EVANESCENT_NODES, KernelRule
@@ -46,6 +47,25 @@ class RodNeeds:
     gap: float
     ring_width: float = math.inf
     parity: tuple[int, int] = (0, 0)
+
+    @classmethod
+    def of(
+        cls,
+        body: RodBody,
+        section: Section,
+        band: Band,
+        gap: float,
+        ring_width: float = math.inf,
+        parity: tuple[int, int] = (0, 0),
+    ) -> "RodNeeds":
+        """The gap is rounded, so that rods in like places share their work."""
+        return cls(
+            band.highest * abs(section.permittivity) ** 0.5,
+            0.0 if body.permittivity is None else abs(body.permittivity / section.permittivity),
+            body.radius * 1.3 ** math.floor(math.log(max(gap / body.radius, 1e-3), 1.3)),
+            ring_width,
+            parity,
+        )
 
 
 @dataclass(frozen=True)

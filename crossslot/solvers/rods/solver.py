@@ -123,7 +123,6 @@ class RodSolver(RectangularSolver):
         return couplings
 
     def _needs(self, rod: PlacedRod) -> "RodNeeds":
-        """Gaps are rounded, so that rods in like places share their work."""
         from crossslot.solvers.rods.resolution import RodNeeds
 
         section, body, parity = self.region.section, rod.body, [0, 0]
@@ -132,11 +131,5 @@ class RodSolver(RectangularSolver):
             parity[rod.axis] = self.symmetry.parity[across]
         shapes = (each.shape for each in rings_around(self.region, rod))
         widths = [each.radius - body.radius for each in shapes if isinstance(each, Coax)]
-        gap = max(rod_gap(self.region, rod) / body.radius, 1e-3)
-        return RodNeeds(
-            self.band.highest * abs(section.permittivity) ** 0.5,
-            0.0 if body.permittivity is None else abs(body.permittivity / section.permittivity),
-            body.radius * 1.3 ** math.floor(math.log(gap, 1.3)),
-            min(widths, default=math.inf),
-            (parity[0], parity[1]),
-        )
+        gap, ring_width = rod_gap(self.region, rod), min(widths, default=math.inf)
+        return RodNeeds.of(body, section, self.band, gap, ring_width, (parity[0], parity[1]))
