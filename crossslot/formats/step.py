@@ -49,12 +49,12 @@ def _solids(volume: Volume) -> list[tuple[complex, Any]]:
     if isinstance(volume, Funnel):
         return [(volume.part.start.permittivity, _lofted(volume))]
     assert isinstance(volume, Duct | Slab)
+    rods = [(rod.body.permittivity, _cylinder(volume, rod)) for rod in volume.rods]
     if isinstance(volume, Duct):
         whole, section = _swept(volume), volume.part.face("1").section
-        rods = [(rod.body.permittivity, _cylinder(volume, rod)) for rod in volume.rods]
     else:
         whole, section = _extruded(volume, volume.part.outline.edges), volume.part.section
-        rods = [(post.permittivity, _extruded(volume, post.arcs(2))) for post in volume.part.posts]
+        rods += [(post.permittivity, _extruded(volume, post.arcs(2))) for post in volume.part.posts]
     for _, rod in rods:
         whole -= rod
     fillings = [(permittivity, rod) for permittivity, rod in rods if permittivity is not None]
@@ -69,10 +69,10 @@ def _moved(lump: Lump) -> Any:
     return occ.gp_Trsf.Transformation(seat).Inverted()(open_shape(lump.part.drawing.text))
 
 
-def _cylinder(duct: Duct, rod: PlacedRod) -> Any:
+def _cylinder(volume: Volume, rod: PlacedRod) -> Any:
     from netgen import occ
 
-    foot, tip = duct.around(rod, np.zeros(2, complex), np.array([0.0, 1.0]))
+    foot, tip = volume.around(rod, np.zeros(2, complex), np.array([0.0, 1.0]))
     axis = occ.Dir(*(tip - foot).tolist())
     return occ.Cylinder(_point(foot), axis, MM * rod.body.radius, MM * rod.body.depth)
 

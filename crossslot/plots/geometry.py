@@ -92,10 +92,12 @@ def _wires(part: Part, seat: Array) -> Iterator[Wire]:
     kind = next((name for base, name in kinds.items() if isinstance(part, base)), other)
     if isinstance(part, Guide) and part.length < 0:
         return
+    rods = [screw.placed for screw in part.screws] if isinstance(part, Planar) else []
     if isinstance(part, Guide):
-        for rod in (placed_rod(each, part.length / 2, False, "") for each in part.rods):
-            wires = _prism_wires(Circle(rod.body.radius).outline.edges, (0, rod.body.depth))
-            yield from (("rod", from_frame(seat @ rod.frame, wire)) for wire in wires)
+        rods = [placed_rod(each, part.length / 2, False, "") for each in part.rods]
+    for rod in rods:
+        wires = _prism_wires(Circle(rod.body.radius).outline.edges, (0, rod.body.depth))
+        yield from (("rod", from_frame(seat @ rod.frame, wire)) for wire in wires)
     faces = part.fronts + part.backs
     rings = [in_space(seat @ face_frame(part, face.name), _ring(face.section)) for face in faces]
     yield from ((kind, ring) for ring in rings)

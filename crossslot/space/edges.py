@@ -88,15 +88,15 @@ def sharp_edges(air: Air, distance: float) -> Iterator[SharpEdge]:
     for lump in (volume for volume in air.volumes if isinstance(volume, Lump)):
         for wire in (lump.part.drawing.wires[number] for number in lump.part.sharp):
             yield SharpEdge(from_frame(lump.frame, wire), distance, lump.region.owner)
-    for duct in (volume for volume in air.volumes if isinstance(volume, Duct)):
-        for rod in (rod for rod in duct.rods if not rod.body.is_through):
+    for volume in air.volumes:
+        for rod in (rod for rod in volume.rods if not rod.body.is_through):
             rim = Circle(rod.body.radius).outline
             points = np.concatenate(
                 [_followed(edge)[:-1] for edge in rim.edges] + [[rim.edges[0].start]]
             )
-            yield SharpEdge(
-                duct.around(rod, points, np.ones(1)), standoff(rim, distance), rod.owner
-            )
+            owner = rod.owner or volume.region.owner
+            yield SharpEdge(volume.around(rod, points, np.ones(1)), standoff(rim, distance), owner)
+    for duct in (volume for volume in air.volumes if isinstance(volume, Duct)):
         outline, lines = duct.outline, []
         shares = np.linspace(0, 1, 2 if isinstance(duct.part, Guide) else _PIECES_ALONG_A_PART)
         for edge, angle in zip(outline.edges, outline.corner_angles(), strict=True):

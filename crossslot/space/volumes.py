@@ -71,10 +71,33 @@ class Volume(ABC):
     @property
     def search_charts(self) -> list[Chart]:
         """Those in which the peak of its field is sought."""
-        return self.charts
+        return self.charts + [Chart.of(partial(self._beside, rod)) for rod in self.rods]
+
+    @property
+    def rods(self) -> list[PlacedRod]:
+        return []
+
+    def around(self, rod: PlacedRod, across: Array, share: Array) -> Array:
+        """In space: points of a rod's own plane, at a `share` of its depth."""
+        points = np.broadcast_arrays(across.real, across.imag, share * rod.body.depth)
+        return from_frame(self.frame @ rod.frame, np.stack(points, axis=-1))
 
     def block_at(self, point: Array) -> str:
         return self.region.owner
+
+    def _beside(self, rod: PlacedRod, shares: Array) -> Array:
+        """The inside of a dielectric, and the air that touches any rod."""
+        radii = _JUST_OUTSIDE * (
+            np.ones(len(shares)) if rod.body.permittivity is None else shares[:, 0]
+        )
+        return self.around(
+            rod, rod.body.radius * radii * np.exp(1j * math.tau * shares[:, 1]), shares[:, 2]
+        )
+
+    def _without_metal_rods(self, points: Array, is_held: Array, slack: float) -> Array:
+        for rod in (rod for rod in self.rods if rod.body.permittivity is None):
+            is_held[is_held] = ~rod.holds(to_frame(self.frame, points[is_held]), slack)
+        return is_held
 
     @cached_property
     def bounds(self) -> Array:
@@ -107,19 +130,12 @@ class Duct(Volume):
         slack = 10 * self.outline.tolerance
         is_held = np.asarray((z > self.start - slack) & (z < self.stop + slack))
         is_held[is_held] = holds(self.outline, across[is_held])
-        for rod in (rod for rod in self.rods if rod.body.permittivity is None):
-            is_held[is_held] = ~rod.holds(to_frame(self.frame, points[is_held]), slack)
-        return is_held
+        return self._without_metal_rods(points, is_held, slack)
 
     @property
     def rods(self) -> list[PlacedRod]:
         rods = self.region.rods if isinstance(self.region, GuideRegion) else []
         return [rod for rod in rods if self.start < rod.box[2].mean() < self.stop]
-
-    def around(self, rod: PlacedRod, across: Array, share: Array) -> Array:
-        """In space: points of a rod's own plane, at a `share` of its depth."""
-        points = np.broadcast_arrays(across.real, across.imag, share * rod.body.depth)
-        return from_frame(self.frame @ rod.frame, np.stack(points, axis=-1))
 
     def place(self, across: Array, share: Array) -> Array:
         """In space: points of the first section, at a `share` of the way."""
@@ -134,22 +150,13 @@ class Duct(Volume):
     def search_charts(self) -> list[Chart]:
         """A circle's modes are costly for each radius, of which a polar chart has few."""
         if not isinstance(shape := self.part.face("1").section.shape, Circle):
-            return self.charts + [Chart.of(partial(self._beside, rod)) for rod in self.rods]
+            return super().search_charts
 
         def polar(shares: Array) -> Array:
             across = shape.radius * shares[:, 0] * np.exp(1j * math.tau * shares[:, 1])
             return self.place(across, shares[:, 2])
 
         return [Chart.of(polar)]
-
-    def _beside(self, rod: PlacedRod, shares: Array) -> Array:
-        """The inside of a dielectric, and the air that touches any rod."""
-        radii = _JUST_OUTSIDE * (
-            np.ones(len(shares)) if rod.body.permittivity is None else shares[:, 0]
-        )
-        return self.around(
-            rod, rod.body.radius * radii * np.exp(1j * math.tau * shares[:, 1]), shares[:, 2]
-        )
 
     def _outermost(self) -> Array:
         rim = np.concatenate([edge.points(np.linspace(0, 1, 9)) for edge in self.outline.edges])
@@ -174,7 +181,11 @@ class Slab(Volume):
         for post in (post for post in self.part.posts if post.permittivity is None):
             is_held &= abs(across - post.centre) > post.radius - 10 * outline.tolerance
         is_held[is_held] = holds(outline, across[is_held])
-        return np.asarray(is_held)
+        return self._without_metal_rods(points, is_held, 10 * outline.tolerance)
+
+    @property
+    def rods(self) -> list[PlacedRod]:
+        return [screw.placed for screw in self.part.screws]
 
     def place(self, across: Array, share: Array) -> Array:
         """In space: points of the outline's plane, at a `share` of the depth."""

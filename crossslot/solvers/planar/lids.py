@@ -5,6 +5,7 @@ Products of two layers, or of u and w, come down to their values on the screw's 
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -35,8 +36,6 @@ class Lids:
         on_lids = standing_waves(span, count, np.array([0, span]))[0]
         both, is_meshed = on_lids.T @ on_lids, np.arange(count)[:, None] < self.meshed
         alone, apart = both.diagonal()[:, None], kt**2 - kt.T**2 + np.diag(np.full(count, np.inf))
-        is_metal = self.screw.body.permittivity is None
-        bare = on_lids[[int(self.screw.side < 0)]] if is_metal else on_lids
         half = -order / radius * u.mT @ (alone * is_meshed * w)
         for sense in (1, -1):  # H is a sum of the orders below and above
             own, mixed = order - sense, w + sense * u
@@ -47,5 +46,24 @@ class Lids:
             half += slope.mT @ (fading * slope) - h.mT @ (
                 fading * (squares + (own / radius) ** 2) * h
             )
-            half += radius / (4 * abs(own) + 4) * (bare @ h).mT @ (bare @ h)
+            half += self._within(on_lids, abs(own), h, slope, sense * k * values[:, 0]) / 2
         return np.asarray(-self.section.surface_impedance(k0)[:, None, None] / 2 * (half + half.mT))
+
+    def _within(self, on_lids: Array, order: int, h: Array, slope: Array, jump: Array) -> Array:
+        """Inside the circle, h is taken as r^order (a + b r^2). Its slope jumps at a dielectric's
+        foot, and a metal one covers its lid."""
+        radius, own = self.screw.body.radius, self.screw.body.permittivity
+        # The last layers fade out, since the series of the slopes hardly converges.
+        window = np.cos(math.pi / 2 * np.linspace(-1, 1, h.shape[1]).clip(0)) ** 2
+        lids, foot = on_lids * window, int(self.screw.side > 0)
+        value, slope = lids @ h, lids @ slope
+        if own is None:
+            value[:, foot] = slope[:, foot] = 0
+        else:
+            slope[:, foot] += (own - self.section.permittivity) / math.sqrt(2) * (lids[foot] @ jump)
+        b = (radius * slope - order * value) / 2
+        terms = enumerate((value - b, b))
+        pairs = product(terms, repeat=2)
+        return np.asarray(
+            sum(radius / (2 * (order + i + j + 1)) * x.mT @ y for (i, x), (j, y) in pairs)
+        )

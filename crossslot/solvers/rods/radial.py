@@ -90,7 +90,9 @@ def potentials_for(basis: RodBasis, layers: int, reach: float = 0.0) -> Potentia
         np.linspace(low, high, 2 + int((high - low) / longest / 1.31))
         for low, high in pairwise(found.axial.breaks)
     )
-    return Potentials(found.radial, LineMesh.even(np.concatenate(list(pieces)), found.axial.degrees[0]))
+    return Potentials(
+        found.radial, LineMesh.even(np.concatenate(list(pieces)), found.axial.degrees[0])
+    )
 
 
 class RadialRod:
