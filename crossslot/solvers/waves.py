@@ -69,7 +69,7 @@ class Waves:
 
     def _actual(self, k0: Array) -> Constants:
         (gamma, admittance), surface = self.ideal(k0), self.surface_impedance(k0)[:, None]
-        normal, curl = (each.diagonal() for each in self._wall_products)
+        normal, curl = (each.diagonal() for each in self.wall_products)
         series = np.sqrt(gamma / admittance + surface * normal)
         shunt = np.sqrt(gamma * admittance + surface * curl / k0[:, None] ** 2)
         return series * shunt, shunt / series
@@ -80,7 +80,7 @@ class Waves:
     def cross_coupling(self, k0: Array) -> Array:
         """`[F, M, M]`: what the walls add to gamma between different, degenerate modes."""
         roots = np.sqrt(self.admittance(k0))[:, :, None]
-        both, (normal, curl) = roots * roots.mT, self._wall_products
+        both, (normal, curl) = roots * roots.mT, self.wall_products
         coupling = both * normal + curl / (both * k0[:, None, None] ** 2)
         return np.asarray(
             self.surface_impedance(k0)[:, None, None] / 2 * coupling * self.are_coupled
@@ -94,12 +94,12 @@ class Waves:
 
     @cached_property
     def are_coupled(self) -> Array:
-        normal = self._wall_products[0]
+        normal = self.wall_products[0]
         is_large = abs(normal) > 1e-6 * np.sqrt(np.outer(normal.diagonal(), normal.diagonal()))
         return np.asarray(self.are_degenerate & is_large & ~np.eye(len(self), dtype=bool))
 
     @cached_property
-    def _wall_products(self) -> tuple[Array, Array]:
+    def wall_products(self) -> tuple[Array, Array]:
         """Of e, and of curl e, around the wall."""
         wavenumber = 2 * float(self.modes.kc.max(initial=0))
         on_wall = traces(self.modes, self.section.shape.outline, wavenumber)

@@ -9,7 +9,7 @@ from crossslot.network.elements import applied
 from crossslot.solvers.guide.modal_series import modal_forms
 from crossslot.solvers.losses.edges import Edges
 from crossslot.solvers.losses.guide import LossyGuide
-from crossslot.solvers.losses.side_walls import Course, Fringe, along_walls
+from crossslot.solvers.losses.side_walls import Course, Fringe, Stretch, along_walls
 
 
 class ApertureLoss:
@@ -23,7 +23,9 @@ class ApertureLoss:
         )
         profiles = [Course.of(guide, each.end, each.gamma, each.forms) for each in fringes]
         self._walls = {
-            (i, j): along_walls(guide, [profiles[i]], profiles[j], a.traces.products(b.traces))[0]
+            (i, j): along_walls(
+                Stretch.of(guide), [profiles[i]], profiles[j], a.traces.products(b.traces)
+            )[0]
             for i, a in enumerate(fringes)
             for j, b in enumerate(fringes[: i + 1])
         }

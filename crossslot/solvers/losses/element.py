@@ -12,7 +12,16 @@ from crossslot.linear_algebra import block_diagonal
 from crossslot.solvers.losses.apertures import ApertureLoss
 from crossslot.solvers.losses.edges import loss_strength
 from crossslot.solvers.losses.guide import LossyGuide
-from crossslot.solvers.losses.side_walls import Course, Fringe, along_walls, fringes_of
+from crossslot.solvers.losses.side_walls import (
+    Course,
+    Fringe,
+    Stretch,
+    along_walls,
+    between_waves,
+    fringes_of,
+    wave_courses,
+)
+from crossslot.solvers.waves import Waves
 
 _MOST_REMEMBERED = 8
 
@@ -89,20 +98,18 @@ class WallLoss:
     def _wave_products(self, k0: Array) -> tuple[Array, Array]:
         """h . h between the waves, `[F, 2M, 2M]`, and with the functions."""
         guide, waves, at_nodes = self.guide, self.guide.waves, self.guide.at_nodes(k0)
-        gamma, admittance = waves.actual(k0)[0], waves.admittance(k0)
-        forms, voltage = 1j * k0[:, None] * admittance, 1 / np.sqrt(admittance)
-        ways = Course(gamma, forms, voltage, None), Course(gamma, forms, None, voltage)
-        on_wall, others = guide.traces(waves.modes), ~np.eye(len(waves), dtype=bool)
-        products = on_wall.products(on_wall)
-        onwards, last = along_walls(guide, ways, ways[1], products)
-        (first,) = along_walls(guide, ways[:1], ways[0], products)
-        onwards = onwards * ~waves.are_degenerate
-        between = np.block([[first * others, onwards], [onwards.mT, last * others]])
+        stretch, ways, on_wall = (
+            Stretch.of(guide),
+            wave_courses(waves, k0),
+            guide.traces(waves.modes),
+        )
+        gamma, forms, voltage, _ = ways[0]
+        between = between_waves(stretch, waves, ways, on_wall.products(on_wall))
         across = np.zeros((len(k0), 2 * len(waves), self.size), complex)
         for fringe in self.fringes:
             profile = Course.of(guide, fringe.end, at_nodes @ fringe.gamma, at_nodes @ fringe.forms)
             with_fringe = on_wall.products(fringe.traces)
-            form = np.concatenate(along_walls(guide, ways, profile, with_fringe), axis=1)
+            form = np.concatenate(along_walls(stretch, ways, profile, with_fringe), axis=1)
             across += fringe.back(form.mT, self.size).mT
         for end, (metal, rest) in self.openings.items():
             fields = [forms * voltage, -forms * voltage * np.exp(-gamma * guide.length)]
@@ -112,6 +119,19 @@ class WallLoss:
         if self.span is None:
             across = self.apertures.edges.followed(across.mT, is_transposed=True).mT
         return between, across
+
+
+@dataclass(frozen=True)
+class WaveLoss:
+    """The same for a line that ends at no wall; its rows are the waves alone."""
+
+    waves: Waves
+    stretch: Stretch
+
+    def __call__(self, k0: Array) -> Array:
+        ways, products = wave_courses(self.waves, k0), self.waves.wall_products
+        between = between_waves(self.stretch, self.waves, ways, products)
+        return np.asarray(between * loss_strength(self.waves.section, k0))
 
 
 @kept(256)

@@ -14,7 +14,7 @@ from crossslot.solvers.guide.modal_series import modal_forms
 from crossslot.solvers.losses.guide import LossyGuide
 from crossslot.solvers.losses.resolution import TM_REACH
 from crossslot.solvers.walls import Traces
-from crossslot.solvers.waves import overlap
+from crossslot.solvers.waves import Waves, overlap
 
 # Closer rates than this, over the length, would cancel to fewer digits than their mean keeps.
 _CLOSE = 1e-5
@@ -98,18 +98,45 @@ class Course(NamedTuple):
         return cls(gamma, forms, parts[end], parts[1 - end])
 
 
+class Stretch(NamedTuple):
+    """Of wall. It goes on beyond an end that `is_open`, for all products that fade there."""
+
+    length: float
+    is_open: tuple[bool, bool]
+
+    @classmethod
+    def of(cls, guide: LossyGuide) -> "Stretch":
+        return cls(guide.length, (guide.ends[0].is_open, guide.ends[1].is_open))
+
+
+def wave_courses(waves: Waves, k0: Array) -> tuple[Course, Course]:
+    """Of those that enter a line at its start, and at its end."""
+    gamma, admittance = waves.actual(k0)[0], waves.admittance(k0)
+    forms, voltage = 1j * k0[:, None] * admittance, 1 / np.sqrt(admittance)
+    return Course(gamma, forms, voltage, None), Course(gamma, forms, None, voltage)
+
+
+def between_waves(
+    stretch: Stretch, waves: Waves, ways: Sequence[Course], products: tuple[Array, Array]
+) -> Array:
+    """`[F, 2M, 2M]`: h . h of different waves, which a `Line` leaves out."""
+    onwards, last = along_walls(stretch, ways, ways[1], products)
+    (first,) = along_walls(stretch, ways[:1], ways[0], products)
+    onwards, others = onwards * ~waves.are_degenerate, ~np.eye(len(waves), dtype=bool)
+    return np.block([[first * others, onwards], [onwards.mT, last * others]])
+
+
 def along_walls(
-    guide: LossyGuide, ours: Sequence[Course], b: Course, products: tuple[Array, Array]
+    stretch: Stretch, ours: Sequence[Course], b: Course, products: tuple[Array, Array]
 ) -> list[Array]:
-    """`[F, Ma, Mb]` for each of `ours`, which are of the same modes: the integral of h . h. The
-    wall goes on beyond an open end, for all products that fade there."""
+    """`[F, Ma, Mb]` for each of `ours`, which are of the same modes: the integral of h . h."""
     gamma, normal = ours[0].gamma, products[0] * ours[0].forms[:, :, None] * b.forms[:, None]
-    is_symmetric, terms = guide.ends[0].is_open == guide.ends[1].is_open, {}
+    is_symmetric, terms = stretch.is_open[0] == stretch.is_open[1], {}
 
     def term(i: int, j: int) -> Array:
         key = (0, i ^ j) if is_symmetric else (i, j)
         if key not in terms:
-            terms[key] = _integral(guide, gamma[:, :, None], b.gamma[:, None], *key)
+            terms[key] = _integral(stretch, gamma[:, :, None], b.gamma[:, None], *key)
             terms[key] *= products[1] + normal if i == j else products[1] - normal
         return terms[key]
 
@@ -127,21 +154,21 @@ def along_walls(
     ]
 
 
-def _integral(guide: LossyGuide, first: Array, second: Array, start: int, other: int) -> Array:
+def _integral(stretch: Stretch, first: Array, second: Array, start: int, other: int) -> Array:
     """Of two exponentials with these rates, which are 1 at the ends `start` and `other`."""
-    length, goes = guide.length, [each.imag > each.real for each in (first, second)]
+    length, goes = stretch.length, [each.imag > each.real for each in (first, second)]
     echoes = np.exp(-first * length), np.exp(-second * length)
     if start == other:
         at_end = echoes[0] * echoes[1]
-        if guide.ends[1 - start].is_open:
+        if stretch.is_open[1 - start]:
             at_end *= goes[0] & goes[1]
         return np.asarray((1 - at_end) / (first + second))
     apart = second - first
     are_close = abs(apart) * length <= _CLOSE
     integral = (echoes[0] - echoes[1]) / np.where(are_close, 1, apart)
     np.copyto(integral, length / 2 * (echoes[0] + echoes[1]), where=are_close)
-    if guide.ends[1 - start].is_open and (is_met := goes[1] & ~goes[0]).any():
+    if stretch.is_open[1 - start] and (is_met := goes[1] & ~goes[0]).any():
         integral -= is_met * echoes[0] / np.where(is_met, apart, 1)
-    if guide.ends[1 - other].is_open and (is_met := goes[0] & ~goes[1]).any():
+    if stretch.is_open[1 - other] and (is_met := goes[0] & ~goes[1]).any():
         integral += is_met * echoes[1] / np.where(is_met, apart, 1)
     return np.asarray(integral)

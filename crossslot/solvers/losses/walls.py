@@ -11,10 +11,11 @@ from crossslot.solvers.guide.interior import Interior, numbered
 from crossslot.solvers.guide.resolution import GuideRule
 from crossslot.solvers.guide.wall_coupling import SideWallCoupling
 from crossslot.solvers.interface import labels_of
-from crossslot.solvers.losses.element import wall_loss
+from crossslot.solvers.losses.element import WaveLoss, wall_loss
 from crossslot.solvers.losses.guide import LossyGuide
 from crossslot.solvers.losses.openings import Openings, opening_loss
 from crossslot.solvers.losses.resolution import OpeningRule
+from crossslot.solvers.losses.side_walls import Stretch
 from crossslot.solvers.unknowns import ApertureField
 from crossslot.solvers.waves import Line
 
@@ -26,11 +27,11 @@ def lossy_walls(
     interior: Interior,
     fields: Mapping[int, ApertureField],
 ) -> GuideAbsorption:
-    """With one element for each line that ends at a wall, and one for each group of openings."""
+    """With an element for each group of openings, and each line that ends at one or at a wall."""
     region, (waves, discontinuities, couplings, _) = plain.region, interior
     lines, at_ends, at_openings = [element for element, _ in plain.lines], [], []
     placed = {a: PlacedBasis(fields[a.index].basis, a.placement) for a in region.apertures}
-    for line in dict.fromkeys((lines[0], lines[-1])):
+    for line, start in plain.lines:
         assert isinstance(line.source, Line)
         if closed := [end for end in (0, 1) if not region.ends[end] and line is lines[-end]]:
             guide = LossyGuide.of(
@@ -43,6 +44,11 @@ def lossy_walls(
             metal = {end: share for end, (share, _) in loss.openings.items()}
             at_ends.append(
                 EndLoss(Element(loss, (*first, *last, *line.rows)), line, closed, metal, len(first))
+            )
+        elif len(lines) > 1 and len(waves) > 1:
+            stretch = Stretch(line.source.length, (line is lines[0], line is lines[-1]))
+            at_openings.append(
+                (Element(WaveLoss(waves, stretch), line.rows), start + stretch.length / 2)
             )
     for i, group in enumerate(discontinuities[1:-1]):
         source, _, start, stop, _ = group
