@@ -78,9 +78,10 @@ def kind_of_work(plan: Plan, levels: Levels) -> Literal["dense", "coarse", "fine
     """Building a model may be mostly the work of BLAS on large matrices. Otherwise threads can
     share it, unless its pieces are so fine that they would only wait for the interpreter."""
     bases = [estimated_cost(*rule) for rule in set(plan.rules(levels).bases.values())]
-    regions = set(_region_costs(plan, levels).values())
+    costs = _region_costs(plan, levels)
+    regions = {(cost, plan.solvers[region].has_dense_work) for region, cost in costs.items()}
     pieces = [(cost.seconds, cost.is_dense) for cost in bases]
-    pieces += [(cost.building, cost.memory > _DENSE_BYTES) for cost in regions]
+    pieces += [(cost.building, may and cost.memory > _DENSE_BYTES) for cost, may in regions]
     if 2 * sum(seconds for seconds, is_dense in pieces if is_dense) > sum(
         each[0] for each in pieces
     ):

@@ -20,6 +20,7 @@ from crossslot.quadrature import gauss, graded, legendre
 REACH = 9.0
 # The Gaussians and the functions that are taken at once, so that their products stay in the cache.
 _TERMS, _FUNCTIONS = 24, 24
+_ROUNDING = 1e-12
 # A core with more entries than this is searched for blocks of zeros.
 _LARGE_CORE = 500_000
 
@@ -175,6 +176,17 @@ class Tensor(NamedTuple):
     factors: tuple[Array, ...]
     core: Array
 
+    @classmethod
+    def of(cls, core: Array) -> "Tensor":
+        """From the coefficients of all polynomials, less those that a symmetry leaves out."""
+        sizes, factors = abs(core), []
+        for axis, count in enumerate(core.shape[:-1]):
+            largest = np.moveaxis(sizes, axis, 0).reshape(count, -1).max(axis=1)
+            is_used = largest >= _ROUNDING * largest.max()
+            factors.append(np.eye(count)[:, is_used])
+            core = core.compress(is_used, axis)
+        return cls(tuple(factors), core)
+
     def scaled(self, by: float) -> "Tensor":
         return Tensor(self.factors, by * self.core)
 
@@ -261,6 +273,10 @@ def _axis_by_axis(kernels: list[Array], weights: Array, core: Array) -> Array:
     """`[W, a, N]`: the kernels applied to `core`, one axis after the other."""
     weights = weights * math.prod(each[:, 0, 0] for each in kernels if each[0].size == 1)
     kernels = [each for each in kernels if each[0].size > 1]
+    # An axis that shrinks to one row goes first, which leaves the order of the others.
+    order = sorted(range(len(kernels)), key=lambda axis: kernels[axis].shape[1] > 1)
+    core = core.reshape(*(each.shape[2] for each in kernels), -1).transpose(*order, -1)
+    kernels = [kernels[axis] for axis in order]
     rows, count = math.prod(each.shape[1] for each in kernels), core.shape[-1]
     chunks = np.array_split(np.arange(weights.shape[1]), math.ceil(weights.shape[1] / _TERMS))
     blocks = []

@@ -127,10 +127,12 @@ class Side:
         u = np.append(near[near < 0.5], far[far > 0.5])
         weights = np.append(near_weights[near < 0.5], far_weights[far > 0.5])
         nodes, node_weights = self.rule()
-        values = self.values(u[:, None] + np.outer(1 - u, nodes))
+        pieces = np.array_split(u, math.ceil(len(u) * len(nodes) / (2 * _POINTS_IN_CACHE)))
+        sampled = (self.values(each[:, None] + np.outer(1 - each, nodes)) for each in pieces)
         # The points x - u are the mirror images of the points x, and each function is even or odd.
         alternating = (-1.0) ** np.arange(len(self.wavenumbers))
-        table = (values.mT * node_weights) @ values[:, ::-1] * np.append(alternating, -alternating)
+        table = np.concatenate([(each.mT * node_weights) @ each[:, ::-1] for each in sampled])
+        table *= np.append(alternating, -alternating)
         return u, (weights * (1 - u))[:, None, None] * (table + table.mT)
 
 

@@ -280,6 +280,11 @@ class Solver(ABC, Generic[Kind, Rule]):
         """Without building anything. `sizes` counts the functions of each aperture."""
         return Cost()
 
+    @property
+    def has_dense_work(self) -> bool:
+        """Whether a large model of it keeps all cores busy in BLAS while it is built."""
+        return True
+
     # Its model.
 
     def rearrange(self, fields: Mapping[int, ApertureField]) -> dict[int, ApertureField]:

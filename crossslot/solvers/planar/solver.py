@@ -1,30 +1,28 @@
 """The element of a planar part."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from crossslot.apertures import Symmetry
 from crossslot.constants import Array
+from crossslot.levels import Geometric, LevelRange
 from crossslot.network import Source
 from crossslot.sections import Modes
 from crossslot.solvers.interface import Cost, Inside
 from crossslot.solvers.part import FieldPartSolver
+from crossslot.solvers.planar.cost import planar_cost
 from crossslot.solvers.planar.forms import can_be_halved
-from crossslot.solvers.planar.resolution import PlanarRule
 from crossslot.solvers.planar.stack import Chosen, stack_of
 from crossslot.structure.planar import Planar
 from crossslot.structure.regions import PartRegion, Region
-
-_SECONDS_PER_NODE, _BYTES_PER_NODE, _SECONDS_PER_LAYER = 4e-5, 25_000, 2e-4
-_CELLS_PER_EDGE, _CELLS_PER_POST = 6, 40
 
 
 class PlanarSolver(FieldPartSolver):
     name = "planar"
     precedence = 0
     is_reciprocal = True
+    has_dense_work = False
 
     @classmethod
     def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
@@ -42,18 +40,19 @@ class PlanarSolver(FieldPartSolver):
         fillings += [complex(screw.body.permittivity or 1) for screw in self._part.screws]
         return self._part.section.is_lossless and not any(each.imag for each in fillings)
 
+    @property
+    def levels(self) -> LevelRange:
+        return LevelRange(finest=6)
+
+    @property
+    def least_error(self) -> Geometric | None:
+        from crossslot.solvers.rods.resolution import USUAL_ERROR
+
+        return USUAL_ERROR if self._part.screws else None
+
     def cost(self, rule: int, sizes: Mapping[int, int]) -> Cost:
-        part, k = self._part, self.band.highest
-        own = PlanarRule.at(part, k, 2 * k, rule)
-        cells = _CELLS_PER_EDGE * len(part.outline.edges) + _CELLS_PER_POST * len(part.posts)
-        nodes = (cells + 2 * part.outline.area / own.sizing.step**2) * own.degree**2
-        nodes /= 1 + abs(self._parity)
-        layers = (
-            1 if self.symmetry.index[part.axis] is not None else 1 + 4 * k * part.depth / math.pi
-        )
-        return Cost(
-            _SECONDS_PER_NODE * nodes * layers, _SECONDS_PER_LAYER * layers, _BYTES_PER_NODE * nodes
-        )
+        is_uniform = self.symmetry.index[self._part.axis] is not None
+        return planar_cost(self._part, self.band, self._parity, is_uniform, rule)
 
     def scattering(self, modes: Mapping[str, Modes], level: int) -> Chosen:
         """Each port gets the waves of that of its shape which has most, so more parts are equal."""

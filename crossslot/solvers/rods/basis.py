@@ -98,20 +98,15 @@ class RodBasis:
         """The coefficients that come nearest in energy to `values` `[F, N, D]` of another basis."""
         return real_product(_transfer(self, other), values)
 
-    def weighted_spectra(self, currents: Currents) -> Array:
-        """Columns whose products are the energy of the currents' field."""
-        sources, k = self.potentials.sources(currents), self.needs.k
-        parts = [(k**2 * weight, each) for weight, each in sources.weighted()] + [
-            (1, sources.charge)
-        ]
-        return np.concatenate(
-            [
-                (np.sqrt(weight / (each.squares + k**2))[..., None] * each.spectra()).reshape(
-                    -1, currents.size
-                )
-                for weight, each in parts
-            ]
-        )
+    def nearest(self, ours: Currents, theirs: Currents) -> Array:
+        """The combinations of `ours` whose fields differ least in energy from those of `theirs`."""
+        k, forms = self.needs.k, [np.zeros(1), np.zeros(1)]
+        own, other = (self.potentials.sources(each) for each in (ours, theirs))
+        weights = [*(k**2 * weight for weight, _ in own.weighted()), 1]
+        for weight, first, second in zip(weights, own, other, strict=True):
+            kernel = weight / (first.squares + k**2)[None]
+            forms = [forms[0] + first.forms(kernel)[0], forms[1] + first.forms(kernel, second)[0]]
+        return np.asarray(np.linalg.lstsq(forms[0], forms[1], 1e-10)[0])
 
     def _families(self) -> Iterator[Family]:
         terms = Terms(self.rule.radial), Terms(self.rule.axial)
@@ -204,6 +199,5 @@ def _transfer(target: RodBasis, origin: RodBasis) -> Array:
     for family, rows in zip(target.families, target.places, strict=True):
         for other, columns in zip(origin.families, origin.places, strict=True):
             if (family.currents.order, family.phase) == (other.currents.order, other.phase):
-                ours, theirs = (target.weighted_spectra(each.currents) for each in (family, other))
-                matrix[rows, columns] = np.linalg.lstsq(ours.T @ ours, ours.T @ theirs, 1e-10)[0]
+                matrix[rows, columns] = target.nearest(family.currents, other.currents)
     return matrix

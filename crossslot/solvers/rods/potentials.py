@@ -34,28 +34,31 @@ class Source(NamedTuple):
         """`[radial, axial, N]`"""
         return np.asarray(self.by_height @ np.tensordot(self.by_radius, self.core, 1))
 
-    def forms(self, kernels: Array) -> Array:
-        """`[K, N, N]`, for `kernels` `[K, radial, axial]`."""
-        size, blocks = self.core.shape[-1], [(slice(None), slice(None))]
-        if not self.core[:-1, :-1].any():  # only on its side and its tip
+    def forms(self, kernels: Array, other: "Source | None" = None) -> Array:
+        """`[K, N, M]`: with itself, or an `other` on the same waves; for `kernels`
+        `[K, radial, axial]`."""
+        other, blocks = other or self, [(slice(None), slice(None))]
+        sizes = self.core.shape[-1], other.core.shape[-1]
+        if not (self.core[:-1, :-1].any() or other.core[:-1, :-1].any()):  # on its side and its tip
             blocks = [(slice(-1, None), slice(None)), (slice(-1), slice(-1, None))]
-        elif size < _FEW_FUNCTIONS:
-            flat = self.spectra().reshape(-1, size)
-            return np.array([flat.T * each.ravel() @ flat for each in kernels])
-        total = np.zeros((len(kernels), size, size))
+        elif max(sizes) < _FEW_FUNCTIONS:
+            left = self.spectra().reshape(-1, sizes[0])
+            right = left if other is self else other.spectra().reshape(-1, sizes[1])
+            return np.array([left.T * each.ravel() @ right for each in kernels])
+        total, moments = np.zeros((len(kernels), *sizes)), (self[2:4], other[2:4])
         for ours, theirs in product(blocks, blocks):
             radial, axial = (
-                (each[:, a, None] * each[:, None, b]).reshape(len(each), -1)
-                for each, a, b in zip((self.by_radius, self.by_height), ours, theirs, strict=True)
+                (first[:, a, None] * second[:, None, b]).reshape(len(first), -1)
+                for first, second, a, b in zip(*moments, ours, theirs, strict=True)
             )
-            left, right = self.core[ours], self.core[theirs]
+            left, right = self.core[ours], other.core[theirs]
             whole = (
                 radial.T @ kernels @ axial
                 if radial.shape[1] < axial.shape[1]
                 else radial.T @ (kernels @ axial)
             )
             whole = whole.reshape(-1, len(left), len(right), left.shape[1], right.shape[1])
-            left, right = left.reshape(-1, size), right.reshape(-1, size)
+            left, right = left.reshape(-1, sizes[0]), right.reshape(-1, sizes[1])
             total += left.T @ whole.swapaxes(2, 3).reshape(-1, len(left), len(right)) @ right
         return total
 

@@ -80,7 +80,7 @@ class ProjectedRod(ProjectedBody):
             Span(low, high, Division(n))
             for (low, high), n in zip(self.placed.box.tolist(), counts, strict=True)
         )
-        *currents, charge = (Tensor(tuple(map(np.eye, counts)), core) for core in cores)
+        *currents, charge = map(Tensor.of, cores)
         return Sources(tuple(spans), dict(enumerate(currents)), charge)
 
 

@@ -28,6 +28,7 @@ if TYPE_CHECKING:  # most guides have no rods, and are spared their modules
 class RodSolver(RectangularSolver):
     name = "rods"
     precedence = 40
+    has_dense_work = False
 
     @classmethod
     def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
