@@ -19,7 +19,7 @@ from crossslot.assembly import Model
 from crossslot.assembly.iteration import is_worth_iterating, iterate
 from crossslot.constants import LIGHT_SPEED
 from validation.bench.processes import print_table
-from validation.random_structures import kind_of, random_netlist
+from validation.random_structures import COUNT, kind_of, random_netlist
 
 MOST_BYTES = 1.5e9
 
@@ -50,7 +50,7 @@ def trial(seed: int) -> Trial:
     )
 
 
-def main(count: int = 120, first: int = 0) -> None:
+def main(count: int = COUNT, first: int = 0) -> None:
     trials = []
     with ProcessPoolExecutor(2) as pool:
         for seed, found in enumerate(pool.map(trial, range(first, first + count)), first):

@@ -1,15 +1,11 @@
 """Seeded random parts of every kind, for the accuracy study. Sizes are in mm and GHz."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from crossslot import Netlist, build_netlist, simulate
-
-Mapping = dict[str, Any]
-Random = np.random.Generator
-WIDTH, HEIGHT = 22.86, 10.16
+from validation.random_hardware import HARDWARE, HEIGHT, WIDTH, Mapping, Random
 
 
 def _rectangle(width: float, height: float) -> Mapping:
@@ -269,14 +265,22 @@ KINDS: list[Callable[[Random], Mapping]] = [
     cavity,
     mixed,
 ]
+_EACH = 10
+COUNT = _EACH * (len(KINDS) + len(HARDWARE))
+
+
+def _kind(seed: int) -> Callable[[Random], Mapping]:
+    """Hardware comes last."""
+    place = seed % COUNT - _EACH * len(KINDS)
+    return KINDS[place % len(KINDS)] if place < 0 else HARDWARE[place % len(HARDWARE)]
 
 
 def kind_of(seed: int) -> str:
-    return KINDS[seed % len(KINDS)].__name__.replace("_", " ")
+    return _kind(seed).__name__.replace("_", " ")
 
 
 def random_netlist(seed: int) -> Netlist:
     random = np.random.default_rng(seed)
-    mapping = KINDS[seed % len(KINDS)](random)
+    mapping = _kind(seed)(random)
     sweep = random.uniform([8.2, 9.3, 10.5], [9.3, 10.5, 12.4]).tolist()
     return build_netlist({"sweep": sweep} | mapping)

@@ -14,6 +14,7 @@ CASES: dict[str, Callable[[], Case]] = {
     "cross-iris": junctions.cross_iris,
     "round-iris": junctions.round_iris,
     "thin-iris": junctions.thin_iris,
+    "milled-screw": junctions.milled_screw,
     "stepped-ridge": junctions.stepped_ridge,
     "iris-filter": runs.iris_filter,
     "e-bend": runs.e_bend,

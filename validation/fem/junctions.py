@@ -179,3 +179,33 @@ def stepped_ridge() -> Case:
         mirrors={"x": "m"},
         layers=4,
     )
+
+
+def milled_screw() -> Case:
+    lead, thickness, width, cutter, radius, depth = 14.0, 2.0, 8.0, 3.0, 1.5, 4.0
+    far, reach = lead + thickness / 2, thickness / 2 + cutter
+    solid = box(span(A), span(B), span(2 * far))
+    for side in (-1, 1):
+        metal = box(sorted((side * width / 2, side * A)), span(2 * B), span(thickness))
+        metal += box(sorted((side * (A / 2 - cutter), side * A)), span(2 * B), span(2 * reach))
+        for z in (-reach, reach):
+            metal -= occ.Cylinder((side * (A / 2 - cutter), -B, z), Y, r=cutter, h=2 * B)
+        solid -= metal
+    tip = B / 2 - depth
+
+    def is_sharp(p: np.ndarray) -> bool:
+        return near(p[1], tip) or (near(p[1], 0) and near(abs(p[0]), width / 2))
+
+    return Case(
+        "milled-screw",
+        solid - occ.Cylinder((0, tip, 0), Y, r=radius, h=B),
+        end_ports(A, B, far, lead),
+        [8.2, 10.3, 12.4],
+        is_sharp,
+        size=4,
+        edge_size=1.5,
+        notes="An inductive iris in WR-90, 8 mm wide and 2 mm thick, with corners rounded to 3 mm. "
+        "A screw 3 mm across reaches 4 mm into the middle of its window.",
+        mirrors={"x": "m", "z": "em"},
+        is_curved=True,
+    )

@@ -74,6 +74,7 @@ CASES = (
     reference_case(
         "milled-iris", "An inductive iris with the cutter's radius in its corners", 1e-3
     ),
+    reference_case("milled-screw", "The same with a screw in its window", 1e-3),
     Case("planar-twins", "A planar iris, tee and bends against the blocks for them", _twins),
     Case("planar-post", "A post through the whole height of WR-90", _post),
 )
