@@ -27,6 +27,7 @@ TARGETS = {
     "screw": 0.3,
     "probe": 0.3,
     "nine-screws": 1.5,
+    "nine-sharp-screws": 1.5,
     "meander": 2,
     "meander-horn": 4,
 }

@@ -1,4 +1,4 @@
-title: The four-pole iris filter, with a screw in each cavity and in each window
+title: The four-pole iris filter with sharp corners, and a screw in each cavity and window
 
 parameters:
   w1: 10.27

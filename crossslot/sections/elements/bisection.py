@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ _SHEAR = 1.3e-3 + 0.7e-3j
 # Beside an arc an angle must stay within the first two; elsewhere it should stay below the last.
 _SLIMMEST, _FLATTEST, _OBTUSE = map(math.radians, (12, 155, 135))
 _ROUNDS_FOR_SHAPE, _MOST_ROUNDS = 2, 60
+# In units of an arc's bulge, of which it has six to spare.
+_GUARD = 2.5
 
 
 class Triangulation:
@@ -28,6 +31,7 @@ class Triangulation:
         self.points, rings, self.rim = numbered(loops)
         self._sheared = [_sheared(point) for point in self.points]
         self._apex = delaunay(self._sheared, rings)
+        self._guarded: set[Pair] = set()
 
     @property
     def triangles(self) -> list[Corners]:
@@ -50,6 +54,8 @@ class Triangulation:
         """`longest` gives the lengths that edges between some starts and ends may have."""
         shaped = 0
         for _ in range(_MOST_ROUNDS):
+            for pair in [pair for pair, edge in self.rim.items() if edge.sweep < 0]:
+                self._guard(*pair)
             cuts = dict.fromkeys(self._too_long(longest), 0.5)
             if not cuts:
                 cuts, shaped = dict(self._misshapen(shaped < _ROUNDS_FOR_SHAPE)), shaped + 1
@@ -78,26 +84,43 @@ class Triangulation:
             elif arcs and angle < _SLIMMEST and not all(sides) and angle < -self.rim[arcs[0]].sweep:
                 yield arcs[0], 0.5
 
+    def _guard(self, a: int, b: int) -> None:
+        """An arc that bulges out of its triangle gets a corner of its own before it."""
+        arc, c = self.rim[a, b], self._apex[a, b]
+        if (a, b) in self._guarded or min(self.angle(a, b, c), self.angle(b, c, a)) > 0:
+            return
+        self._guarded.add((a, b))
+        point = arc.point(0.5) + _GUARD * (arc.point(0.5) - (arc.start + arc.end) / 2)
+        for corners in self.triangles:
+            sides = list(pairwise([*corners, corners[0]]))
+            if all(self._is_left(point, *side) for side in sides):
+                self._insert(point, sides)
+                return
+
     def _split(self, a: int, b: int, share: float) -> None:
-        """An arc that bulges out of its triangle waits until that has been cut up."""
         edge, apex, new = self.edge(a, b), self._apex, len(self.points)
         point, c = edge.point(share), apex[a, b]
-        if edge.sweep:
-            for start, end in ((b, c), (c, a)):
-                turn = (point - self.points[start]) / (self.points[end] - self.points[start])
-                if turn.imag <= 0:
-                    return self._split(start, end, 0.5) if (start, end) not in self.rim else None
-        self.points.append(point)
-        self._sheared.append(_sheared(point))
+        if edge.sweep and not (self._is_left(point, b, c) and self._is_left(point, c, a)):
+            return  # it waits for its guard
         if self.rim.pop((a, b), None):
             self.rim[a, new], self.rim[new, b] = edge.piece(0, share), edge.piece(share, 1)
-        doubtful = []
+        around = []
         for start, end in ((a, b), (b, a)):
             if (c := apex.pop((start, end), -1)) >= 0:
-                for each in ((start, new, c), (new, end, c)):
-                    apex.update({(each[i - 2], each[i - 1]): each[i] for i in range(3)})
-                doubtful += [(end, c), (c, start), (new, c)]
-        return flip(self._sheared, apex, doubtful)
+                around += [(end, c), (c, start)]
+        self._insert(point, around)
+
+    def _insert(self, point: complex, around: list[Pair]) -> None:
+        """With a triangle on each of the edges `around` it."""
+        new = len(self.points)
+        self.points.append(point)
+        self._sheared.append(_sheared(point))
+        for a, b in around:
+            self._apex.update({(a, b): new, (b, new): a, (new, a): b})
+        flip(self._sheared, self._apex, [*around, *((new, a) for a, _ in around)])
+
+    def _is_left(self, point: complex, a: int, b: int) -> bool:
+        return ((point - self.points[a]) / (self.points[b] - self.points[a])).imag > -1e-12
 
 
 def _sheared(points: Any) -> Any:

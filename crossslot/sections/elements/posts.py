@@ -52,4 +52,7 @@ def rims(outline: Outline, region: Outline, discs: Sequence[Disc]) -> list[list[
         elif region.encloses(disc.centre):
             holes.append(arcs)
     inner = [arc.start for hole in holes for arc in hole]
-    return [short_edges(Outline(tuple(outer)), inner), *holes]
+    pieces = short_edges(Outline(tuple(outer)), inner)
+    if sum(bool(edge.sweep) for edge in outer) > 1:  # only now it shows how close two arcs come
+        pieces = short_edges(Outline(tuple(pieces)), inner, arcs_only=True)
+    return [pieces, *holes]

@@ -59,12 +59,16 @@ def centre_of(triangle: Triangle) -> complex:
     return sum(side.point(0.5) for side in triangle) / 3
 
 
-def short_edges(outline: Outline, inner: Sequence[complex] = ()) -> list[Edge]:
+def short_edges(
+    outline: Outline, inner: Sequence[complex] = (), arcs_only: bool = False
+) -> list[Edge]:
     """Halve edges until none is long, or bulges far, beside its distance from other corners, or
     from some `inner` points."""
     corners = [*(edge.start for edge in outline.edges), *inner]
 
     def pieces(edge: Edge, whole: Edge, depth: int) -> list[Edge]:
+        if arcs_only and not edge.sweep:
+            return [edge]
         room = min(
             (edge.distance(corner) for corner in corners if corner not in (whole.start, whole.end)),
             default=edge.length,
