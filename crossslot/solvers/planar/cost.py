@@ -1,7 +1,6 @@
 """What a planar part will cost; the factors are fitted to milled irises and their screws."""
 
 import math
-import operator
 
 from crossslot.solvers.band import Band
 from crossslot.solvers.interface import Cost
@@ -23,12 +22,13 @@ def planar_cost(part: Planar, band: Band, parity: int, is_uniform: bool, level: 
     cells += _CELLS_PER_TIP * len(rule.sizing.tips) + _CELLS_PER_DISC * len(part.discs)
     nodes = cells * rule.degree**2 / (1 + abs(parity))
     scalars = 1 if is_uniform else 1 + 4 * k * part.depth / math.pi
-    rods = Cost()
-    if part.screws:
-        from crossslot.solvers.rods.cost import rods_cost
+    costs, size = list[Cost](), 0.0
+    for screw in part.screws:
+        from crossslot.solvers.rods.cost import basis_cost
 
         scalars = 2 * layers_for_screws(part, band.highest, level) - 1
-        bodies = [(each.body, screw_needs(part, each, band, parity)) for each in part.screws]
-        rods = rods_cost(bodies, 0, level)
+        functions, own = basis_cost(screw.body, screw_needs(part, screw, band, parity), level)
+        costs, size = [*costs, own], size + functions
     building, memory = (nodes * (mesh + each * scalars) for mesh, each in (_SECONDS, _BYTES))
-    return Cost(*map(operator.add, (building, _SECONDS_PER_SCALAR * scalars, memory), rods))
+    costs += [Cost(building, _SECONDS_PER_SCALAR * scalars, memory), Cost.of_matrix(size)]
+    return Cost(*map(sum, zip(*costs, strict=True)))

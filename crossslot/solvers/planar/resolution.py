@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, starmap
 
 from crossslot.levels import Geometric, Linear
 from crossslot.sections.elements.fans import Sizing
-from crossslot.sections.outline import Outline
+from crossslot.sections.elements.posts import Disc
 from crossslot.sections.resolution import wave_step
 from crossslot.solvers.band import Band
 from crossslot.solvers.guide.resolution import WAVE_SPLIT
@@ -28,6 +28,8 @@ CUT_OFF_SLACK = 100
 NARROW_SAMPLES, SAMPLES_PER_WIDTH = 3, 25
 # The mesh takes a screw's layers until they lose these nepers there and back, but only so many.
 ECHO_NEPERS, MOST_LAYERS = Linear(4.0, 1.6), Geometric(8, 1.4)
+# Where that is far too few, a level leaves this share of the error.
+CRAMPED_RATIO = 2 / 3
 # The layers whose loss on the lids counts.
 LID_LAYERS = Linear(12, 4)
 # The orders around a screw, beyond its own, that meet an empty disc.
@@ -87,14 +89,23 @@ class PlanarRule:
 
 def layers_for_screws(part: Planar, k0: float, level: int) -> int:
     """They reach past the waves, since the others must be smooth in frequency."""
+    waves = WAVE_SPLIT * k0 * part.section.refractive_index * part.depth / math.pi
+    return 1 + int(max(waves, min(_echoing_layers(part, k0, level), MOST_LAYERS(level))))
+
+
+def is_cramped(part: Planar, k0: float) -> bool:
+    """Whether a screw's layers end long before its echo does."""
+    return bool(part.screws) and _echoing_layers(part, k0, 1) > 2 * MOST_LAYERS(1)
+
+
+def _echoing_layers(part: Planar, k0: float, level: int) -> float:
     ports, k = {edge for _, edge in part.ports}, k0 * part.section.refractive_index
-    walls = Outline(tuple(each for i, each in enumerate(part.outline.edges) if i not in ports))
-    ways = [each.disc.room(walls, ()) * 2 if walls.edges else math.inf for each in part.screws] + [
-        2 * a.disc.gap(b) for a in part.screws for b in part.posts
-    ]
-    ways += [a.disc.gap(b.disc) for a, b in combinations(part.screws, 2)]
-    echoing = math.hypot(k, ECHO_NEPERS(level) / min(ways)) * part.depth / math.pi
-    return 1 + int(max(WAVE_SPLIT * k * part.depth / math.pi, min(echoing, MOST_LAYERS(level))))
+    walls = [each for i, each in enumerate(part.outline.edges) if i not in ports]
+    discs = [screw.disc for screw in part.screws]
+    ways = [2 * (wall.distance(each.centre) - each.radius) for each in discs for wall in walls]
+    ways += [2 * each.gap(post) for each in discs for post in part.posts]
+    ways += starmap(Disc.gap, combinations(discs, 2))
+    return math.hypot(k, ECHO_NEPERS(level) / min(ways, default=math.inf)) * part.depth / math.pi
 
 
 def _corners(part: Planar, degree: int, tolerance: float) -> Iterator[tuple[complex, float, bool]]:

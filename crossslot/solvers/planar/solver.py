@@ -13,6 +13,7 @@ from crossslot.solvers.interface import Cost, Inside
 from crossslot.solvers.part import FieldPartSolver
 from crossslot.solvers.planar.cost import planar_cost
 from crossslot.solvers.planar.forms import can_be_halved
+from crossslot.solvers.planar.resolution import CRAMPED_RATIO, is_cramped
 from crossslot.solvers.planar.stack import Chosen, stack_of
 from crossslot.structure.planar import Planar
 from crossslot.structure.regions import PartRegion, Region
@@ -43,6 +44,10 @@ class PlanarSolver(FieldPartSolver):
     @property
     def levels(self) -> LevelRange:
         return LevelRange(finest=6)
+
+    @property
+    def error_ratio(self) -> float:
+        return CRAMPED_RATIO if is_cramped(self._part, self.band.highest) else super().error_ratio
 
     @property
     def least_error(self) -> Geometric | None:

@@ -140,8 +140,8 @@ class RadialField(RodField):
         return potentials_for(self.basis, self.layers, 0.0 if self.is_within else reach)
 
     def _convolved(self, currents: Currents) -> Iterable[tuple[Source, Array]]:
-        square = np.array([self.permittivity * self.k0**2])
+        square = self.permittivity * self.k0**2
         for low, high in open_sources(self._potentials, currents, self.layers):
             chosen = low if self.is_within else high
-            spectra = chosen.solved(square)[0][0, ..., 0]
+            spectra = chosen.potential(square)[..., 0]
             yield chosen.source, np.array([spectra, square * spectra])

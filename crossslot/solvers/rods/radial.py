@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import kve
@@ -20,6 +21,8 @@ from crossslot.solvers.rods.potentials import Potentials, Source
 
 # A cell holds so many radians of the last layer, whose place among the mesh's waves is then sure.
 _RADIANS = 3.0
+# With no more, a form is quicker between spectra than between terms.
+_FEW_LAYERS = 30
 
 
 def falling_off(orders: Array | int, x: Array) -> Array:
@@ -27,34 +30,51 @@ def falling_off(orders: Array | int, x: Array) -> Array:
     return np.asarray(orders + x * kve(orders - 1, x) / kve(orders, x))
 
 
-class OpenSource(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class OpenSource:
     """Some axial waves of a `source` of one azimuthal `order`. Its radial waves have a free end,
     beyond which its potential falls off as K_m."""
 
     source: Source
     order: int
-    spectra: Array
-
-    @classmethod
-    def of(cls, source: Source, order: int) -> "OpenSource":
-        return cls(source, order, source.spectra())
 
     def solved(self, squares: Array) -> tuple[Array, Array, Array]:
-        """For `squares` `[F]` of k: the potential's spectra `[F, radial, axial, N]`, and at the end
-        its value and r times its fall, `[F, axial, N]` each."""
+        """For `squares` `[F]` of k: its form `[F, N, N]`, and at the end its potential and r times
+        that one's fall, `[F, axial, N]` each."""
+        kernels, free, values, falls = self._at_end(squares)
+        if len(self.source.by_height) > _FEW_LAYERS:
+            whole = self.source.forms(kernels.real)
+            whole = whole + 1j * self.source.forms(kernels.imag) if kernels.imag.any() else whole
+        else:
+            flat = self._spectra.reshape(-1, free.shape[-1])
+            whole = real_product(flat.T, kernels.reshape(len(squares), -1, 1) * flat)
+        return whole - free.mT @ falls, values, falls
+
+    def potential(self, square: complex) -> Array:
+        """`[radial, axial, N]`: its spectra."""
+        (kernels,), *_, (falls,) = self._at_end(np.array([square]))
+        held = self.source.radial.vectors[-1, :, None, None] * falls
+        return np.asarray(kernels[..., None] * (self._spectra - held))
+
+    def _at_end(self, squares: Array) -> tuple[Array, Array, Array, Array]:
+        """The kernels, the value that a free end would have, and the last two of `solved`."""
         radial, ky = self.source.radial, self.source.axial.wavenumbers
         at_end, kernels = radial.vectors[-1], 1 / (self.source.squares - squares[:, None, None])
         rates = np.emath.sqrt(ky**2 - squares[:, None])
         fall = falling_off(self.order, radial.mesh.breaks[-1] * rates)[..., None]
-        free = kernels[..., None] * self.spectra
-        values = np.tensordot(free, at_end, (1, 0)) / (1 + fall * (at_end**2 @ kernels)[..., None])
-        held = (kernels * at_end[:, None])[..., None] * (fall * values)[:, None]
-        return free - held, values, fall * values
+        by_term = (kernels.mT * at_end) @ self.source.by_radius
+        free = (by_term.swapaxes(0, 1) @ self._by_wave).swapaxes(0, 1)
+        values = free / (1 + fall * (at_end**2 @ kernels)[..., None])
+        return kernels, free, values, fall * values
 
-    def form(self, potentials: Array) -> Array:
-        """`[F, N, N]`, with the spectra of its `potentials`."""
-        flat = self.spectra.reshape(-1, self.spectra.shape[-1])
-        return real_product(flat.T, potentials.reshape(-1, *flat.shape))
+    @cached_property
+    def _spectra(self) -> Array:
+        return self.source.spectra()
+
+    @cached_property
+    def _by_wave(self) -> Array:
+        """`[axial, radial terms, N]`"""
+        return np.tensordot(self.source.by_height, self.source.core, (1, 1))
 
 
 def open_sources(
@@ -80,7 +100,7 @@ def open_sources(
             axial=LineWaves(mesh, wavenumbers[rest], vectors[:, rest]),
             by_height=source.by_height[rest],
         )
-        yield OpenSource.of(low, order), OpenSource.of(high, order)
+        yield OpenSource(low, order), OpenSource(high, order)
 
 
 def potentials_for(basis: RodBasis, layers: int, reach: float = 0.0) -> Potentials:
@@ -108,7 +128,7 @@ class RadialRod:
             self._low[currents], high = zip(
                 *open_sources(potentials, currents, layers), strict=True
             )
-            forms = np.array([each.form(each.solved(self._nodes)[0]).real for each in high])
+            forms = np.array([each.solved(self._nodes)[0].real for each in high])
             self._high[currents] = forms.swapaxes(0, 1)
 
     def __call__(self, k0: Array, permittivity: complex) -> tuple[Array, Array]:
@@ -119,9 +139,9 @@ class RadialRod:
         amplitudes = np.zeros((len(k0), 2, self.layers, size), complex)
         between, k2, found = lagrange(self._nodes, squares), squares[:, None, None], {}
         for currents, sources in self._low.items():
-            spectra, values, falls = zip(*(each.solved(squares) for each in sources), strict=True)
+            own, values, falls = zip(*(each.solved(squares) for each in sources), strict=True)
             forms = np.tensordot(between, self._high[currents], 1).swapaxes(0, 1)
-            above, below, along, charge = forms + list(map(OpenSource.form, sources, spectra))
+            above, below, along, charge = forms + own
             m, ky = currents.order, sources[2].source.axial.wavenumbers[:, None]
             curl = falls[0] - (m + 1) * values[0] - falls[1] - (m - 1) * values[1]
             scalars = k2 * values[2] + ky * values[3], k2 / k0[:, None, None] * curl / radius
