@@ -43,6 +43,11 @@ class StaticForms(NamedTuple):
         """`[K, N, N]`: j k0 times the admittance."""
         return np.asarray(self.curls - k_squared[:, None, None] * self.fields)
 
+    def add_to(self, values: Array, k_squared: Array) -> None:
+        """The same, without a copy of them all."""
+        for matrix, square in zip(values, k_squared, strict=True):
+            matrix += self.curls - square * self.fields
+
 
 class RitzModes(Modes):
     """A section's lowest true modes, then Ritz vectors that stand for all the rest."""

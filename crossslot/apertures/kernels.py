@@ -200,24 +200,36 @@ class Tensor(NamedTuple):
 
 def separable_form(a: Tensor, b: Tensor, kernels: Sequence[Array], weights: Array) -> Array:
     """`[W, Na, Nb]` for the kernels: sum over t of weights[w, t] times each axis's kernels[t]."""
+    shape = len(weights), a.core.shape[-1], b.core.shape[-1]
+    total = np.zeros(
+        shape, np.result_type(weights, a.core, b.core, *kernels, *a.factors, *b.factors)
+    )
+    add_separable_form(total, a, b, kernels, weights)
+    return total
+
+
+def add_separable_form(
+    total: Array, a: Tensor, b: Tensor, kernels: Sequence[Array], weights: Array
+) -> None:
+    """One matrix at a time, since fresh memory for all of them costs as much as their sums."""
     small = [
         fa.T @ kernel @ fb for fa, kernel, fb in zip(a.factors, kernels, b.factors, strict=True)
     ]
-    rows, columns, count = a.core[..., 0].size, b.core[..., 0].size, b.core.shape[-1]
-    if (ours := _single_terms(a.core)) and (theirs := _single_terms(b.core)):
-        forms, scales = (
-            np.empty((len(weights), len(ours[0]), count), np.result_type(weights, *small)),
-            np.outer(ours[1], theirs[1]),
-        )
-        for form, whole in zip(forms, _whole_kernels(small, weights), strict=True):
-            np.multiply(whole[ours[0]].take(theirs[0], axis=1), scales, out=form)
-        return forms
-    left, right = _rows_picker(a.core), _rows_picker(b.core)
+    for matrix, form in zip(total, _forms(a.core, b.core, small, weights), strict=True):
+        matrix += form
+
+
+def _forms(a: Array, b: Array, kernels: list[Array], weights: Array) -> Iterator[Array]:
+    rows, columns, count = a[..., 0].size, b[..., 0].size, b.shape[-1]
+    if (ours := _single_terms(a)) and (theirs := _single_terms(b)):
+        scales, wholes = np.outer(ours[1], theirs[1]), _whole_kernels(kernels, weights)
+        return (whole[ours[0]].take(theirs[0], axis=1) * scales for whole in wholes)
+    left, right = _rows_picker(a), _rows_picker(b)
     whole_cost = len(weights) * rows * columns * (weights.shape[1] + count + 60)
-    stepwise_cost = weights.shape[1] * count * max(rows, columns) * (sum(a.core.shape[:-1]) + 60)
-    if whole_cost < stepwise_cost or np.count_nonzero(b.core) <= count:
-        return np.array([left(right(whole.T).T) for whole in _whole_kernels(small, weights)])
-    return np.array([left(applied) for applied in _axis_by_axis(small, weights, b.core)])
+    stepwise_cost = weights.shape[1] * count * max(rows, columns) * (sum(a.shape[:-1]) + 60)
+    if whole_cost < stepwise_cost or np.count_nonzero(b) <= count:
+        return (left(right(whole.T).T) for whole in _whole_kernels(kernels, weights))
+    return map(left, _axis_by_axis(kernels, weights, b))
 
 
 def _single_terms(core: Array) -> tuple[Array, Array] | None:

@@ -15,9 +15,9 @@ from crossslot.apertures import Basis
 from crossslot.apertures.kernels import (
     REACH,
     Tensor,
+    add_separable_form,
     gaussian_matrices,
     image_matrices,
-    separable_form,
     spread_rule,
 )
 from crossslot.apertures.spans import Divisions, Span
@@ -61,10 +61,10 @@ class ProjectedBasis:
         order = np.roll([2, 0, 1], self.axis)
 
         def in_space(tensor: Tensor, sign: int) -> Tensor:
-            factors = (*tensor.factors, np.ones((1, 1)))
+            factors = (*tensor.factors, np.full((1, 1), float(sign)))
             return Tensor(
                 tuple(factors[i] for i in order),
-                sign * tensor.core[:, :, None].transpose(*order, 3),
+                tensor.core[:, :, None].transpose(*order, 3),
             )
 
         currents = {
@@ -193,16 +193,17 @@ class PairKernels(NamedTuple):
         values = np.zeros((len(squares), one.charge.core.shape[-1], two.charge.core.shape[-1]))
         if two.charge.core.any():
             chosen = [factor[int(is_electric)] for factor in self.factors]
-            values[first:] = separable_form(one.charge, two.charge, chosen, weights)
+            add_separable_form(values[first:], one.charge, two.charge, chosen, weights)
         for along in one.currents.keys() & two.currents.keys():
             chosen = [
                 each[int((axis == along) != is_electric)] for axis, each in enumerate(self.factors)
             ]
-            values[1:] -= separable_form(
+            add_separable_form(
+                values[1:],
                 one.currents[along],
                 two.currents[along],
                 chosen,
-                squares[1:, None] * weights[1 - first :],
+                -squares[1:, None] * weights[1 - first :],
             )
         return values
 
@@ -243,5 +244,5 @@ def _coupling(
     one, two, squares = a.sources, b.sources, green.rule.squares(green.permittivity)
     values = pair_kernels(green, ends, one, two, echo_only).form(one, two, squares)
     if a == b and not echo_only:
-        values += a.basis.correction(a.placement, a.divisions, green.rule.step).at(squares)
+        a.basis.correction(a.placement, a.divisions, green.rule.step).add_to(values, squares)
     return EvanescentForm(squares, values, green.permittivity)

@@ -152,5 +152,5 @@ def _endless_form(series: ModalSeries, a: PlacedBasis, b: PlacedBasis, squares: 
     )
     values = _summed(first, forms, second) + local.at(squares)
     if a == b:
-        values += a.basis.correction(a.placement, divisions[0], rule.kernel.step).at(squares)
+        a.basis.correction(a.placement, divisions[0], rule.kernel.step).add_to(values, squares)
     return np.asarray(values)

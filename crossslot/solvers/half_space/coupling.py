@@ -221,7 +221,7 @@ def narrow_form(
     weights = weights * np.exp(np.outer(squares, spreads**2))
     values = plane_forms(projections[0], projections[1], spreads, weights).at(squares)
     if is_self:
-        values += a.basis.correction(a.placement, divisions, rule.kernel.step).at(squares)
+        a.basis.correction(a.placement, divisions, rule.kernel.step).add_to(values, squares)
     return lambda k0: np.tensordot(lagrange(squares, k0**2), values, 1)
 
 

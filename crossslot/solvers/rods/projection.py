@@ -1,7 +1,7 @@
 """A rod's currents on the polynomials of its bounding box, as the rest of a guide sees them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -49,11 +49,11 @@ class ProjectedRod(ProjectedBody):
 
     @cached_property
     def electric(self) -> Sources:
-        return self._in_box(_moments(self.basis, self.axis, self.side, self.terms))
+        return self._in_box(_moments)
 
     @cached_property
     def sources(self) -> Sources:
-        return self._in_box(_curl_moments(self.basis, self.axis, self.side, self.terms))
+        return self._in_box(_curl_moments)
 
     def resolved(self, wavenumber: float) -> Sources:
         body = self.basis.body
@@ -74,17 +74,23 @@ class ProjectedRod(ProjectedBody):
 
         return unresolved_loss(self.basis, wavenumber)
 
-    def _in_box(self, cores: Array) -> Sources:
-        counts = cores.shape[1:4]
+    def _in_box(self, moments: Callable[..., Array]) -> Sources:
+        *currents, charge = _tensors(moments, self.basis, self.axis, self.side, self.terms)
+        counts = map(len, charge.factors)
         spans = (
             Span(low, high, Division(n))
             for (low, high), n in zip(self.placed.box.tolist(), counts, strict=True)
         )
-        *currents, charge = map(Tensor.of, cores)
         return Sources(tuple(spans), dict(enumerate(currents)), charge)
 
 
-@kept(128)
+@kept(256)
+def _tensors(moments: Callable[..., Array], *arguments: Hashable) -> list[Tensor]:
+    """Rods that differ only in their place share them."""
+    return list(map(Tensor.of, moments(*arguments)))
+
+
+@kept(16)
 def _moments(basis: RodBasis, axis: int, side: int, terms: tuple[int, int]) -> Array:
     """`[4, x, y, z, N]`: of P along the guide's axes, and of div P."""
     own = np.concatenate(list(_own_moments(basis, terms)), axis=-1)
@@ -94,7 +100,6 @@ def _moments(basis: RodBasis, axis: int, side: int, terms: tuple[int, int]) -> A
     return np.ascontiguousarray(own[[*order, 3]].transpose(0, *(order + 1), 4))
 
 
-@kept(128)
 def _curl_moments(basis: RodBasis, axis: int, side: int, terms: tuple[int, int]) -> Array:
     """The same of curl P, which has no divergence."""
     moments, lengths = _moments(basis, axis, side, terms), np.full(3, 2 * basis.body.radius)
