@@ -10,6 +10,8 @@ from crossslot.constants import Array
 
 # A rod keeps this share of its radius from all that it does not stand on.
 LEAST_ROOM = 0.02
+# Fields change their form at this share of its radius, so rounding decides nothing on its circle.
+WITHIN = 1 - 1e-6
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from validation.accuracy_study import trial
 BAND = {"start": 8.2, "stop": 12.4, "points": 401}
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 5, 12, 34])
+@pytest.mark.parametrize("seed", [0, 1, 2, 5, 12, 34, 121, 122, 135, 138])
 def test_the_estimate_bounds_the_error_of_random_structures(seed):
     _, estimate, error, _ = trial(seed)
     assert error < estimate <= 1e-3

@@ -79,6 +79,22 @@ def test_random_posts_and_roundings_are_tiled_without_a_gap(seed):
         )
         if outline.encloses(disc.centre) and disc.room(outline, discs) > 0.02 * disc.radius:
             discs.append(disc)
+    assert_tiled(outline, discs)
+
+
+@pytest.mark.parametrize(
+    ("corners", "radii", "discs"),
+    [
+        ([-2, 12.2, 12.2 + 14j, 12 + 14j, 12 + 0.2j, -2 + 0.2j], [0, 12.2, 0, 0, 12, 0], []),
+        ([0, 30, 30 + 20j, 20j], [], [Disc(7 + 0.011j, 0.01), Disc(20 + 10j, 9.8, 2)]),
+    ],
+    ids=["a narrow bend", "posts that all but touch a wall"],
+)
+def test_cramped_outlines_are_tiled_without_a_fold(corners, radii, discs):
+    assert_tiled(Outline.polygon(corners, radii), discs)
+
+
+def assert_tiled(outline, discs):
     (nodes, weights), total = gauss(6), 0
     angles = zip(outline.edges, outline.corner_angles(), strict=True)
     sizing = Sizing(tips={edge.start: 0.01 for edge, angle in angles if angle > 3.2})
@@ -89,6 +105,12 @@ def test_random_posts_and_roundings_are_tiled_without_a_gap(seed):
         total += weights @ areas @ weights
     holes = sum(np.pi * each.radius**2 for each in discs if each.permittivity is None)
     assert total == pytest.approx(outline.area - holes)
+
+
+def test_a_corners_error_falls_at_every_level():
+    true = simulate(row(*fin_as_iris("H")), level=6).s
+    errors = [abs(simulate(row(fin("H")), level=level).s - true).max() for level in (0, 1)]
+    assert 1e-5 > errors[0] > 4 * errors[1]
 
 
 def test_evanescent_modes_reach_a_neighbour():

@@ -69,7 +69,7 @@ def test_a_rod_loses_what_a_planar_post_does():
         simulate(chain(each, conductivity="copper"), level=2).power.absorbed
         for each in (post(4, offset=3, length=30), planar_post(4, 3))
     )
-    assert ours == pytest.approx(theirs, rel=0.03)
+    assert ours == pytest.approx(theirs, rel=0.01)
 
 
 def test_a_rod_of_air_is_not_there():

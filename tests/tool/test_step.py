@@ -60,6 +60,18 @@ def test_one_solid_has_the_volume_and_ends_in_the_ports(drawn, block, volume):
         np.testing.assert_allclose([face.center[i] for i in range(3)], centre, atol=1e-6)
 
 
+def test_a_screw_that_juts_out_of_a_milled_window_is_cut_from_the_air(drawn):
+    screw = "posts: {a: {diameter: 3, depth: 4, wall: bottom, at: [0, 1]}}"
+    plain, cut = (
+        drawn(LINE, f"{IRIS}, thickness: 2, tool_radius: 3, {more}", LINE)[0]
+        for more in ("", screw)
+    )
+    missing = plain.mass - cut.mass
+    assert missing == pytest.approx(9 * math.pi, rel=1e-4)
+    centre = [(plain.mass * plain.center[i] - cut.mass * cut.center[i]) / missing for i in range(3)]
+    assert centre == pytest.approx([-1, 2 - B / 2, 11], abs=1e-3)
+
+
 def test_a_branch_gets_a_face_of_its_own(drawn):
     branch = "{3: {wall: top, section: {shape: circle, radius: 4}, at: [2, 5]}}"
     shape, said = drawn(

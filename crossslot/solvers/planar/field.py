@@ -16,6 +16,7 @@ from crossslot.solvers.planar.layer import Layer, channels, to_channels
 from crossslot.solvers.planar.resolution import SPILLED_MODES
 from crossslot.solvers.planar.rings import Ring
 from crossslot.solvers.planar.stack import Stack
+from crossslot.structure.rods import WITHIN
 
 
 def stack_field(
@@ -58,7 +59,7 @@ class LayerField:
         permittivity = np.full(len(across), layer.part.section.permittivity, complex)
         for ring, amplitudes in self._regular():
             offsets = across - ring.screw.centre
-            is_meshed[within := abs(offsets) < ring.screw.body.radius] = False
+            is_meshed[within := abs(offsets) < WITHIN * ring.screw.body.radius] = False
             rate = np.sqrt(-layer.squares(np.array(k), layer.part.section.permittivity) + 0j)
             found[..., within] = ring.within(amplitudes, complex(rate), offsets[within])
         if is_meshed.any():

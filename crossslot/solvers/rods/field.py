@@ -15,6 +15,7 @@ from crossslot.solvers.rods.basis import Family, RodBasis
 from crossslot.solvers.rods.currents import Currents
 from crossslot.solvers.rods.potentials import Potentials, Source
 from crossslot.solvers.rods.radial import open_sources, potentials_for
+from crossslot.structure.rods import WITHIN
 
 # The mesh's cells are at most so many spreads long.
 _CELL = 2.0
@@ -44,7 +45,7 @@ class RodField(ABC):
 
     def __call__(self, points: Array) -> Array:
         field, across = nothing(points), points[:, 0] + 1j * points[:, 1]
-        near = np.flatnonzero(abs(across) < self._potentials.radial.breaks[-1])
+        near = np.flatnonzero(abs(across) < WITHIN * self._potentials.radial.breaks[-1])
         near = near[np.argsort(abs(across[near]))]
         for first in range(0, len(near), _POINTS_AT_ONCE):
             chosen = near[first : first + _POINTS_AT_ONCE]
@@ -52,7 +53,10 @@ class RodField(ABC):
         return field
 
     def _at(self, across: Array, heights: Array) -> Array:
-        r, angles = np.maximum(abs(across), 1e-6 * self.basis.body.radius), np.angle(across)
+        radius, angles = self.basis.body.radius, np.angle(across)
+        r = np.maximum(
+            abs(across), np.where(abs(across) < WITHIN * radius, 1e-6, 1 / WITHIN) * radius
+        )
         (r, ring), (y, level) = (
             np.unique(each.round(12), return_inverse=True) for each in (r, heights)
         )
