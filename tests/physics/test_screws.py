@@ -75,6 +75,15 @@ def test_the_loss_that_it_adds_is_what_it_adds_in_a_guide(post):
     assert ours == pytest.approx(theirs, abs=0.004 * plain) and ours > 1.015 * plain
 
 
+def test_each_block_of_a_tuned_cavity_absorbs_its_share():
+    tuner = {"type": "post", "length": 8, **SCREW}
+    blocks = window(SCREW), line(3), tuner, line(3), window(SCREW)
+    result = simulate(row(*blocks, conductivity="copper"), level=1)
+    shares = result.absorbed.shares[0]
+    assert np.all(shares > 0) and shares[0] == pytest.approx(shares[1, ::-1], rel=1e-3)
+    assert shares.sum(axis=1) == pytest.approx(result.power.absorbed[0])
+
+
 @pytest.mark.parametrize("post", [SCREW, CERAMIC | {"wall": "bottom"}], ids=["metal", "dielectric"])
 def test_its_field_is_that_in_a_guide(post):
     """Under the tip, beside the rod, in the lower half, and beyond a port."""

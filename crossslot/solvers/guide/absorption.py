@@ -79,6 +79,7 @@ class GuideAbsorption:
 
     `lines` are the waves' elements with their starts in z, and `at_openings` those of the loss
     around openings in the side walls, with their middles. Those `in_rods` have their blocks.
+    The products `of_waves` count with the rest.
     """
 
     region: GuideRegion
@@ -86,11 +87,13 @@ class GuideAbsorption:
     at_ends: Sequence[EndLoss] = ()
     at_openings: Sequence[tuple[Element, float]] = ()
     in_rods: Sequence[tuple[Element, str]] = ()
+    of_waves: Sequence[Element] = ()
 
     @property
     def elements(self) -> list[Element]:
         """Of the loss that the lines leave out."""
-        return [each.element for each in self.at_ends] + [each for each, _ in self.at_openings]
+        at_openings = (each for each, _ in self.at_openings)
+        return [*(each.element for each in self.at_ends), *at_openings, *self.of_waves]
 
     def __call__(self, solved: Solved, total: Array) -> dict[str, Array]:
         owners = self.region.guide_owners or (self.region.owner,)

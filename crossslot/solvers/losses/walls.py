@@ -30,8 +30,9 @@ def lossy_walls(
     """With an element for each group of openings, and each line that ends at one or at a wall."""
     region, (waves, discontinuities, couplings, _) = plain.region, interior
     lines, at_ends, at_openings = [element for element, _ in plain.lines], [], []
+    of_waves = []
     placed = {a: PlacedBasis(fields[a.index].basis, a.placement) for a in region.apertures}
-    for line, start in plain.lines:
+    for line in lines:
         assert isinstance(line.source, Line)
         if closed := [end for end in (0, 1) if not region.ends[end] and line is lines[-end]]:
             guide = LossyGuide.of(
@@ -47,9 +48,7 @@ def lossy_walls(
             )
         elif len(lines) > 1 and len(waves) > 1:
             stretch = Stretch(line.source.length, (line is lines[0], line is lines[-1]))
-            at_openings.append(
-                (Element(WaveLoss(waves, stretch), line.rows), start + stretch.length / 2)
-            )
+            of_waves.append(Element(WaveLoss(waves, stretch), line.rows))
     for i, group in enumerate(discontinuities[1:-1]):
         source, _, start, stop, _ = group
         assert isinstance(source, SideWallCoupling)
@@ -66,4 +65,4 @@ def lossy_walls(
         at_openings.append(
             (Element(opening_loss(Openings(source, forms, ends, own)), rows), (start + stop) / 2)
         )
-    return replace(plain, at_ends=at_ends, at_openings=at_openings)
+    return replace(plain, at_ends=at_ends, at_openings=at_openings, of_waves=of_waves)
