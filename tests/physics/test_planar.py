@@ -87,8 +87,13 @@ def test_random_posts_and_roundings_are_tiled_without_a_gap(seed):
     [
         ([-2, 12.2, 12.2 + 14j, 12 + 14j, 12 + 0.2j, -2 + 0.2j], [0, 12.2, 0, 0, 12, 0], []),
         ([0, 30, 30 + 20j, 20j], [], [Disc(7 + 0.011j, 0.01), Disc(20 + 10j, 9.8, 2)]),
+        ([0, 30, 30 + 20j, 20j], [], [Disc(11.43 + 0.027j, 0.01)]),
     ],
-    ids=["a narrow bend", "posts that all but touch a wall"],
+    ids=[
+        "a narrow bend",
+        "posts that all but touch a wall",
+        "an arc that juts out of its triangle",
+    ],
 )
 def test_cramped_outlines_are_tiled_without_a_fold(corners, radii, discs):
     assert_tiled(Outline.polygon(corners, radii), discs)
