@@ -28,8 +28,9 @@ def crowded_roundings(circuit: Circuit) -> Iterator[Problem]:
         reach = -guide.length * (closed.owner(first) == owner)
         if reach > max(room, 0) + chain.section.shape.outline.tolerance:
             yield Problem(
-                f"the rounding of 'tool_radius' reaches {1e3 * reach:.4g} mm into the guide, but "
-                f"only {1e3 * max(room, 0):.4g} mm are free before '{closed.owner(obstacle)}'",
+                f"the rounding of 'tool_radius', or the room for a post, reaches {1e3 * reach:.4g} "
+                f"mm into the guide, but only {1e3 * max(room, 0):.4g} mm are free before "
+                f"'{closed.owner(obstacle)}'",
                 circuit.places.get(owner, Place()),
             )
 

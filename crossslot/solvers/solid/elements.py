@@ -50,7 +50,7 @@ class SolidElements(EdgeElements):
         self.mesh = meshed(shape, maxh=max(longest), grading=resolution.GRADING)
         if part.sharp:
             self.mesh.Curve(1)
-            self.mesh.RefineHP(rule.layers, resolution.LAYER_SHARE)
+            self.mesh.RefineHP(rule.layers, rule.layer_share)
         self.mesh.Curve(rule.order + 3)
         self.is_lossy = np.isfinite(part.materials.conductivity)
         self.space = ng.HCurl(

@@ -9,13 +9,14 @@ from crossslot.solvers.interface import Cost
 from crossslot.solvers.meshed.elements import EdgeElements
 from crossslot.solvers.meshed.solver import MeshSolver
 from crossslot.solvers.solid.cost import solid_cost
-from crossslot.solvers.solid.resolution import SolidRule
+from crossslot.solvers.solid.resolution import ERROR_RATIO, SolidRule
 from crossslot.structure.regions import PartRegion, Region
 from crossslot.structure.solid import Solid
 
 
 class SolidSolver(MeshSolver):
     name = "finite elements"
+    error_ratio = ERROR_RATIO
 
     @classmethod
     def accepts(cls, region: Region, symmetry: Symmetry) -> bool:
