@@ -5,11 +5,12 @@ from typing import Annotated
 from crossslot.blocks import Assembly, Block
 from crossslot.blocks._placing import Placed, passes, unnamed_fillings
 from crossslot.blocks._planar import planar_part
-from crossslot.blocks._rods import WallPost, shortest_length, with_rods
+from crossslot.blocks._rods import WallPost, with_rods
 from crossslot.keys import Distance, Mistakes, SectionKey, entries, mistake_at
 from crossslot.sections import Rectangle
 from crossslot.structure import Face, Guide, Plate
 from crossslot.structure.parts import Rod
+from crossslot.structure.rods import LEAST_ROOM
 
 # A post that juts out of the plate has this share of its radius to the end of the planar part.
 _ROOM = 0.5
@@ -37,7 +38,8 @@ class Iris(Block, Placed):
         if self.posts and not isinstance(self.opening.shape, Rectangle):
             raise mistake_at("posts", cause="need a rectangular opening")
         rods = [post.rod(name, self.opening) for name, post in (self.posts or {}).items()]
-        if self.tool_radius or shortest_length(rods) > self.thickness * (1 + 1e-9):
+        reaches = (abs(rod.at.real) + (1 + LEAST_ROOM) * rod.body.radius for rod in rods)
+        if self.tool_radius or max(reaches, default=0) > self.thickness / 2:
             return self._planar(rods)
         window = with_rods(
             Guide(self.opening, self.thickness), {each: ("posts", each.name) for each in rods}
@@ -90,7 +92,7 @@ class Iris(Block, Placed):
     def _unfit(self, wanted: str) -> Mistakes:
         if self.tool_radius:
             return mistake_at("tool_radius", cause=f"needs {wanted}")
-        return mistake_at("posts", cause=f"one that juts out of the plate needs {wanted}")
+        return mistake_at("posts", cause=f"one that reaches or juts out of a face needs {wanted}")
 
     def _sides(self) -> list[tuple[float, float]]:
         """The x of each side wall, and of the opening's edge before it."""

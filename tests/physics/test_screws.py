@@ -103,12 +103,14 @@ def test_a_small_tool_radius_leaves_the_sharp_window(wall):
     assert agree(milled, sharp)
 
 
-def test_a_screw_may_jut_out_of_a_sharp_plate():
+@pytest.mark.parametrize("diameter", [2, 3])
+def test_a_screw_may_reach_the_faces_of_a_sharp_plate_or_jut_out(diameter):
+    post = SCREW | {"diameter": diameter}
     edge = (A - 8) / 2
     lower = [[-4, 0], [0, 0], [0, edge], [2, edge], [2, 0], [6, 0]]
     whole = planar("H", lower + [[u, A - v] for u, v in lower[::-1]], 12, 6)
-    whole["posts"] = {"a": SCREW | {"at": [1, A / 2]}}
-    assert agree(simulate(row(window(SCREW, tool_radius=0))), simulate(row(whole, deembed=4)))
+    whole["posts"] = {"a": post | {"at": [1, A / 2]}}
+    assert agree(simulate(row(window(post, tool_radius=0))), simulate(row(whole, deembed=4)))
 
 
 def test_a_low_window_takes_a_screw_that_fits():

@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from functools import cache, cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import linalg, sparse
@@ -21,6 +22,7 @@ from crossslot.structure.planar import Planar, Screw
 # What a side of the mesh lies on: a port, by its name, a screw's circle, or one of these.
 Boundary = str | Screw | int
 _METAL, _MIRROR = 0, 1
+Outcome = TypeVar("Outcome")
 
 
 class Trace(NamedTuple):
@@ -67,6 +69,18 @@ def can_be_halved(part: Planar) -> bool:
     return part.is_mirrored and all(abs(each - math.pi) > 1e-6 for each in at_ports)
 
 
+def _once(method: Callable[..., Outcome]) -> Callable[..., Outcome]:
+    """For what every layer asks again. It is kept on the `Forms`, where its bytes are counted."""
+
+    @wraps(method)
+    def remembering(forms: "Forms", *arguments: Hashable) -> Any:
+        if (method, arguments) not in forms.found:
+            forms.found[method, arguments] = method(forms, *arguments)
+        return forms.found[method, arguments]
+
+    return remembering
+
+
 class Forms:
     """With the `parity` of the ports' modes across them, only one half is meshed."""
 
@@ -82,9 +96,7 @@ class Forms:
         for side in mesh.sides:
             self._sides[self._boundary(mesh.patches[side.patch].sides[side.number])].append(side)
         self.free = [np.flatnonzero(self._is_free(of_w, self.is_lossy)) for of_w in (0, 1)]
-        # Every layer asks for these.
-        self.over_free, self.port_modes = cache(self._over_free), cache(self._port_modes)
-        self.ring_loads, self._on = cache(self._ring_loads), cache(self._trace)
+        self.found: dict[Hashable, Any] = {}
 
     @cached_property
     def media(self) -> list[Medium]:
@@ -108,7 +120,8 @@ class Forms:
         ]
         return blocks[0] if len(blocks) == 1 else sparse.block_diag(blocks, "csr")
 
-    def _over_free(self, of_w: int) -> tuple[list[Medium], list[Any]]:
+    @_once
+    def over_free(self, of_w: int) -> tuple[list[Medium], list[Any]]:
         """The `media`, with `crossed` from there to w; and on lossy walls the form of the values,
         and for w that of their slopes."""
         free, media = self.free[of_w], []
@@ -117,7 +130,7 @@ class Forms:
             media.append(
                 Medium(permittivity, stiffness[free][:, free], mass[free][:, free], crossed)
             )
-        traces: tuple[Any, ...] = self._on(_METAL)[2 : 3 + of_w] if self.is_lossy else ()
+        traces: tuple[Any, ...] = self._trace(_METAL)[2 : 3 + of_w] if self.is_lossy else ()
         return media, [(each[:, free].T @ each[:, free]).tocsr() for each in traces]
 
     def _is_free(self, of_w: int, is_lossy: bool = False) -> Array:
@@ -136,11 +149,12 @@ class Forms:
                 )
         return np.asarray(is_free)
 
-    def _port_modes(self, name: str, of_w: int) -> PortModes:
+    @_once
+    def port_modes(self, name: str, of_w: int) -> PortModes:
         """With the signs of the port's sines for u, and of its cosines for w."""
         nodes = self._port_nodes(name)
         inner = self._is_free(of_w)[nodes]
-        trace, width = self._on(name), self.part.edge(name).length
+        trace, width = self._trace(name), self.part.edge(name).length
         whole = trace.values[:, nodes].toarray()
         values, slopes = whole[:, inner], trace.along[:, nodes[inner]].toarray()
         mass, shift = values.T @ values, width**-2
@@ -153,7 +167,8 @@ class Forms:
         loads = self._loads(trace, of_w, values @ vectors * np.where(signs < 0, -1, 1))
         return PortModes(orders, np.sqrt(abs(1 / inverses - shift)), loads)
 
-    def _ring_loads(
+    @_once
+    def ring_loads(
         self, screw: Screw, of_w: int, orders: tuple[int, ...], phases: tuple[complex, ...]
     ) -> Any:
         """Of the orthonormal waves Re(phase exp(j order phi)) on its circle."""
@@ -197,6 +212,7 @@ class Forms:
         )
         return nodes[np.argsort(self._across(name, self.space.points[nodes]))]
 
+    @_once
     def _trace(self, boundary: Boundary, density: float = 0.0) -> Trace:
         points, roots, rows = [], [], []
         for side in self._sides[boundary]:

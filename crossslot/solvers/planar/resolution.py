@@ -110,7 +110,7 @@ def _echoing_layers(part: Planar, k0: float, level: int) -> float:
 
 def _corners(part: Planar, degree: int, tolerance: float) -> Iterator[tuple[complex, float, bool]]:
     """Each with the size of its elements, and whether it takes layers. Of a potential r^power,
-    an element of size h misses about (h / degree^2)^(2 power) sin^2(pi power). Where only the
+    an element of size h misses about (h / degree^2)^(2 power) times `missed`. Where only the
     curvature jumps, it goes as r^2 log r."""
     outline, is_lossy = part.outline, math.isfinite(part.section.conductivity)
     for i, angle in enumerate(part.angles):
