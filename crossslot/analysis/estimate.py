@@ -14,7 +14,7 @@ FIRST_FACTOR, LATER_FACTOR, DRAFT_FACTOR = 1.0, 0.7, 5.0
 # The coarsest level is compared with the next finer one, whose own error comes on top.
 UPWARD_FACTOR = 2.0
 # Two levels can agree by chance, so none is believed to gain more than this on the last change;
-# or in proportion more, where a level is expected to leave less than the usual share.
+# or more, where each of those two levels is expected to leave less than the usual share.
 MOST_GAIN, USUAL_RATIO = 8, 0.3
 # A slow series has this much left at most, in units of its last change.
 SLOWEST_FACTOR = 2.0
@@ -63,7 +63,7 @@ class History:
         if not self.earlier:
             return max(FIRST_FACTOR if self.level else DRAFT_FACTOR, least)
         slow = self._ratio / max(1 - self._ratio, self._ratio / SLOWEST_FACTOR)
-        most_gain = MOST_GAIN * max(USUAL_RATIO / expected, 1)
+        most_gain = MOST_GAIN * max(USUAL_RATIO / expected, 1) ** 2
         by_chance = max(self.earlier.values()) / (most_gain * max(self.change, 1e-100))
         return max(LATER_FACTOR, least, slow, by_chance)
 
