@@ -13,6 +13,7 @@ from crossslot.constants import Array
 from crossslot.network import Label, Wave
 from crossslot.network.elements import by_label
 from crossslot.sections import IDENTITY, Modes
+from crossslot.sections.modes import same_names
 from crossslot.solvers.waves import Waves
 
 
@@ -96,8 +97,3 @@ def _carried_waves(target: Waves, origin: Waves, k0: Array, values: Array) -> Ar
 @kept(256)
 def _products(target: Modes, origin: RitzModes) -> Array:
     return origin.overlap(target, IDENTITY)
-
-
-@kept(256)
-def same_names(target: Modes, origin: Modes) -> Array:
-    return np.asarray(np.array(target.names, str)[:, None] == np.array(origin.names, str), float)

@@ -9,12 +9,13 @@ import numpy as np
 
 from crossslot.apertures.basis import Basis, RitzModes
 from crossslot.assembly.model import Model, Unknowns
-from crossslot.assembly.shares import same_names, waves_by_link
+from crossslot.assembly.shares import waves_by_link
 from crossslot.constants import Array
 from crossslot.linear_algebra import real_product
 from crossslot.network import Element, Label, Wave
 from crossslot.network.elements import applied, by_label
 from crossslot.sections import IDENTITY, Modes
+from crossslot.sections.modes import same_names
 
 _SAME_FUNCTION = 0.1
 

@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from crossslot.caching import kept
 from crossslot.constants import Array
 from crossslot.linear_algebra import complex_product
 
@@ -99,3 +100,9 @@ def mode_order(kc: Array, ranks: Sequence[Array], degenerate: float = 1e-9) -> A
 
 def index_name(kind: str, m: int, n: int) -> str:
     return f"{kind}{m}{n}" if max(m, n) < 10 else f"{kind}{m}_{n}"
+
+
+@kept(256)
+def same_names(target: Modes, origin: Modes) -> Array:
+    """`[target, origin]`: 1 where two modes have one name, else 0."""
+    return np.asarray(np.array(target.names, str)[:, None] == np.array(origin.names, str), float)

@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import splu
 
 from crossslot.constants import Array
 from crossslot.linear_algebra import real_product
 
 _MOST_ROUNDS, _DEPENDENT = 60, 1e-12
-# Where a solve is costly, a round takes one direction for each load, and so many more.
+# A solve is costly, so a round takes one direction for each load, and so many more.
 _SPARE = 3
 
 
@@ -31,8 +30,7 @@ class Reduced:
     takes in what the residuals at the `samples` ask for, until their energy is below a share
     `tolerance` of the loads'.
 
-    A residual asks for the field that `solve` gives, by default with the system's energy. Each load
-    counts by its `scale`, by default so that its own field has unit energy.
+    A residual asks for the field that `solve` gives. Each load counts by its `scale`.
     """
 
     def __init__(
@@ -40,17 +38,13 @@ class Reduced:
         system: System,
         samples: Array,
         tolerance: float,
-        solve: Callable[[Array], Array] | None = None,
-        scale: Array | None = None,
+        solve: Callable[[Array], Array],
+        scale: Array,
     ) -> None:
-        self._system, energy, is_definite = system, system.energy, solve is None
-        solve = (
-            solve or splu(energy.tocsc(), "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve
-        )
+        self._system, energy = system, system.energy
         loads = system.ports[:, system.driven].toarray()
-        new = solve(loads)
-        scale = np.sum(loads * new, axis=0) ** -0.5 if scale is None else scale
-        self.basis, new, weights = loads[:, :0], new * scale, energy.diagonal()[:, None] ** -0.5
+        self.basis, new = loads[:, :0], solve(loads) * scale
+        weights = energy.diagonal()[:, None] ** -0.5
         # The energy times the basis, and times the new fields.
         stressed, stresses = self.basis, energy @ new
         applied = np.zeros((len(system.terms), len(loads), 0))
@@ -69,10 +63,10 @@ class Reduced:
             residuals = self._residuals(samples, applied, loads, scale)
             # They have few directions, and only those go through the sparse factors.
             gram = (weighted := residuals * weights).T @ weighted
-            mixture = _normalising(gram)[:, 0 if is_definite else -len(scale) - _SPARE :]
+            mixture = _normalising(gram)[:, -len(scale) - _SPARE :]
             directions, shares = residuals @ mixture, mixture.T @ gram
             responses = solve(directions)
-            stresses = directions if is_definite else energy @ responses
+            stresses = energy @ responses
             sizes, turn = np.linalg.eig(shares @ shares.T @ (responses.T @ stresses))
             if not (is_needed := sizes.real > tolerance * len(samples)).any():
                 break

@@ -42,16 +42,12 @@ class Loft(Transition, Shaped):
         frame[2, 3] = self.length * (port == "2")
         return frame
 
-    def progress(self, z: Array) -> tuple[Array, Array]:
-        """The share of the change that lies behind, and its slope."""
-        share = np.clip(z / self.length, 0, 1)
-        if self.profile == "linear":
-            return share, np.full(share.shape, 1 / self.length)
-        return np.sin(math.pi * share / 2) ** 2, math.pi / 2 / self.length * np.sin(math.pi * share)
+    def _progress_at(self, z: Array) -> tuple[Array, Array]:
+        return self.progress(np.clip(z / self.length, 0, 1))
 
     def placed(self, first: Array, last: Array, z: Array) -> Array:
         """`[..., 3]`: the points that lie at `first` and at `last` in the two sections."""
-        share = self.progress(z)[0]
+        share = self._progress_at(z)[0]
         across = share * self.placement.centre + self._turn(share) * (
             first + share * (last - first)
         )
@@ -59,14 +55,14 @@ class Loft(Transition, Shaped):
 
     def untwisted(self, points: Array) -> tuple[Array, Array]:
         """`[P, 3]` points in the axes of the section there, and its share."""
-        share = self.progress(points[:, 2])[0]
+        share = self._progress_at(points[:, 2])[0]
         across = points[:, 0] + 1j * points[:, 1] - share * self.placement.centre
         return across / self._turn(share), share
 
     def jacobian(self, blend: Blend, u: Array, v: Array, z: Array) -> Array:
         """`[..., 3, 3]`: of the position by a patch's u and v, and by z."""
         (share, slope), (first, last) = (
-            self.progress(z),
+            self._progress_at(z),
             (np.array(each.map(u, v)) for each in blend),
         )
         turn, (here, by_u, by_v) = self._turn(share), first + share * (last - first)

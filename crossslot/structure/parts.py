@@ -252,6 +252,12 @@ class Transition(Part):
     def backs(self) -> tuple[Face, ...]:
         return (Face("2", self.end, self.placement),)
 
+    def progress(self, way: Array) -> tuple[Array, Array]:
+        """At this share of the length: the share of the change behind it, and its slope in z."""
+        if self.profile == "linear":
+            return way, np.full(way.shape, 1 / self.length)
+        return np.sin(np.pi * way / 2) ** 2, np.pi / 2 / self.length * np.sin(np.pi * way)
+
 
 @dataclass(frozen=True)
 class Taper(Transition):

@@ -1,7 +1,5 @@
 """The air of a guide, a bend or a taper, as its first section swept along it."""
 
-import math
-
 import numpy as np
 
 from crossslot.constants import Array
@@ -57,8 +55,6 @@ def straightened(part: Guide | Bend | Taper, positions: Array) -> tuple[Array, A
 
 def _station(part: Taper, z: Array) -> tuple[Array, Array, Array]:
     """The section's centre, its turn and its stretch."""
-    share = z / part.length
-    if part.profile == "cosine":
-        share = np.sin(math.pi * share / 2) ** 2
+    share = part.progress(z / part.length)[0]
     scale = 1 + 1j + share * (end_scale(part) - (1 + 1j))
     return share * part.placement.centre, np.exp(1j * share * part.placement.angle), scale

@@ -11,7 +11,7 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.errors import GeometryError
 from crossslot.sections.curves import Edge
-from crossslot.sections.elements.triangulation import Corners, delaunay, flip, numbered
+from crossslot.sections.elements.triangulation import Corners, corners_of, delaunay, flip, numbered
 
 Pair = tuple[int, int]
 # Ties of lengths and of angles would be broken by rounding, and so differently in two parts that
@@ -36,7 +36,7 @@ class Triangulation:
     @property
     def triangles(self) -> list[Corners]:
         """Anticlockwise."""
-        return sorted((a, b, c) for (a, b), c in self._apex.items() if a < min(b, c))
+        return corners_of(self._apex)
 
     def edge(self, a: int, b: int) -> Edge:
         if (b, a) in self.rim:

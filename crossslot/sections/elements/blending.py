@@ -174,11 +174,11 @@ def _grid(outline: Outline) -> list[Patch]:
 
 
 def _triangles(outline: Outline) -> list[Patch]:
-    return quartered(triangles_within(list(outline.edges), []))
+    return quartered(triangles_within(outline.edges))
 
 
 def _split_triangles(outline: Outline) -> list[Patch]:
     """Each is cut into three, so that no corner of the outline belongs to one patch alone."""
     return quartered(
-        piece for each in triangles_within(list(outline.edges), []) for piece in around_centre(each)
+        piece for each in triangles_within(outline.edges) for piece in around_centre(each)
     )

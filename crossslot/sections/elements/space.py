@@ -51,12 +51,12 @@ class Space:
 
     def node_positions(self, cuts: Array) -> Array:
         """u or v of the nodes between `cuts`."""
-        inner = cuts[:-1, None] + np.diff(cuts)[:, None] * lobatto_series(self.degree)[0][:-1]
+        inner = cuts[:-1, None] + np.diff(cuts)[:, None] * _lobatto_series(self.degree)[0][:-1]
         return np.append(inner, 1.0)
 
     def node_weights(self, cuts: Array) -> Array:
         """The integrals of their Lagrange polynomials."""
-        cells = np.outer(np.diff(cuts), lobatto_series(self.degree)[1][0])
+        cells = np.outer(np.diff(cuts), _lobatto_series(self.degree)[1][0])
         weights = np.append(cells[:, :-1], 0)
         weights[self.degree :: self.degree] += cells[:, -1]
         return weights
@@ -82,9 +82,8 @@ class Space:
     ) -> list[sparse.csr_array]:
         """The same over some patches, with `extra` points beyond the degree; and if asked for, that
         of grad u x grad v."""
-        (t, weights), (_, values, slopes) = gauss(self.degree + extra), lobatto_series(self.degree)
-        powers = polynomials.legvander(2 * t - 1, self.degree)
-        f, df = powers @ values, powers[:, :-1] @ slopes
+        t, weights = gauss(self.degree + extra)
+        f, df = lagrange_at(t, self.degree)
         cells = zip(*(self._cells(p, t) for p in patches), strict=True)
         nodes, by_u, by_v = map(np.concatenate, cells)
         area = (by_u.conjugate() * by_v).imag
@@ -241,10 +240,9 @@ class Space:
     def _lagrange(self, cuts: Array, t: Array) -> tuple[Array, Array, Array]:
         cell = np.clip(np.searchsorted(cuts, t) - 1, 0, len(cuts) - 2)
         length = np.diff(cuts)[cell]
-        powers = polynomials.legvander(2 * (t - cuts[cell]) / length - 1, self.degree)
-        _, values, slopes = lobatto_series(self.degree)
+        values, slopes = lagrange_at((t - cuts[cell]) / length, self.degree)
         indices = self.degree * cell[:, None] + np.arange(self.degree + 1)
-        return indices, powers @ values, powers[:, :-1] @ slopes / length[:, None]
+        return indices, values, slopes / length[:, None]
 
     def _number_patch(self, p: int) -> Array:
         shape = [self.degree * (len(cuts) - 1) - 1 for cuts in self.mesh.cuts[p]]
@@ -278,8 +276,15 @@ def _stacked(samples: list[Samples]) -> Samples:
     return Samples(*map(np.concatenate, zip(*samples, strict=True)))
 
 
+def lagrange_at(t: Array, degree: int) -> tuple[Array, Array]:
+    """`[P, degree + 1]` each: the Lagrange polynomials of the nodes on (0, 1), and their slopes."""
+    _, values, slopes = _lobatto_series(degree)
+    powers = polynomials.legvander(2 * t - 1, degree)
+    return powers @ values, powers[:, :-1] @ slopes
+
+
 @lru_cache(maxsize=16)
-def lobatto_series(degree: int) -> tuple[Array, Array, Array]:
+def _lobatto_series(degree: int) -> tuple[Array, Array, Array]:
     """Nodes on (0, 1), and the Legendre series of their Lagrange polynomials and derivatives."""
     inner = polynomials.legroots(polynomials.legder([0] * degree + [1]))
     nodes = np.concatenate([[-1], inner, [1]])

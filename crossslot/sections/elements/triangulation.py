@@ -22,18 +22,16 @@ _WIDEST_CORNER = math.radians(165)
 
 def triangulate(outline: Outline) -> list[Triangle]:
     """Anticlockwise triangles, whose sides on the outline keep their curvature."""
-    return triangles_within(short_edges(outline), [])
+    return triangles_within(short_edges(outline))
 
 
-def triangles_within(rim: list[Edge], holes: list[list[Edge]]) -> list[Triangle]:
-    """Each of the `holes` runs clockwise."""
-    points, rings, edges = numbered([rim, *holes])
-    apex = delaunay(points, rings)
+def triangles_within(rim: Sequence[Edge]) -> list[Triangle]:
+    points, rings, edges = numbered([rim])
 
     def side(i: int, j: int) -> Edge:
         return edges.get((i, j)) or Edge(points[i], points[j])
 
-    corners = sorted((a, b, c) for (a, b), c in apex.items() if a < min(b, c))
+    corners = corners_of(delaunay(points, rings))
     triangles = [(side(a, b), side(b, c), side(c, a)) for a, b, c in corners]
     return [piece for triangle in triangles for piece in _without_flat_corners(triangle)]
 
@@ -53,6 +51,11 @@ def delaunay(points: list[complex], rings: list[list[int]]) -> Apexes:
     apex = {(t[i - 2], t[i - 1]): t[i] for t in triangles for i in range(3)}
     flip(points, apex, list(apex))
     return apex
+
+
+def corners_of(apex: Apexes) -> list[Corners]:
+    """Each triangle once, anticlockwise."""
+    return sorted((a, b, c) for (a, b), c in apex.items() if a < min(b, c))
 
 
 def centre_of(triangle: Triangle) -> complex:

@@ -1,7 +1,5 @@
 """The change of coordinates that straightens a bend or a taper, eq. (14)."""
 
-import math
-
 import numpy as np
 
 from crossslot.constants import Array
@@ -11,8 +9,8 @@ from crossslot.structure.sweeping import end_scale, end_sizes, stretched
 
 def size_at(part: Bend | Taper, share: float) -> Array:
     """The width and the height, at this share of the length."""
-    if isinstance(part, Taper) and part.profile == "cosine":
-        share = math.sin(math.pi * share / 2) ** 2
+    if isinstance(part, Taper):
+        share = float(part.progress(np.array(share))[0])
     old, new = end_sizes(part)
     size = old + share * (new - old)
     return np.array([size.real, size.imag])
@@ -29,9 +27,7 @@ def media(part: Bend | Taper, points: Array, z: Array) -> Array:
         drift: Array = 0j * ones
         along = ones - (points / part.towards).real / part.radius
     else:
-        share, slope = z / part.length, ones / part.length
-        if part.profile == "cosine":
-            share, slope = np.sin(np.pi * share / 2) ** 2, slope * np.pi / 2 * np.sin(np.pi * share)
+        share, slope = part.progress(z / part.length)
         growth, angle = end_scale(part) - (1 + 1j), part.placement.angle
         scale, along = (1 + 1j + share * growth) * ones, ones
         drift = slope * (

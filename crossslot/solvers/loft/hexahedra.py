@@ -2,20 +2,17 @@
 Lobatto grid, along which its integral is 1."""
 
 import numpy as np
-from numpy.polynomial import legendre
 from scipy import sparse
 
 from crossslot.constants import Array
 from crossslot.quadrature import gauss
-from crossslot.sections.elements.space import lobatto_series
+from crossslot.sections.elements.space import lagrange_at
 
 
 def along_axis(t: Array, degree: int) -> tuple[Array, Array, Array]:
     """`[P, functions]` each: those of the nodes, their slopes, and those of the steps."""
-    _, values, slopes = lobatto_series(degree)
-    powers = legendre.legvander(2 * t - 1, degree)
-    by_t = powers[:, :-1] @ slopes
-    return powers @ values, by_t, -np.cumsum(by_t, axis=1)[:, :-1]
+    values, slopes = lagrange_at(t, degree)
+    return values, slopes, -np.cumsum(slopes, axis=1)[:, :-1]
 
 
 def edge_functions(points: Array, degree: int) -> Array:

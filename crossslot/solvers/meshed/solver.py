@@ -14,6 +14,7 @@ from crossslot.constants import Array
 from crossslot.linear_algebra import block_diagonal
 from crossslot.network import Source
 from crossslot.sections import Modes, Section
+from crossslot.sections.modes import same_names
 from crossslot.solvers.interface import Feed, GuideFeed, Inside
 from crossslot.solvers.meshed.elements import EdgeElements
 from crossslot.solvers.meshed.resolution import wave_limit
@@ -88,7 +89,7 @@ class MeshSolver(FieldPartSolver):
         problem = self, tuple(limits), level
         model, blocks, carried = _model(*problem), [], {}
         for face, own, waves in zip(self.region.faces, modes, model.waves, strict=True):
-            blocks.append(np.array(waves.names, str)[:, None] == np.array(own.names, str))
+            blocks.append(same_names(waves, own))
             carried[face.name] = {*waves.names} & {*own.names}
         return _Chosen(problem, model, block_diagonal(blocks), carried)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from crossslot.constants import Array
 from crossslot.sections import Modes, Rectangle, Section
+from crossslot.sections.modes import same_names
 from crossslot.solvers.narrow_slot.arms import MOST_SINES, SINES_PER_WIDTH, Samples, Slot
 from crossslot.structure import Face, Scatterer, Wall
 
@@ -77,7 +78,7 @@ class NarrowSlots(Scatterer):
         return samples.along.T @ (h_along * wave) + samples.across.T @ (h_across * wave)
 
     def _unslotted(self, first: Modes, second: Modes, k0: float) -> Array:
-        is_same = np.array(second.names)[:, None] == np.array(first.names)
+        is_same = same_names(second, first)
         through = is_same * np.exp(-first.propagation(np.array([k0])) * self.length)
         count = len(first)
         s = np.zeros((count + len(second),) * 2, complex)

@@ -22,11 +22,12 @@ def planar_cost(part: Planar, band: Band, parity: int, is_uniform: bool, level: 
     cells += _CELLS_PER_TIP * len(rule.sizing.tips) + _CELLS_PER_DISC * len(part.discs)
     nodes = cells * rule.degree**2 / (1 + abs(parity))
     scalars = 1 if is_uniform else 1 + 4 * k * part.depth / math.pi
+    if part.screws:
+        scalars = 2 * layers_for_screws(part, band.highest, level) - 1
     costs, size = list[Cost](), 0.0
     for screw in part.screws:
         from crossslot.solvers.rods.cost import basis_cost
 
-        scalars = 2 * layers_for_screws(part, band.highest, level) - 1
         functions, own = basis_cost(screw.body, screw_needs(part, screw, band, parity), level)
         costs, size = [*costs, own], size + functions
     building, memory = (nodes * (mesh + each * scalars) for mesh, each in (_SECONDS, _BYTES))

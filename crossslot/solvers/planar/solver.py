@@ -51,9 +51,11 @@ class PlanarSolver(FieldPartSolver):
 
     @property
     def least_error(self) -> Geometric | None:
+        if not self._part.screws:
+            return None
         from crossslot.solvers.rods.resolution import USUAL_ERROR
 
-        return USUAL_ERROR if self._part.screws else None
+        return USUAL_ERROR
 
     def cost(self, rule: int, sizes: Mapping[int, int]) -> Cost:
         is_uniform = self.symmetry.index[self._part.axis] is not None

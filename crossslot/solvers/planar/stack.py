@@ -26,7 +26,7 @@ if TYPE_CHECKING:  # most parts have no screws, and are spared their modules
     from crossslot.solvers.rods.resolution import RodNeeds
 
 
-class Solved(NamedTuple):
+class StackSolution(NamedTuple):
     """For each entering wave: `s`, the rods' `values` `[F, N, waves]`, and on each layer's rings
     their `own_fields` f and what is `meeting` them, g. `amplitudes` `[F, 2, layers, N]` are the u
     and w of the rods' functions."""
@@ -55,7 +55,7 @@ class Stack:
             return solved.s
         return np.asarray(solved.s + sum(self._on_lids(k0, solved)))
 
-    def solve(self, k0: Array) -> Solved:
+    def solve(self, k0: Array) -> StackSolution:
         """Eq. (47)."""
         matrix = np.zeros((len(k0), self.size, self.size), complex)
         form, amplitudes = self._rods_alone(k0)
@@ -76,7 +76,7 @@ class Stack:
         for rows, whole, own in zip(self.rows, wholes, own_fields, strict=True):
             meeting.append(whole[:, len(rows) :, len(rows) :] @ own)
             meeting[-1][..., rows] += whole[:, len(rows) :, : len(rows)]
-        return Solved(matrix + radiated @ values, values, amplitudes, own_fields, meeting)
+        return StackSolution(matrix + radiated @ values, values, amplitudes, own_fields, meeting)
 
     def off_cutoffs(self, k0: Array) -> Array:
         """A screw's field and the mesh's must be held off a layer's cut-off together."""
@@ -86,7 +86,7 @@ class Stack:
         return k0
 
     def _rods_alone(self, k0: Array) -> tuple[Array, Array]:
-        """Their form, and the `amplitudes` of a `Solved`."""
+        """Their form, and the `amplitudes` of a `StackSolution`."""
         section, size = self.part.section, sum(rod.basis.size for rod in self.rods)
         count, start = max((rod.layers for rod in self.rods), default=0), 0
         form = np.zeros((len(k0), size, size), complex)
@@ -98,7 +98,7 @@ class Stack:
             amplitudes[..., ::2, own] *= -screw.side  # on the upper lid it is a mirror image
         return form, amplitudes
 
-    def _on_lids(self, k0: Array, solved: Solved) -> Iterator[Array]:
+    def _on_lids(self, k0: Array, solved: StackSolution) -> Iterator[Array]:
         """The changes of S by each family of each screw."""
         section, start, places = self.part.section, 0, np.zeros(len(self.layers), int)
         for number, (screw, rod) in enumerate(zip(self.part.screws, self.rods, strict=True)):

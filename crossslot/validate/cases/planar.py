@@ -16,7 +16,7 @@ from crossslot.validate.reference import reference_case
 
 A, B = 22.86, 10.16
 # S11 of a centred post 3 mm across, in WR-90 at 10 GHz and 15 mm away; from jijinbei/EMCraft.
-POST = cmath.rect(0.95265, math.radians(-99.59))
+_POST = cmath.rect(0.95265, math.radians(-99.59))
 
 
 def _solved(block: Mapping[str, Any], ports: str = "12", sweep: float | None = None) -> Result:
@@ -60,13 +60,15 @@ def _apart(name: str, s: Array, theirs: Result) -> Check:
     return Check(name, Evidence.SELF_CONSISTENCY, abs(s - theirs.s).max(), 2e-4)
 
 
+def against_published_post(found: complex) -> Check:
+    detail = f"{abs(found):.5f} at {math.degrees(cmath.phase(found)):.2f} degrees"
+    return Check("S11", Evidence.PUBLISHED, abs(found - _POST), 1e-3, detail=detail)
+
+
 def _post() -> Iterator[Check]:
     box = _planar("H", [[-15, 0], [15, 0], [15, A], [-15, A]], {"1": 4, "2": 2})
-    found = _solved(box | {"posts": {"rod": {"at": [0, A / 2], "diameter": 3}}}, sweep=10).s[
-        0, 0, 0
-    ]
-    detail = f"{abs(found):.5f} at {math.degrees(cmath.phase(found)):.2f} degrees"
-    yield Check("S11", Evidence.PUBLISHED, abs(found - POST), 1e-3, detail=detail)
+    result = _solved(box | {"posts": {"rod": {"at": [0, A / 2], "diameter": 3}}}, sweep=10)
+    yield against_published_post(result.s[0, 0, 0])
 
 
 CASES = (

@@ -1,14 +1,12 @@
 """Screws, probes and coaxial lines; and the way through a STEP file and back."""
 
-import cmath
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from crossslot.analysis import simulate
 from crossslot.netlist import build_netlist
-from crossslot.validate.cases.planar import POST, B
+from crossslot.validate.cases.planar import B, against_published_post
 from crossslot.validate.model import Case, Check, Evidence
 from crossslot.validate.reference import reference_case
 
@@ -18,9 +16,7 @@ _SWEEP = [8.5, 10.2, 12]
 def _post() -> Iterator[Check]:
     post = {"type": "post", "section": "WR-90", "diameter": 3, "length": 30}
     netlist = {"sweep": 10, "blocks": {"post": post}, "ports": {"1": "post.1", "2": "post.2"}}
-    found = simulate(build_netlist(netlist)).s[0, 0, 0]
-    detail = f"{abs(found):.5f} at {math.degrees(cmath.phase(found)):.2f} degrees"
-    yield Check("S11", Evidence.PUBLISHED, abs(found - POST), 1e-3, detail=detail)
+    yield against_published_post(simulate(build_netlist(netlist)).s[0, 0, 0])
 
 
 def _round_trip() -> Iterator[Check]:
