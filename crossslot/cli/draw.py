@@ -7,7 +7,7 @@ import click
 
 from crossslot.cli import options
 from crossslot.cli.console import say, warn
-from crossslot.errors import InputError
+from crossslot.errors import GeometryError, InputError, Place, Problem
 
 if TYPE_CHECKING:
     from crossslot.structure import Circuit
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def command(source: Path, output: Path | None, overrides: dict[str, str]) -> None:
     """Draw a netlist's geometry, with its port names (extra 'plot').
 
-    A .step file holds the air of a closed netlist as solids, in mm (extra 'fem').
+    A .step file holds the air of a closed netlist as solids, in mm.
 
     \b
     Example:
@@ -45,14 +45,22 @@ def command(source: Path, output: Path | None, overrides: dict[str, str]) -> Non
 
 
 def _write_solids(circuit: "Circuit", output: Path) -> None:
-    from crossslot.extras import require
     from crossslot.formats.step import write_step
     from crossslot.space.closed import closed_air
+    from crossslot.structure.placing import rounding_misfit
 
-    require("netgen")
     volumes, notes = closed_air(circuit)
     if not volumes:
         raise InputError("the netlist has no length, and so no air; add a line")
-    write_step(volumes, output)
+    try:
+        clashes = write_step(volumes, output, rounding_misfit(circuit))
+    except GeometryError as error:
+        raise InputError(Problem(f"cannot write: {error}", Place(str(output)))) from None
+    for one, other in clashes:
+        cause = (
+            f"this block and {other} touch or pass through each other, so the file is not the "
+            "part that is simulated"
+        )
+        warn(Problem(cause, circuit.places.get(one, Place())))
     for note in notes:
         say(note)

@@ -106,6 +106,21 @@ def open_loops(circuit: Circuit) -> list[Problem]:
     return problems
 
 
+def rounding_misfit(circuit: Circuit) -> float:
+    """How far flanges miss each other in the loops that draw no warning."""
+    if not _has_loop(circuit):
+        return 0.0
+    seats = assemble(circuit)
+    # A turn may show only at the far end of a guide.
+    extent = np.linalg.norm(np.ptp([seat.frame[:3, 3] for seat in seats.values()], axis=0))
+    misfits = [0.0]
+    for link in circuit.links:
+        if not _misfit(circuit, seats, link):
+            gap, turn = _gap_and_turn(circuit, seats, link)
+            misfits.append(gap + turn * (extent + circuit.section(link[0]).shape.outline.size))
+    return float(max(misfits))
+
+
 def _has_loop(circuit: Circuit) -> bool:
     """By union-find, which spares a long chain the work of being placed."""
     leaders = {part: part for part in circuit.parts}
@@ -123,11 +138,16 @@ def _has_loop(circuit: Circuit) -> bool:
     return False
 
 
-def _misfit(circuit: Circuit, seats: dict[str, Seat], link: Link) -> str:
+def _gap_and_turn(circuit: Circuit, seats: dict[str, Seat], link: Link) -> tuple[float, float]:
     one, other = (port_frame(circuit, seats, end) for end in link)
     difference = one @ ABOUT_FACE - other
     gap = float(np.linalg.norm(difference[:3, 3]))
     turn = 2 * math.asin(min(1, float(np.linalg.norm(difference[:3, :3])) / math.sqrt(8)))
+    return gap, turn
+
+
+def _misfit(circuit: Circuit, seats: dict[str, Seat], link: Link) -> str:
+    gap, turn = _gap_and_turn(circuit, seats, link)
     faults = []
     if gap > TOLERANCE * circuit.section(link[0]).shape.outline.size:
         faults.append(f"{gap * 1e3:.4g} mm apart")

@@ -10,7 +10,20 @@ from crossslot import InputError, build_netlist, simulate
 from crossslot.formats.step import write_step
 from crossslot.solvers.solid import elements
 from crossslot.space.closed import closed_air
-from tests.physics.structures import A, B, chain, circle, distance, line, rect, s_of, step, tee
+from tests.physics.structures import (
+    LIGHT,
+    A,
+    B,
+    chain,
+    circle,
+    distance,
+    gamma,
+    line,
+    rect,
+    s_of,
+    step,
+    tee,
+)
 
 occ = pytest.importorskip("netgen.occ", exc_type=ImportError)
 
@@ -53,6 +66,14 @@ def test_a_box_is_a_line_wherever_it_lies(solid):
     exact = simulate(chain(line(9), conductivity="copper"))
     assert distance(result.s, exact.s) < min(result.error.max(), 1e-3)
     assert result.power.absorbed == pytest.approx(exact.power.absorbed, rel=0.01)
+
+
+def test_a_small_ball_reflects_as_its_two_dipoles(solid):
+    """Its poles are edges of no length."""
+    radius, k0, beta = 0.8, 2 * np.pi * 10 / LIGHT, gamma(10).imag
+    dipoles = np.pi * radius**3 * (4 * k0**2 + 2 * beta**2) / (A * B * beta)
+    found = s_of(solid(box() - occ.Sphere((0, 0, 4.5), radius), *ENDS, sweep=[10]))
+    assert found[0, 0, 0] == pytest.approx(-1j * dipoles * np.exp(-9j * beta), abs=0.05 * dipoles)
 
 
 def test_a_file_keeps_its_own_unit(solid):
@@ -129,9 +150,20 @@ def test_a_solid_that_stays_is_solved_once(solid, monkeypatch):
     assert len(meshes) == count
 
 
-def test_a_netlist_with_a_solid_is_drawn_to_a_file_again(solid, tmp_path):
-    write_step(closed_air(solid(box(), *ENDS).circuit)[0], tmp_path / "again.step")
-    assert occ.OCCGeometry(str(tmp_path / "again.step")).shape.mass == pytest.approx(9 * A * B)
+def test_a_solid_is_drawn_to_a_file_again_and_fused_with_its_neighbours(solid, tmp_path):
+    ports = {"1": {"at": ENDS[0], "up": UP}, "2": {"at": ENDS[1], "up": UP}}
+    blocks = {
+        "part": {"type": "solid", "file": "part.step", "ports": ports},
+        "gap": line(4),
+        "plug": line(2, rect(A, B, permittivity=2)),
+    }
+    more = {"connections": [list(blocks)], "ports": {"1": "part.1", "2": "plug.2"}}
+    write_step(closed_air(solid(box(), blocks=blocks, **more).circuit)[0], tmp_path / "again.step")
+    solids = occ.OCCGeometry(str(tmp_path / "again.step")).shape.solids
+    assert [(each.name, each.mass) for each in solids] == [
+        ("air", pytest.approx(13 * A * B)),
+        ("permittivity 2", pytest.approx(2 * A * B)),
+    ]
 
 
 def without_a_face(text):

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-import pytest
 
 from crossslot import load_netlist, read_result
 
@@ -18,7 +17,6 @@ def blocks(page, language):
 
 
 def test_the_tutorial(crossslot):
-    pytest.importorskip("netgen.occ", exc_type=ImportError)
     Path("filter.yaml").write_text(*blocks("tutorial.md", "yaml"))
     for line in "".join(blocks("tutorial.md", "sh")).splitlines():
         command, _, code = line.removeprefix("crossslot ").partition("# exits with ")

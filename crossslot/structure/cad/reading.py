@@ -18,6 +18,7 @@ from crossslot.structure.cad.shapes import (
     edge_points,
     edges_of,
     filling_of,
+    has_length,
     meshed,
     open_shape,
     outer_faces,
@@ -52,7 +53,7 @@ def coarse_model(text: str) -> tuple[Any, Any]:
     for solid in shape.solids:
         # A seam is passed twice, like any other edge of a closed shell.
         uses = Counter(edge for face in solid.faces for edge in face.edges)
-        if solid.mass <= 0 or any(count % 2 and edge.mass > 1e-6 for edge, count in uses.items()):
+        if solid.mass <= 0 or any(count % 2 and has_length(edge) for edge, count in uses.items()):
             raise GeometryError("the STEP file's solid is open: its faces do not enclose it")
     return shape, meshed(shape, grading=0.8)
 

@@ -63,7 +63,12 @@ def faces_of(shape: Any) -> list[Any]:
 
 
 def edges_of(shape: Any) -> list[Any]:
-    return list(dict.fromkeys(shape.edges))
+    return [edge for edge in dict.fromkeys(shape.edges) if has_length(edge)]
+
+
+def has_length(edge: Any) -> bool:
+    """Not at a sphere's pole or a cone's tip. To read the curve of such an edge is a crash."""
+    return bool(edge.mass > 1e-6)
 
 
 def outer_faces(shape: Any) -> dict[int, int]:

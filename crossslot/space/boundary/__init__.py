@@ -1,0 +1,1 @@
+"""The air as solids that are given by their faces, as a CAD program holds them."""
