@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def command(source: Path, output: Path | None, overrides: dict[str, str]) -> None:
     """Draw a netlist's geometry, with its port names (extra 'plot').
 
-    A .step file holds the air of a closed netlist as solids, in mm.
+    A .step file holds the air of a closed netlist as solids, in mm; it needs no extra.
 
     \b
     Example:

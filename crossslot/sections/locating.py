@@ -18,7 +18,7 @@ def holds(outline: Outline, points: Array) -> Array:
     is_held = np.asarray(beyond < slack)
     if not (outline.is_rectilinear and len(outline.edges) == 4):
         boxed = points[is_held]
-        is_inside = sum(_subtended(edge, boxed) for edge in outline.edges) > np.full(1, math.pi)
+        is_inside = sum(subtended(edge, boxed) for edge in outline.edges) > np.full(1, math.pi)
         is_held[is_held] = is_inside | (abs(boxed - nearest(outline, boxed)[0]) < slack)
     return is_held
 
@@ -61,7 +61,7 @@ def crossings(outline: Outline, x: Array) -> Array:
     return np.sort(np.transpose(found), axis=1)
 
 
-def _subtended(edge: Edge, points: Array) -> Array:
+def subtended(edge: Edge, points: Array) -> Array:
     angles = np.angle((edge.end - points) * (edge.start - points).conj())
     if edge.sweep:
         is_passed = (abs(points - edge.centre) < edge.radius) & (angles * edge.sweep < 0)

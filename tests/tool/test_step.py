@@ -10,12 +10,16 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 import yaml
+from scipy.stats import qmc
 
 from crossslot import load_netlist
 from crossslot.extras import is_installed
+from crossslot.space.boundary import solids
+from crossslot.space.closed import closed_air
 from crossslot.structure.cad.reading import read_drawing
 from crossslot.structure.placing import assemble, port_frame
 from tests.physics.structures import A, B, circle, iris, line, rect, step, tee
+from validation.random_hardware import milled, planar, probe, rods
 
 from .strict_step import StrictStep
 
@@ -283,6 +287,23 @@ def test_blocks_that_clash_draw_a_warning_and_stay_apart(draw, row, keys, blocks
     drawn = draw(*row, **keys)
     assert f"{blocks} touch or pass through each other" in " ".join(drawn.said.split())
     assert len(drawn.volumes) == 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", [rods, probe, planar, milled])
+def test_random_hardware_has_the_volume_in_which_its_field_lies(draw, kind, seed):
+    drawn = draw(**kind(np.random.default_rng(seed)))
+    volumes = closed_air(load_netlist("a.yaml").circuit)[0]
+    low, high = (pick([each.bounds for each in volumes], axis=(0, 1)) for pick in (np.min, np.max))
+    points = low + (high - low) * qmc.Sobol(3, seed=seed).random(2**16)
+    share = np.any([each.holds(points) for each in volumes], axis=0).mean()
+    assert sum(drawn.volumes) == pytest.approx(1e9 * share * np.prod(high - low), rel=3e-3)
+
+
+def test_walls_that_do_not_close_are_never_written(draw, monkeypatch):
+    monkeypatch.setattr(solids, "merged_flats", lambda faces, slack: faces[1:])
+    assert "a.step: cannot write: the walls do not close at [" in draw(LINE, code=2)
+    assert not Path("a.step").exists()
 
 
 def test_what_is_no_closed_solid_is_refused(draw, crossslot):

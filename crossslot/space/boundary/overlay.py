@@ -11,6 +11,7 @@ import numpy as np
 
 from crossslot.sections import Outline
 from crossslot.sections.curves import Edge
+from crossslot.sections.locating import subtended
 from crossslot.space.boundary.grouping import distinct
 
 Loop = tuple[Edge, ...]
@@ -19,11 +20,11 @@ Loop = tuple[Edge, ...]
 def overlay(edges: list[Edge], slack: float) -> Iterator[tuple[int, list[Loop]]]:
     """Each area in which the sum is not 0: its sign, its anticlockwise outline, and its holes."""
     pieces = _counted(list(_cut(edges, slack)), slack) if edges else {}
-    lefts = {piece: _sum_to_left(piece, pieces) for piece in pieces}
+    lefts = _sums_to_left(pieces)
     for sign in (1, -1):
         rim = []
-        for piece, count in pieces.items():
-            is_left, is_right = sign * lefts[piece] > 0, sign * (lefts[piece] - count) > 0
+        for (piece, count), left in zip(pieces.items(), lefts, strict=True):
+            is_left, is_right = sign * left > 0, sign * (left - count) > 0
             if is_left != is_right:
                 rim.append(piece if is_left else piece.reversed())
         loops = [Outline(_straightened(loop, slack)) for loop in _loops(rim)]
@@ -69,13 +70,14 @@ def _counted(pieces: list[Edge], slack: float) -> dict[Edge, int]:
     return {edge: count for edge, count in counts.items() if count}
 
 
-def _sum_to_left(piece: Edge, pieces: dict[Edge, int]) -> int:
-    """How often they all wind around a point just to the left of its middle."""
-    middle, own = piece.point(0.5), math.pi + piece.sweep / 2
-    angles = (
-        count * (own if each is piece else each.subtended(middle)) for each, count in pieces.items()
-    )
-    return round(sum(angles) / math.tau)
+def _sums_to_left(pieces: dict[Edge, int]) -> list[int]:
+    """How often they all wind around a point just to the left of each one's middle."""
+    middles, total = np.array([piece.point(0.5) for piece in pieces]), np.zeros(len(pieces))
+    for number, (piece, count) in enumerate(pieces.items()):
+        angles = subtended(piece, middles)
+        angles[number] = math.pi + piece.sweep / 2
+        total += count * angles
+    return [round(each / math.tau) for each in total]
 
 
 def _loops(rim: list[Edge]) -> Iterator[list[Edge]]:
