@@ -149,6 +149,15 @@ def test_a_loft_has_the_volume_of_its_blended_sections(draw, profile, cross_term
     assert drawn.volumes == near(700 * area)
 
 
+def test_a_twisted_wall_keeps_to_its_helicoid(draw):
+    file = draw(taper("WR-90", 60, angle=270)).file
+    walls = [name for name, (kind, *_) in file.entities.items() if "SPLINE_SURFACE" in kind]
+    places = np.random.default_rng(0).random((200, 2))
+    x, y, z = np.concatenate([file.surface(each)[0](places) for each in walls]).T
+    across = (x + 1j * y) * np.exp(-1.5j * math.pi * z / 60)
+    assert abs(np.maximum(abs(across.real) - A / 2, abs(across.imag) - B / 2)).max() < 2e-8 * A
+
+
 def test_a_screw_that_juts_out_of_a_milled_window_is_cut_from_the_air(draw):
     screw = {"a": {"diameter": 3, "depth": 4, "wall": "bottom", "at": [0, 1]}}
     plain, cut = (
