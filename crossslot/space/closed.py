@@ -36,7 +36,7 @@ def closed_air(circuit: Circuit) -> tuple[list[Volume], list[str]]:
         beyond = -guide.length
         if not _has_clear_face(guide, terminal):
             beyond = leads[terminal] = math.ceil(1e3 * guide.section.shape.outline.size / 2) / 1e3
-        if beyond > 0:
+        if beyond > guide.section.shape.outline.tolerance:
             notes.append(f"the face of {name} lies {1e3 * beyond:.6g} mm further out")
     volumes = Air(circuit, layout, leads, math.inf).volumes
     return volumes, notes
@@ -44,7 +44,7 @@ def closed_air(circuit: Circuit) -> tuple[list[Volume], list[str]]:
 
 def _has_clear_face(guide: GuideRegion, port: Terminal) -> bool:
     """A port in a wall or before a plate has no face; one that a rod touches cannot be meshed."""
-    if not guide.length:
+    if abs(guide.length) <= guide.section.shape.outline.tolerance:
         return all(guide.ends)
     z = 0.0 if guide.ends[0] and guide.ends[0].terminal == port else guide.length
     return all(abs(rod.box[2] - z).min() > LEAST_ROOM * rod.body.radius for rod in guide.rods)

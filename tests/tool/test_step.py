@@ -188,6 +188,12 @@ def test_so_does_a_load_on_a_branch(draw):
     assert drawn.volumes == near(20 * A * B + 96 * math.pi)
 
 
+def test_a_line_whose_length_is_a_rounding_error_counts_as_none(draw):
+    drawn = draw(line(0.1 + 0.2 - 0.3), iris(WINDOW, 2), LINE)
+    assert "port 1 lies 13 mm further out" in drawn.said
+    assert drawn.volumes == near(23 * A * B + 22 * B)
+
+
 def test_a_port_does_not_merge_with_the_wall_beside_it(draw):
     drawn = draw(tee(x={"wall": "top", "section": "WR-90", "angle": 90}), branches="x")
     assert drawn.shape.faces.Nearest((0, 0, 0)).mass == pytest.approx(A * B)

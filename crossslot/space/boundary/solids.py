@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import count
 from typing import NamedTuple
 
+from crossslot.sections.outline import RELATIVE_TOLERANCE
 from crossslot.space.boundary.clashes import clashes
 from crossslot.space.boundary.faces import Face, faces_of
 from crossslot.space.boundary.flats import merged_flats
@@ -28,7 +29,7 @@ class Fused(NamedTuple):
 def fused(given: Iterable[Swept], misfit: float) -> Fused:
     """They are joined in flat faces, which may miss each other by the `misfit`."""
     # Rounding leaves a trace of a guide that its neighbours fill.
-    volumes = [each for each in given if _length(each) > 1e-12 * section_size(each)]
+    volumes = [each for each in given if _length(each) > RELATIVE_TOLERANCE * section_size(each)]
     if not volumes:
         return Fused({}, 0.0, [])
     usual = _SAME * max(map(section_size, volumes))
