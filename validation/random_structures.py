@@ -8,7 +8,7 @@ from crossslot import Netlist, build_netlist, simulate
 from validation.random_hardware import HARDWARE, HEIGHT, WIDTH, Mapping, Random
 
 
-def _rectangle(width: float, height: float) -> Mapping:
+def rectangle(width: float, height: float) -> Mapping:
     return {"shape": "rect", "width": float(width), "height": float(height)}
 
 
@@ -17,7 +17,7 @@ def _inside(random: Random, width: float, height: float) -> list[float]:
     return [random.uniform(-0.45, 0.45) * room for room in (WIDTH - width, HEIGHT - height)]
 
 
-def _in_a_row(**blocks: Mapping) -> Mapping:
+def in_a_row(**blocks: Mapping) -> Mapping:
     names = list(blocks)
     return {
         "blocks": blocks,
@@ -26,29 +26,29 @@ def _in_a_row(**blocks: Mapping) -> Mapping:
     }
 
 
-def _iris(random: Random, thickness: float) -> Mapping:
+def window(random: Random, thickness: float) -> Mapping:
     width, height = random.uniform(8, 18), random.uniform(2, 8)
     return {
         "type": "iris",
         "section": "WR-90",
-        "opening": _rectangle(width, height),
+        "opening": rectangle(width, height),
         "at": _inside(random, width, height),
         "thickness": thickness,
     }
 
 
 def step(random: Random) -> Mapping:
-    to = _rectangle(random.uniform(19, 27), random.uniform(4, 13))
+    to = rectangle(random.uniform(19, 27), random.uniform(4, 13))
     at = random.uniform(-2, 2, 2).tolist()
-    return _in_a_row(step={"type": "step", "from": "WR-90", "to": to, "at": at})
+    return in_a_row(step={"type": "step", "from": "WR-90", "to": to, "at": at})
 
 
 def thin_iris(random: Random) -> Mapping:
-    return _in_a_row(iris=_iris(random, float(random.choice([0, 0.02, 0.1]))))
+    return in_a_row(iris=window(random, float(random.choice([0, 0.02, 0.1]))))
 
 
 def thick_iris(random: Random) -> Mapping:
-    return _in_a_row(iris=_iris(random, random.uniform(0.5, 4)))
+    return in_a_row(iris=window(random, random.uniform(0.5, 4)))
 
 
 def close_junctions(random: Random) -> Mapping:
@@ -57,33 +57,33 @@ def close_junctions(random: Random) -> Mapping:
     narrower = {
         "type": "step",
         "from": "WR-90",
-        "to": _rectangle(21, height),
+        "to": rectangle(21, height),
         "at": _inside(random, 21, height),
     }
-    return _in_a_row(iris=_iris(random, 1), gap=gap, step=narrower)
+    return in_a_row(iris=window(random, 1), gap=gap, step=narrower)
 
 
 def tee(random: Random) -> Mapping:
     if random.random() < 0.5:
         branch = {
-            "section": _rectangle(random.uniform(19, 21), random.uniform(3, 6)),
+            "section": rectangle(random.uniform(19, 21), random.uniform(3, 6)),
             "wall": "top",
             "at": [0, random.uniform(-0.4, 0.4)],
             "angle": random.uniform(0, 180),
         }
     else:
         branch = {
-            "section": _rectangle(random.uniform(19, 25), random.uniform(4, 8)),
+            "section": rectangle(random.uniform(19, 25), random.uniform(4, 8)),
             "wall": "right",
             "at": [0, random.uniform(-1, 1)],
         }
-    mapping = _in_a_row(tee={"type": "tee", "section": "WR-90", "branches": {"3": branch}})
+    mapping = in_a_row(tee={"type": "tee", "section": "WR-90", "branches": {"3": branch}})
     mapping["ports"]["3"] = "tee.3"
     return mapping
 
 
 def _radiating(random: Random, slot: Mapping) -> Mapping:
-    return _in_a_row(
+    return in_a_row(
         guide={
             "type": "slotted-guide",
             "section": "WR-90",
@@ -95,7 +95,7 @@ def _radiating(random: Random, slot: Mapping) -> Mapping:
 
 
 def resonant_slot(random: Random) -> Mapping:
-    section = _rectangle(random.uniform(14, 16), random.uniform(0.6, 2))
+    section = rectangle(random.uniform(14, 16), random.uniform(0.6, 2))
     angle = float(random.choice([0, random.uniform(10, 35)]))
     return _radiating(random, {"section": section, "at": [0, random.uniform(2, 5)], "angle": angle})
 
@@ -104,7 +104,7 @@ def cross(random: Random) -> Mapping:
     span = random.uniform(7, 9.8)
     section = {"shape": "cross", "span": span, "arm": random.uniform(1, 3)}
     if random.random() < 0.5:
-        return _in_a_row(
+        return in_a_row(
             iris={
                 "type": "iris",
                 "section": "WR-90",
@@ -120,15 +120,15 @@ def cross(random: Random) -> Mapping:
     )
 
 
-def _circle(radius: float) -> Mapping:
+def circle(radius: float) -> Mapping:
     return {"shape": "circle", "radius": float(radius)}
 
 
-def _line(section: Mapping | str, length: float) -> Mapping:
+def line(section: Mapping | str, length: float) -> Mapping:
     return {"type": "line", "section": section, "length": length}
 
 
-def _open_ended(section: Mapping, **blocks: Mapping) -> Mapping:
+def open_ended(section: Mapping, **blocks: Mapping) -> Mapping:
     air = {"type": "radiator", "apertures": {"mouth": {"section": section}}}
     return {
         "blocks": {**blocks, "air": air},
@@ -139,21 +139,21 @@ def _open_ended(section: Mapping, **blocks: Mapping) -> Mapping:
 
 def round_part(random: Random) -> Mapping:
     """A step, a groove or an iris in a round guide, a change to one, or a round hole in WR-90."""
-    guide, variant = _circle(random.uniform(11.2, 12.5)), random.integers(4)
+    guide, variant = circle(random.uniform(11.2, 12.5)), random.integers(4)
     if variant == 0:
-        to = _circle(random.uniform(13, 16))
-        return _in_a_row(step={"type": "step", "from": guide, "to": to})
+        to = circle(random.uniform(13, 16))
+        return in_a_row(step={"type": "step", "from": guide, "to": to})
     if variant == 1:
-        opening = _circle(random.choice([random.uniform(6, 10), random.uniform(14, 18)]))
+        opening = circle(random.choice([random.uniform(6, 10), random.uniform(14, 18)]))
         plate = {"section": guide, "opening": opening, "thickness": random.uniform(0.5, 3)}
-        return _in_a_row(iris={"type": "iris", **plate})
+        return in_a_row(iris={"type": "iris", **plate})
     if variant == 2:
-        return _in_a_row(
-            step={"type": "step", "from": "WR-90", "to": _circle(random.uniform(13, 14))}
+        return in_a_row(
+            step={"type": "step", "from": "WR-90", "to": circle(random.uniform(13, 14))}
         )
     radius = random.uniform(3, 4.8)
-    hole = {"opening": _circle(radius), "at": [random.uniform(-5, 5), 0]}
-    return _in_a_row(iris=_iris(random, random.uniform(0.3, 2)) | hole)
+    hole = {"opening": circle(radius), "at": [random.uniform(-5, 5), 0]}
+    return in_a_row(iris=window(random, random.uniform(0.3, 2)) | hole)
 
 
 def ridged(random: Random) -> Mapping:
@@ -166,45 +166,45 @@ def ridged(random: Random) -> Mapping:
     }
     enter, variant = {"type": "step", "from": "WR-90", "to": section}, random.integers(3)
     if variant == 0:
-        return _in_a_row(step=enter)
+        return in_a_row(step=enter)
     if variant == 1:
         other = section | {"gap": random.uniform(2, 7), "ridge_width": random.uniform(1, 8)}
-        return _in_a_row(
+        return in_a_row(
             enter=enter,
-            first=_line(section, random.uniform(0.5, 8)),
+            first=line(section, random.uniform(0.5, 8)),
             change={"type": "step", "from": section, "to": other},
         )
     plate = {"section": "WR-90", "opening": section, "thickness": random.uniform(1, 8)}
-    return _in_a_row(iris={"type": "iris", **plate})
+    return in_a_row(iris={"type": "iris", **plate})
 
 
 def flared(random: Random) -> Mapping:
     """A horn, a taper into a step or into another taper, or a cone."""
     variant, length = random.integers(4), random.uniform(12, 25)
-    mouth = _rectangle(random.uniform(25, 34), random.uniform(12, 22))
+    mouth = rectangle(random.uniform(25, 34), random.uniform(12, 22))
     flare = {"type": "taper", "from": "WR-90", "to": mouth, "length": length}
     if variant == 0:
-        return _open_ended(mouth, flare=flare)
+        return open_ended(mouth, flare=flare)
     if variant == 1:
-        gap = _line(mouth, float(random.choice([0, random.uniform(0.5, 4)])))
-        return _in_a_row(flare=flare, gap=gap, back={"type": "step", "from": mouth, "to": "WR-90"})
+        gap = line(mouth, float(random.choice([0, random.uniform(0.5, 4)])))
+        return in_a_row(flare=flare, gap=gap, back={"type": "step", "from": mouth, "to": "WR-90"})
     if variant == 2:
         back = {"type": "taper", "from": mouth, "to": "WR-90", "length": random.uniform(12, 25)}
-        return _in_a_row(flare=flare, back=back)
+        return in_a_row(flare=flare, back=back)
     radius = random.uniform(11.2, 12)
-    mouth = _circle(radius + random.uniform(1, 4))
-    cone = flare | {"from": _circle(radius), "to": mouth}
-    return _open_ended(mouth, cone=cone) if random.random() < 0.5 else _in_a_row(cone=cone)
+    mouth = circle(radius + random.uniform(1, 4))
+    cone = flare | {"from": circle(radius), "to": mouth}
+    return open_ended(mouth, cone=cone) if random.random() < 0.5 else in_a_row(cone=cone)
 
 
 def cavity(random: Random) -> Mapping:
     """Between two different irises, at its resonance and on both flanks."""
     if random.random() < 0.5:
-        openings = [_rectangle(random.uniform(6, 9), HEIGHT) for _ in range(2)]
+        openings = [rectangle(random.uniform(6, 9), HEIGHT) for _ in range(2)]
     else:
         openings = [
-            _rectangle(random.uniform(8, 10), random.uniform(3, 6)),
-            _circle(random.uniform(4, 4.8)),
+            rectangle(random.uniform(8, 10), random.uniform(3, 6)),
+            circle(random.uniform(4, 4.8)),
         ]
     first, second = (
         {
@@ -215,7 +215,7 @@ def cavity(random: Random) -> Mapping:
         }
         for opening in openings
     )
-    mapping = _in_a_row(first=first, cavity=_line("WR-90", random.uniform(15, 19)), second=second)
+    mapping = in_a_row(first=first, cavity=line("WR-90", random.uniform(15, 19)), second=second)
     rough = simulate(
         build_netlist(mapping | {"sweep": {"start": 8.5, "stop": 12, "points": 1401}}),
         level=1,
@@ -242,12 +242,12 @@ def mixed(random: Random) -> Mapping:
         "radius": random.uniform(13, 25),
         "angle": random.uniform(-90, 90),
     }
-    return _in_a_row(
-        window=_iris(random, random.uniform(0.5, 2)) | {"at": [0, 0]},
-        gap=_line("WR-90", float(random.choice([0, random.uniform(1, 10)]))),
+    return in_a_row(
+        window=window(random, random.uniform(0.5, 2)) | {"at": [0, 0]},
+        gap=line("WR-90", float(random.choice([0, random.uniform(1, 10)]))),
         bend=bend,
-        line=_line("WR-90", random.uniform(5, 30)),
-        slot=_iris(random, random.uniform(0.5, 2)) | slot,
+        line=line("WR-90", random.uniform(5, 30)),
+        slot=window(random, random.uniform(0.5, 2)) | slot,
     )
 
 
@@ -279,8 +279,11 @@ def kind_of(seed: int) -> str:
     return _kind(seed).__name__.replace("_", " ")
 
 
+def with_sweep(kind: Callable[[Random], Mapping], random: Random) -> Mapping:
+    """A part of this kind, at three frequencies across the band unless it has its own."""
+    mapping = kind(random)
+    return {"sweep": random.uniform([8.2, 9.3, 10.5], [9.3, 10.5, 12.4]).tolist()} | mapping
+
+
 def random_netlist(seed: int) -> Netlist:
-    random = np.random.default_rng(seed)
-    mapping = _kind(seed)(random)
-    sweep = random.uniform([8.2, 9.3, 10.5], [9.3, 10.5, 12.4]).tolist()
-    return build_netlist({"sweep": sweep} | mapping)
+    return build_netlist(with_sweep(_kind(seed), np.random.default_rng(seed)))

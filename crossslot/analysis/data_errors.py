@@ -1,6 +1,7 @@
-"""What the uncertain data of some parts do to the whole circuit's S."""
+"""Errors that no level shows: of approximate models, unfinished iterations and uncertain data."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,8 +9,20 @@ from crossslot.analysis.cores import Cores
 from crossslot.analysis.solutions import Solutions
 from crossslot.assembly import Model
 from crossslot.constants import Array
+from crossslot.errors import Place, Problem
 
 _NEGLIGIBLE, _AT_ONCE = 1e-10, 64
+
+
+def unfinished_iterations(model: Model) -> Iterator[Problem]:
+    """A warning for each block whose reduced-order model did not reach its tolerance."""
+    shortfalls = {at.owner: each.shortfall for at, each in model.regions.items() if each.shortfall}
+    for block, shortfall in shortfalls.items():
+        yield Problem(
+            f"the reduced-order model of the block '{block}' did not converge, which adds "
+            f"{shortfall:.1e} to the estimated error; a narrower sweep helps",
+            model.plan.circuit.places.get(block, Place()),
+        )
 
 
 def approximation_errors(model: Model, k0: Array, cores: Cores) -> dict[str, Array]:
@@ -18,8 +31,8 @@ def approximation_errors(model: Model, k0: Array, cores: Cores) -> dict[str, Arr
     errors: dict[str, Array] = defaultdict(lambda: np.zeros(len(k0)))
     doubtful = {}
     for region, solver in model.plan.solvers.items():
-        if solver.model_error:
-            errors[region.owner] += solver.model_error
+        if own := solver.model_error + model.regions[region].shortfall:
+            errors[region.owner] += own
         if (error := solver.data_error(k0)) is not None:
             doubtful[region] = error
     indices = np.flatnonzero(sum(doubtful.values(), np.zeros(len(k0))) > _NEGLIGIBLE)

@@ -85,14 +85,20 @@ class History:
         return max(now, 1e-100) / max(*self.earlier.values(), 1e-100)
 
 
+def mean_factor(histories: Sequence[History]) -> float:
+    """The groups' factors from change to error, weighted by their shares of the change."""
+    total = sum(history.change for history in histories)
+    weighted = sum(history.factor * history.change for history in histories)
+    return weighted / total if total else FIRST_FACTOR
+
+
 def estimated_error(histories: Sequence[History], change: Array, probed: float) -> Array:
     """At each frequency, from the `change` of S there. `probed` is its largest at the frequencies
     where the groups' shares are known."""
     if not histories:
         return change.copy()
-    shares = np.array([history.change for history in histories])
-    errors = shares * [history.factor for history in histories]
-    factor = errors.sum() / shares.sum() if shares.any() else FIRST_FACTOR
+    errors = [history.factor * history.change for history in histories]
+    factor = mean_factor(histories)
     # The groups' changes may cancel in S, while their errors do not.
     cancelled = max(float(np.linalg.norm(errors)) - factor * probed, 0)
     floor = max(history.floor for history in histories)

@@ -1,7 +1,9 @@
 """A netlist with one parameter moved by very little."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,75 +16,92 @@ from crossslot.netlist import Netlist
 _STEP = 1e-5
 # A parameter near 0 counts as this many wavelengths, but as no more than 1.
 _LEAST_SIZE = 0.1
+# The first of these multiples of the step clears a jump of the model; the second outweighs noise.
+_WIDER = 4, 60
 
 
 @dataclass(frozen=True, eq=False)
 class Nudge:
-    """Slopes are taken between `near` and `far`, one `step` apart. At a round value sizes often
-    tie, so that a symmetry holds or a count of functions jumps; both then lie beside it."""
+    """Differences start `first` steps from the parameter's value. At a round value sizes often tie,
+    so that a symmetry holds or a count of functions jumps; they then start one step beside it."""
 
     netlist: Netlist
     name: str
     step: float
-    near: Netlist
-    far: Netlist
+    first: int
+    _moved: dict[int, Netlist] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, netlist: Netlist, name: str) -> "Nudge":
-        """Upwards, unless no such geometry exists."""
+        """The step is upwards, unless no such geometry exists."""
         value = netlist.parameters[name]
         wavelength = LIGHT_SPEED / float(max(netlist.frequency)) / netlist.units.size("length")
         least = min(_LEAST_SIZE * wavelength, 1.0)
         if value:  # it may be small by nature, as a roughness is
             least = min(max(100 * abs(value), least / 10), least)
-        step = _STEP * max(abs(value), least)
-        try:
-            return cls._towards(netlist, name, step)
-        except InputError:
-            return cls._towards(netlist, name, -step)
-
-    @classmethod
-    def _towards(cls, netlist: Netlist, name: str, step: float) -> "Nudge":
-        value = netlist.parameters[name]
         is_round = math.isclose(value, float(f"{value:.8g}"), rel_tol=1e-13)
-        near = _moved(netlist, name, value + step) if is_round else netlist
-        return cls(netlist, name, step, near, _moved(netlist, name, value + (1 + is_round) * step))
+        return cls(netlist, name, _STEP * max(abs(value), least), int(is_round))._on_open_side()
 
     @property
-    def beyond(self) -> Netlist:
-        """One step further."""
-        return _moved(self.netlist, self.name, self.far.parameters[self.name] + self.step)
+    def scale(self) -> float:
+        """The parameter's size, or a usual one where its value is near 0."""
+        return abs(self.step) / _STEP
+
+    def wider(self) -> Iterator["Nudge"]:
+        """Longer steps, to try where this one gives no clear slope."""
+        for factor in _WIDER:
+            with suppress(InputError):
+                yield replace(self, step=factor * self.step, first=1)._on_open_side()
+
+    def moved(self, steps: int) -> Netlist:
+        """The netlist with the parameter so many steps from its value."""
+        if steps and steps not in self._moved:
+            value = self.netlist.parameters[self.name] + steps * self.step
+            try:
+                self._moved[steps] = self.netlist.with_parameters({self.name: value})
+            except InputError as error:
+                refusal = self._refusal("the netlist fails if it moves at all")
+                raise InputError(*refusal.problems, *error.problems) from error
+        return self._moved[steps] if steps else self.netlist
 
     @property
     def whole_sweep(self) -> Array:
-        """As it is written; a search may solve other points."""
+        """The frequencies as the netlist writes them; a search may solve others."""
         return _written_sweep(self.netlist)
 
     @property
     def keeps_sweep(self) -> bool:
-        is_usual = np.isin(self.netlist.frequency, self.far.frequency).all()
-        return bool(is_usual) or np.array_equal(self.whole_sweep, self.far.frequency)
+        is_usual = np.isin(self.netlist.frequency, self.moved(2).frequency).all()
+        return bool(is_usual) or np.array_equal(self.whole_sweep, self.moved(2).frequency)
 
-    def require_same_sweep(self) -> None:
+    def require_slope(self) -> None:
+        """Refuse a parameter along which S has none."""
+        before, after = self.netlist.circuit, self.moved(2).circuit
         if not self.keeps_sweep:
-            raise _refusal(self.netlist, self.name, "it changes the sweep")
-        if self.near.circuit.labels != self.far.circuit.labels:
-            raise _refusal(self.netlist, self.name, "it changes the ports' modes")
+            raise self._refusal("it changes the sweep")
+        if before.labels != after.labels:
+            raise self._refusal("it changes the ports' modes")
+        for name, part in before.parts.items():
+            if name in after.parts and part.metal_bridges != after.parts[name].metal_bridges:
+                raise self._refusal(
+                    f"the block '{before.owner(name)}' changes its kind there, as a rod that "
+                    "joins two walls lifts off one; give the rod a gap, or leave its depth out"
+                )
+
+    def _on_open_side(self) -> "Nudge":
+        try:
+            self.moved(2)
+        except InputError:
+            reverse = replace(self, step=-self.step)
+            reverse.moved(2)
+            return reverse
+        return self
+
+    def _refusal(self, reason: str) -> InputError:
+        cause = f"S has no slope along the parameter '{self.name}': {reason}"
+        return InputError(Problem(cause, Place(str(self.netlist.path or ""))))
 
 
 @lru_cache(1)
 def _written_sweep(netlist: Netlist) -> Array:
     return netlist.with_parameters({}).frequency
-
-
-def _moved(netlist: Netlist, name: str, value: float) -> Netlist:
-    try:
-        return netlist.with_parameters({name: value})
-    except InputError as error:
-        refusal = _refusal(netlist, name, "the netlist fails if it moves at all")
-        raise InputError(*refusal.problems, *error.problems) from error
-
-
-def _refusal(netlist: Netlist, name: str, reason: str) -> InputError:
-    cause = f"S has no slope along the parameter '{name}': {reason}"
-    return InputError(Problem(cause, Place(str(netlist.path or ""))))

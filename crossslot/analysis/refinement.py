@@ -18,7 +18,7 @@ from crossslot.analysis.cost import (
     require_affordable,
     step_seconds,
 )
-from crossslot.analysis.estimate import History, estimated_error, near_resonance
+from crossslot.analysis.estimate import History, estimated_error, mean_factor, near_resonance
 from crossslot.analysis.solutions import Solutions
 from crossslot.analysis.steering import groups_to_refine, seconds_to_reach
 from crossslot.analysis.sweep import Sweep
@@ -40,13 +40,16 @@ _UNITARY_TOLERANCE = 5e-11
 
 @dataclass(frozen=True)
 class Refined:
-    """A complete sweep of a `model`. `limiting_block` has the largest share of the `error`."""
+    """A complete sweep of a `model`. `limiting_block` has the largest share of the `error`, which
+    is about `factor` times the distance from the `coarse` model."""
 
     model: Model
     response: Response
     error: Array
     solves: int
     limiting_block: str
+    coarse: Model
+    factor: float
 
 
 class Refinement:
@@ -128,7 +131,15 @@ class Refinement:
     def _complete(self, comparison: Comparison, error: Array) -> Refined:
         fine = comparison.fine
         response, block = fine.at(np.arange(len(self.k0))), self._limiting_block(comparison)
-        self.best = Refined(fine.model, response, error + fine.error, len(fine.solved), block)
+        self.best = Refined(
+            fine.model,
+            response,
+            error + fine.error,
+            len(fine.solved),
+            block,
+            comparison.coarse.model,
+            mean_factor(self.histories),
+        )
         self._quick_to_sweep = None
         return self.best
 

@@ -10,19 +10,19 @@ from crossslot import caching
 from crossslot.analysis import ports
 from crossslot.analysis.cores import Cores
 from crossslot.analysis.cost import plan_of
-from crossslot.analysis.data_errors import approximation_errors
+from crossslot.analysis.data_errors import approximation_errors, unfinished_iterations
 from crossslot.analysis.knife_edges import knife_edges
 from crossslot.analysis.nudges import Nudge
 from crossslot.analysis.outcome import plain_result
 from crossslot.analysis.pinning import NodeLevels, group_levels, node_levels
 from crossslot.analysis.refinement import Progress, Refined, Refinement
-from crossslot.analysis.sensitivity import swept_slopes
+from crossslot.analysis.sensitivity import doubtful_slopes, sensitivity_of
 from crossslot.analysis.solutions import Solutions
 from crossslot.analysis.waiting import finish
 from crossslot.constants import LIGHT_SPEED
 from crossslot.errors import GeometryError, InputError, Place, Problem
 from crossslot.netlist import Netlist
-from crossslot.results.result import Result, Sensitivity
+from crossslot.results.result import Result
 from crossslot.solvers.registry import plug_ins
 
 
@@ -75,7 +75,7 @@ def simulate_at(
     k0 = math.tau * np.asarray(netlist.frequency) / LIGHT_SPEED
     nudges = [Nudge.of(netlist, name) for name in varied]
     for nudge in nudges:
-        nudge.require_same_sweep()
+        nudge.require_slope()
     try:
         plan = plan_of(netlist)
         refinement = Refinement(
@@ -99,8 +99,11 @@ def simulate_at(
         raise Interrupted(result)
     if nudges:
         solutions = Solutions(refined.model, k0, refinement.cores, refinement.accuracy / 160)
-        slopes = swept_slopes(solutions, nudges, every_point, progress)
-        result = replace(result, sensitivity=Sensitivity(tuple(varied), slopes))
+        slopes = sensitivity_of(
+            solutions, refined.coarse, refined.factor, result.error, nudges, every_point, progress
+        )
+        warnings = (*result.warnings, *doubtful_slopes(slopes, nudges))
+        result = replace(result, sensitivity=slopes, warnings=warnings)
     return result, node_levels(refined.model)
 
 
@@ -118,6 +121,7 @@ def _result(
         limiting_block = refined.limiting_block
     unlisted = ports.port_warnings(model, k0, response, refinement.accuracy)
     warnings = (*netlist.warnings, *plug_ins().faults, *knife_edges(model.plan), *unlisted)
+    warnings += (*unfinished_iterations(model),)
     return replace(
         result,
         error=error,

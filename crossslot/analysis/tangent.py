@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from crossslot.analysis.nudges import Nudge
 from crossslot.analysis.outcome import plain_result
 from crossslot.analysis.pinning import NodeLevels, model_at
 from crossslot.analysis.refinement import Progress
-from crossslot.analysis.sensitivity import Slope, State
+from crossslot.analysis.slope import Probe, Slope, State
 from crossslot.analysis.solutions import Solutions
 from crossslot.assembly.model import Model, Unknowns
 from crossslot.assembly.variation import Moved
@@ -39,8 +40,8 @@ class Design:
         k0 = math.tau * netlist.frequency / LIGHT_SPEED
         with cores.blas(is_large=False):
             self.model = model_at(netlist, (float(k0.min()), float(k0.max())), levels)
-        self._solutions = Solutions(self.model, k0, cores, netlist.accuracy / 160)
-        self._state = State.in_batches(self._solutions)
+        self.solutions = Solutions(self.model, k0, cores, netlist.accuracy / 160)
+        self._state = State.in_batches(self.solutions)
         self.result = plain_result(netlist, self.model, k0, self._state.response, cores)
 
     def tangent(self, names: Sequence[str], progress: Progress = lambda *_: None) -> "Tangent":
@@ -53,7 +54,7 @@ class Design:
                 if slope := self._slope(nudge):
                     alike[slope.base][name], found[name] = slope, _excitation_slope(nudge)
                 else:
-                    near, far = (_arrays(self._solved(nudge, x)) for x in (nudge.near, nudge.far))
+                    near, far = (_arrays(self._solved(nudge, x)) for x in (1, 2))
                     found[name] = {key: (far[key] - near[key]) / nudge.step for key in near}
             for base, slopes in alike.items():
                 for name, arrays in zip(slopes, self._swept(base, [*slopes.values()]), strict=True):
@@ -66,11 +67,15 @@ class Design:
         if not nudge.keeps_sweep or self.result.peak_fields:
             return None
         with self._cores.blas(is_large=False):
-            slope = Slope(self.model, nudge)
+            slope = Slope.quick(self._probe, nudge)
         return slope if slope.variation else None
 
+    @cached_property
+    def _probe(self) -> Probe:
+        return Probe(self.solutions)
+
     def _swept(self, base: Model, slopes: list[Slope]) -> list[Arrays]:
-        solutions = self._solutions if base is self.model else self._solutions.of(base)
+        solutions = self.solutions if base is self.model else self.solutions.of(base)
         state = self._state if base is self.model else State.in_batches(solutions)
         batches = solutions.each_batch(
             lambda batch: self._changes(state.part(batch), slopes), np.arange(len(state.k0))
@@ -84,9 +89,7 @@ class Design:
         """A pattern needs the change of every unknown: one more solution, loaded by residuals."""
         variations = [slope.variation for slope in slopes if slope.variation]
         residuals = [each.residuals(state.k0, state.unknowns) for each in variations]
-        found = [
-            {"s": slope.of_s(state, own)} for slope, own in zip(slopes, residuals, strict=True)
-        ]
+        found = [{"s": slope.at(state, own)} for slope, own in zip(slopes, residuals, strict=True)]
         if not (self.result.far_field or self._judges_radiation):
             return found
         loads = {
@@ -123,10 +126,8 @@ class Design:
             )
         return found
 
-    def _solved(self, nudge: Nudge, moved: Netlist) -> Result:
-        if moved is self.netlist:
-            return self.result
-        frequency = self.netlist.frequency
+    def _solved(self, nudge: Nudge, steps: int) -> Result:
+        moved, frequency = nudge.moved(steps), self.netlist.frequency
         if not nudge.keeps_sweep:
             frequency = moved.frequency[np.isin(nudge.whole_sweep, frequency)]
         alike = replace(moved, frequency=frequency, far_field=self.netlist.far_field)
@@ -152,7 +153,7 @@ class Tangent:
 
 
 def _excitation_slope(nudge: Nudge) -> Arrays:
-    near, far = nudge.near.excitation, nudge.far.excitation
+    near, far = nudge.moved(1).excitation, nudge.moved(2).excitation
     return {} if near is None else {"excitation": (far - near) / nudge.step}
 
 

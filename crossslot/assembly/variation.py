@@ -54,6 +54,7 @@ class Moved:
         self.functions: dict[Label, object] = {}
         self.carriers.update(self._field_carriers())
         self.carriers.update(self._wave_carriers())
+        self.carriers.update(self._own_carriers())
 
     def carried(self, label: Label, unknowns: Unknowns) -> Array:
         labels, matrix = self.carriers[label]
@@ -94,6 +95,19 @@ class Moved:
                 if ours is not other and (matrix := _mode_transfer(ours, other)) is not None:
                     self.functions[label] = ours
                     yield label, _Carrier((theirs,), matrix)
+
+    def _own_carriers(self) -> Iterator[tuple[Label, _Carrier]]:
+        """A region's own functions, such as a rod's, are eigenvectors. Their signs and their
+        order differ from one model to the next, however little the sizes do."""
+        new, old = (
+            {name: own for built in each.regions.values() for name, own in built.functions.items()}
+            for each in (self.model, self.base)
+        )
+        for label, theirs in self._counterpart.items():
+            if label.name in new and (ours := new[label.name]) is not old[theirs.name]:
+                self.functions[label] = ours
+                matrix = ours.carried(old[theirs.name], np.eye(theirs.size)[None])[0]
+                yield label, _Carrier((theirs,), matrix.real)
 
 
 class Variation:

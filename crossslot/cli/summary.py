@@ -79,16 +79,18 @@ def _print_entries(result: Result) -> None:
 
 
 def _print_slopes(result: Result) -> None:
-    if not result.sensitivity:
+    if not (slopes := result.sensitivity) or slopes.error is None:
         return
     rows = []
-    for name, sizes in zip(
-        result.sensitivity.parameters, abs(result.sensitivity.s).swapaxes(0, 1), strict=True
+    for name, sizes, errors in zip(
+        slopes.parameters, abs(slopes.s).swapaxes(0, 1), slopes.error.T, strict=True
     ):
         point, to, source = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
         entry = entry_name(result.ports, (to, source))
-        rows.append([name, f"{sizes.max():.4g}", entry, f"{result.frequency[point] / 1e9:g} GHz"])
-    print_table(["parameter", "largest |dS| per unit", "of", "at"], rows, indent=INDENT)
+        frequency = f"{result.frequency[point] / 1e9:g} GHz"
+        rows.append([name, f"{sizes.max():.4g}", entry, frequency, f"{errors.max():.1e}"])
+    headers = ["parameter", "largest |dS| per unit", "of", "at", "estimated error"]
+    print_table(headers, rows, indent=INDENT)
 
 
 def _beam_line(result: Result) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +51,9 @@ LAYOUT = SWEEP_LAYOUT | {
     VARIED: Field((VARIED,), "", "parameter of the netlist", str),
     "sensitivity/s": Field(
         ("frequency", VARIED, *MATRIX[1:]), "1", "change of S per unit of the parameter", complex
+    ),
+    "sensitivity/error": Field(
+        ("frequency", VARIED), "1", "estimated largest error of that change"
     ),
     "far_field/theta": Field(ANGLES[:1], "degree", "angle from the radiator's +z"),
     "far_field/phi": Field(ANGLES[1:], "degree", "angle from the radiator's +x"),
@@ -137,7 +140,7 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         members |= {name: kind(attributes[name]) for name, kind in SCALARS.items()}
         for group, kind in GROUPS.items():
             if any(name.startswith(f"{group}/") for name in arrays):
-                members[group] = kind(*(arrays[f"{group}/{f.name}"] for f in fields(kind)))
+                members[group] = _group(arrays, group, kind)
         warnings = tuple(json.loads(attributes["warnings"]))
         if "power" not in members:
             members["power"], warnings = _power_from_s(members), (*warnings, _WITHOUT_GROUPS)
@@ -146,6 +149,13 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         raise damaged(Path(path), ValueError(f"{error} is missing")) from error
     except (TypeError, ValueError) as error:
         raise damaged(Path(path), error) from error
+
+
+def _group(arrays: dict[str, Any], group: str, kind: Any) -> Any:
+    """A member that has a default may be missing, as it is in older files."""
+    names = {f.name: f"{group}/{f.name}" for f in fields(kind)}
+    wanted = [f.name for f in fields(kind) if f.default is MISSING or names[f.name] in arrays]
+    return kind(**{name: arrays[names[name]] for name in wanted})
 
 
 def _power_from_s(members: dict[str, Any]) -> Power:

@@ -24,7 +24,7 @@ def joined(parts: Sequence[Result]) -> Result:
         far_field=_concatenated([part.far_field for part in parts], ("e_theta", "e_phi")),
         apertures=_concatenated([part.apertures for part in parts], ("amplitudes",)),
         absorbed=_concatenated([part.absorbed for part in parts], ("shares",)),
-        sensitivity=_concatenated([part.sensitivity for part in parts], ("s",)),
+        sensitivity=_concatenated([part.sensitivity for part in parts], ("s", "error")),
         peak_fields=_concatenated(
             [part.peak_fields for part in parts if part.peak_fields] or [None],
             ("points", "strengths"),

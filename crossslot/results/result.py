@@ -73,10 +73,12 @@ class PeakFields:
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    """`s` `[F, P, to, from]` is dS per unit of each of the `parameters`, in the netlist's units."""
+    """`s` `[F, P, to, from]` is dS per unit of each of the `parameters`, in the netlist's units.
+    `error` `[F, P]` estimates the largest error of its entries; older files have none."""
 
     parameters: tuple[str, ...]
     s: Array
+    error: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -140,7 +140,8 @@ class RegionModel:
     """A region's `elements`, the `feeds` at its open ends, and the `waves` on each link that it has
     made, by which two levels are compared. `absorption` shares the power `[F, D]` that it takes
     among its blocks; without one, its owner takes all. Without an `inside`, it has no field.
-    Any other unknowns have their `functions`, by their labels' names."""
+    Any other unknowns have their `functions`, by their labels' names. `shortfall` is the error in S
+    that an iteration has left, if it ended before it reached its tolerance."""
 
     elements: list[Element] = field(default_factory=list)
     feeds: dict[Terminal, Feed] = field(default_factory=dict)
@@ -150,6 +151,7 @@ class RegionModel:
     inside: Callable[[Driven], Inside] | None = None
     absorbing: list[Element] = field(default_factory=list)
     functions: dict[Hashable, OwnFunctions] = field(default_factory=dict)
+    shortfall: float = 0.0
 
 
 class Solver(ABC, Generic[Kind, Rule]):

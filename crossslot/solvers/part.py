@@ -47,7 +47,12 @@ class PartSolver(Solver[PartRegion, int]):
         mine = [feeds[terminal] for terminal in self.region.terminals]
         source = self.fed_by(mine, rule)
         signed = Signed.of(source, [feed.signs for feed in mine])
-        return RegionModel([Element(signed, tuple(feed.label for feed in mine))])
+        element = Element(signed, tuple(feed.label for feed in mine))
+        return RegionModel([element], shortfall=self.shortfall(source))
+
+    def shortfall(self, source: Source) -> float:
+        """The error in S that an unfinished iteration has left in a `source` from `scattering`."""
+        return 0.0
 
     def fed_by(self, feeds: Sequence[Feed], level: int) -> Source:
         return _scattering(self, tuple(feed.modes for feed in feeds), level)

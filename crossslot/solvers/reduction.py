@@ -28,7 +28,8 @@ class System(NamedTuple):
 class Reduced:
     """By Galerkin's method on a real basis, so it stays reciprocal, and loses no power. The basis
     takes in what the residuals at the `samples` ask for, until their energy is below a share
-    `tolerance` of the loads'.
+    `tolerance` of the loads'. If its rounds run out before that, `shortfall` is the share that is
+    left, which is about the error in S; otherwise it is 0.
 
     A residual asks for the field that `solve` gives. Each load counts by its `scale`.
     """
@@ -71,6 +72,7 @@ class Reduced:
             if not (is_needed := sizes.real > tolerance * len(samples)).any():
                 break
             new, stresses = (each @ turn[:, is_needed].real for each in (responses, stresses))
+        self.shortfall = float(sizes.real[is_needed].sum())
         self._system = system._replace(terms=(), ports=None, energy=None)  # they are large
 
     def solve(self, k0: Array) -> Array:

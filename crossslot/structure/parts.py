@@ -57,6 +57,11 @@ class Part(ABC):
     def backs(self) -> tuple[Face, ...]:
         return ()
 
+    @property
+    def metal_bridges(self) -> int:
+        """The number of its metal rods that join two walls."""
+        return 0
+
     def face(self, name: str) -> Face:
         return self._faces[name][0]
 
@@ -88,6 +93,10 @@ class Guide(Part):
     @property
     def backs(self) -> tuple[Face, ...]:
         return (Face("2", self.section), *self.openings)
+
+    @property
+    def metal_bridges(self) -> int:
+        return sum(rod.body.is_through and rod.body.permittivity is None for rod in self.rods)
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,10 @@ class Planar(Shaped):
         return *self.posts, *(screw.disc for screw in self.screws)
 
     @property
+    def metal_bridges(self) -> int:
+        return sum(post.permittivity is None for post in self.posts)
+
+    @property
     def axis(self) -> int:
         """The uniform one."""
         return int(self.plane == "H")

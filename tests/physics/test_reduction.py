@@ -87,3 +87,14 @@ def test_a_large_matrix_is_solved_to_double_precision(condition):
     matrix = (unit * np.geomspace(1, condition, 640) * (1 + 0.5j) @ unit[::-1].T)[None]
     wanted = random.normal(size=(1, 640, 3)) + 0j
     assert distance(solve(matrix, matrix @ wanted), wanted) < 1e-13 * condition
+
+
+def test_a_reduced_order_model_that_runs_out_of_rounds_says_so(monkeypatch):
+    def milled(width):
+        return chain(iris(rect(width, 10.16), 2, tool_radius=2), sweep=[8.5, 10, 12])
+
+    true = simulate(milled(11.1234), level=1)
+    monkeypatch.setattr("crossslot.solvers.reduction._MOST_ROUNDS", 1)
+    result = simulate(milled(11.1234001), level=1)
+    assert any("did not converge" in warning for warning in result.warnings)
+    assert 1e-3 < distance(result.s, true.s) < result.error.max()

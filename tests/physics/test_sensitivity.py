@@ -7,9 +7,12 @@ import pytest
 
 from crossslot import InputError, simulate
 from crossslot.analysis.cores import Cores
+from crossslot.analysis.nudges import Nudge
+from crossslot.analysis.slope import Probe, Slope
 from crossslot.analysis.tangent import Design
 from crossslot.assembly.variation import Variation
-from tests.physics.structures import B, chain, circle, cross, gamma, iris, line, netlist, rect
+from tests.physics.structures import B, chain, circle, cross, gamma, iris, line, netlist, rect, tee
+from validation.slope_study import trial
 
 SLOT = {"length": "a", "width": 1.6, "at": [0, "b"], "angle": "c"}
 SLOTTED = {"type": "slotted-guide", "section": "WR-90", "thickness": 1.2, "slots": SLOT}
@@ -59,7 +62,86 @@ def test_it_agrees_with_central_differences(name):
 def test_a_forgotten_element_is_noticed(monkeypatch):
     real = Variation._changed.func
     monkeypatch.setattr(Variation, "_changed", property(lambda self: real(self)[1:]))
-    assert max(misses(case("round hole"))) > 0.01
+    part = case("round hole")
+    probe = Probe(Design(part, 1, Cores(1)).solutions)
+    assert Slope.checked(probe, Nudge.of(part, "a")).variation is None
+    assert max(misses(part)) < 0.01
+
+
+def screw(**keys):
+    return {"type": "post", "section": "WR-90", "length": 10, "diameter": "d", "depth": "h", **keys}
+
+
+def probe_in_a_tee(depth):
+    coax = {"shape": "coax", "outer": 4.1, "inner": 1.27, "permittivity": 2.1}
+    block = tee(length=13, c={"section": coax, "wall": "top", "probe": "p"})
+    ports = {name: f"b.{name}" for name in "12c"}
+    return netlist({"b": block}, ports, sweep=[10], parameters={"p": depth})
+
+
+def largest(part, names):
+    return abs(simulate(part, sensitivity=names).sensitivity.s).max(axis=(0, 2, 3))
+
+
+def test_a_screw_and_a_probe_whose_functions_change_sign():
+    part = chain(screw(offset=4), sweep=[10], parameters={"d": 3, "h": 5})
+    assert largest(part, "d") == pytest.approx(0.108, abs=1e-3)
+    assert largest(probe_in_a_tee(5.05), "p") == pytest.approx(0.242, abs=1e-3)
+
+
+def test_the_adjoint_holds_for_screws_of_any_size():
+    """Differences of S would hide a fault of the adjoint, so it is asked for itself."""
+    for d, h in np.random.default_rng(5).uniform([1, 1], [5, 9], (12, 2)).round(2):
+        part = chain(screw(offset=4), sweep=[10], parameters={"d": float(d), "h": float(h)})
+        probe = Probe(Design(part, 1, Cores(1)).solutions)
+        assert all(Slope.quick(probe, Nudge.of(part, name)).variation for name in "dh")
+
+
+def test_a_bound_takes_the_side_that_exists():
+    """S is analytic in the complex permittivity, so both slopes have one size."""
+    rod = screw(permittivity="e", loss_tangent="t")
+    part = chain(rod, sweep=[10], parameters={"d": 3, "h": 5, "e": 1, "t": 0})
+    result = simulate(part, sensitivity="e,t")
+    along_e, along_t = result.sensitivity.s[0]
+    filled = simulate(part.with_parameters({"e": 1.001}))
+    assert along_e == pytest.approx((filled.s - result.s)[0] / 0.001, abs=1e-4)
+    assert along_t == pytest.approx(-1j * along_e, abs=1e-5)
+    assert abs(along_e).max() == pytest.approx(0.042, abs=5e-4)
+
+
+def test_a_rod_that_would_lift_off_its_wall_has_no_slope():
+    for part, name in [
+        (chain(screw(), sweep=[10], parameters={"d": 3, "h": B}), "h"),
+        (probe_in_a_tee(B), "p"),
+    ]:
+        with pytest.raises(InputError, match="changes its kind"):
+            simulate(part, sensitivity=name)
+
+
+def test_a_jump_of_the_model_is_stepped_over():
+    """The line grows by a micrometre at once, between one and two steps above its value."""
+    part = chain(line("x + 0.001*floor(x - 0.00015)"), parameters={"x": 10})
+    result = simulate(part, sensitivity="x")
+    turning = -gamma(np.array([9, 11])) * result.s[:, 1, 0]
+    assert result.sensitivity.s[:, 0, 1, 0] == pytest.approx(turning, rel=2e-3)
+
+
+def test_a_slope_without_a_limit_is_called_doubtful():
+    result = simulate(chain(line("5 + sqrt(x)"), parameters={"x": 0}), sensitivity="x")
+    assert any("the slope along 'x' is doubtful" in each for each in result.warnings)
+
+
+@pytest.mark.parametrize("name", ["metal", "screw", "milled"])
+def test_the_stated_error_covers_the_distance_from_a_finer_model(name):
+    found, true = (simulate(case(name), level=n, sensitivity="*").sensitivity for n in (1, 3))
+    distance = abs(found.s - true.s).max(axis=(2, 3))
+    assert (distance <= found.error).all()
+    assert (found.error < 0.03 * abs(true.s).max(axis=(0, 2, 3))).all()
+
+
+@pytest.mark.parametrize("seed", [1, 4, 7, 10, 12, 13, 14, 19, 20, 25, 26, 48])
+def test_random_parts(seed):
+    assert trial(seed).is_right
 
 
 def test_a_length_and_a_reference_plane_turn_the_phase():

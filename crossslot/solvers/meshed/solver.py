@@ -65,6 +65,10 @@ class MeshSolver(FieldPartSolver):
         arriving = [each.arriving if isinstance(each, GuideFeed) else math.inf for each in feeds]
         return self._chosen([each.modes for each in feeds], arriving, level)
 
+    def shortfall(self, source: Source) -> float:
+        assert isinstance(source, _Chosen)
+        return source.model.reduced.shortfall
+
     def inside(self, source: Source, k0: float, entering: Array) -> Inside:
         from crossslot.solvers.meshed.field import MeshField
 

@@ -64,6 +64,7 @@ class Layer:
             Scalars(forms, kinds, self.kt, [c for w in kinds for c in self._columns(w)], band, rule)
             for kinds in groups
         ]
+        self.shortfall = sum(system.shortfall for system in self._systems)
 
     def __call__(self, k0: Array) -> Array:
         """From the entering waves and the screws' own fields f, to the leaving waves and what

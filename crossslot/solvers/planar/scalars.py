@@ -76,6 +76,7 @@ class Scalars:
             inverse.solve,
             np.sqrt(np.minimum(abs(of_ports[driven]), k) + floor),
         )
+        self.shortfall = self._reduced.shortfall
 
     def impedances(self, k0: Array) -> Array:
         """`[F, driven, driven]`"""

@@ -74,6 +74,10 @@ class PlanarSolver(FieldPartSolver):
         stack = stack_of(part, tuple(shared), self.band, self._parity, level)
         return Chosen(stack, np.array(places), modes)
 
+    def shortfall(self, source: Source) -> float:
+        assert isinstance(source, Chosen)
+        return sum(layer.shortfall for layer in source.stack.layers)
+
     @property
     def _parity(self) -> int:
         return self.symmetry.parity[1 - self._part.axis] * can_be_halved(self._part)
