@@ -68,6 +68,11 @@ def lobatto(low: float, high: float, count: int) -> Array:
     return np.asarray(low + (high - low) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2)
 
 
+def nodes_for_waves(radians: float) -> int:
+    """The Lobatto nodes that give exp(j x) to about 1e-7 for x within so many `radians` of 0."""
+    return math.ceil(radians + 5.2 * radians ** (1 / 3)) + 4
+
+
 def lagrange(nodes: Array, points: Array) -> Array:
     """`[P, nodes]`: the weights of the polynomial through Lobatto `nodes`."""
     weights = (-1.0) ** np.arange(len(nodes))

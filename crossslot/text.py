@@ -1,5 +1,6 @@
 """Names and titles are the user's text: they are shown, and never interpreted."""
 
+import math
 import re
 import shlex
 import sys
@@ -39,3 +40,17 @@ def shell_command(words: list[str]) -> str:
     if sys.platform != "win32":
         return shlex.join(words)
     return " ".join(word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words)
+
+
+def amount(value: float, unit: str, sign: str = "", digits: int = 0) -> str:
+    """Levels and angles get two decimals and all else four digits, unless `digits` are given."""
+    if math.isnan(value):
+        return "-"
+    style = ".2f" if unit.startswith("dB") or unit == "deg" else ".4g"
+    style = f".{digits}g" if digits and abs(value) < 10**digits else style
+    return f"{value:{sign}{style}} {unit}".rstrip()
+
+
+def margin_text(value: float, unit: str, digits: int = 0) -> str:
+    """A difference of gains is in plain dB."""
+    return amount(value, unit.removesuffix("i"), "+", digits)

@@ -1,5 +1,6 @@
 """Errors that no level shows: of approximate models, unfinished iterations and uncertain data."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -23,6 +24,16 @@ def unfinished_iterations(model: Model) -> Iterator[Problem]:
             f"{shortfall:.1e} to the estimated error; a narrower sweep helps",
             model.plan.circuit.places.get(block, Place()),
         )
+
+
+def edge_loss_error(model: Model) -> float:
+    """The share of the loss at its apertures' edges that may be wrong; 0 if it has none."""
+    levels = [each.basis.level for each in model.fields.values()]
+    if not levels or all(math.isinf(conductivity) for conductivity, _ in model.plan.circuit.metals):
+        return 0.0
+    from crossslot.solvers.losses.resolution import EDGE_ERROR
+
+    return EDGE_ERROR(min(levels))
 
 
 def approximation_errors(model: Model, k0: Array, cores: Cores) -> dict[str, Array]:

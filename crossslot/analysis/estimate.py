@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -85,24 +86,28 @@ class History:
         return max(now, 1e-100) / max(*self.earlier.values(), 1e-100)
 
 
-def mean_factor(histories: Sequence[History]) -> float:
-    """The groups' factors from change to error, weighted by their shares of the change."""
-    total = sum(history.change for history in histories)
-    weighted = sum(history.factor * history.change for history in histories)
-    return weighted / total if total else FIRST_FACTOR
+class ErrorLaw(NamedTuple):
+    """From the change of S at any frequency to its error: `factor` times the change, and what has
+    `cancelled` between groups; but no less than the `floor`."""
 
+    factor: float = 1.0
+    cancelled: float = 0.0
+    floor: float = 0.0
 
-def estimated_error(histories: Sequence[History], change: Array, probed: float) -> Array:
-    """At each frequency, from the `change` of S there. `probed` is its largest at the frequencies
-    where the groups' shares are known."""
-    if not histories:
-        return change.copy()
-    errors = [history.factor * history.change for history in histories]
-    factor = mean_factor(histories)
-    # The groups' changes may cancel in S, while their errors do not.
-    cancelled = max(float(np.linalg.norm(errors)) - factor * probed, 0)
-    floor = max(history.floor for history in histories)
-    return np.asarray(np.maximum(factor * change + cancelled, floor))
+    @classmethod
+    def of(cls, histories: Sequence[History], probed: float) -> "ErrorLaw":
+        """`probed` is the largest change at the frequencies where the groups' shares are known."""
+        if not histories:
+            return cls()
+        shares = np.array([history.change for history in histories])
+        errors = shares * [history.factor for history in histories]
+        factor = float(errors.sum() / shares.sum()) if shares.any() else FIRST_FACTOR
+        # The groups' changes may cancel in S, while their errors do not.
+        cancelled = max(float(np.linalg.norm(errors)) - factor * probed, 0)
+        return cls(factor, cancelled, max(history.floor for history in histories))
+
+    def __call__(self, change: Array) -> Array:
+        return np.asarray(np.maximum(self.factor * change + self.cancelled, self.floor))
 
 
 def near_resonance(error: Array, change: Array, growth: Array) -> Array:

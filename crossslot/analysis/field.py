@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -136,7 +137,7 @@ def solve_field(
         solutions.keep(np.arange(1))
         return _driven(scene, solutions.model, k0, solutions.unknowns(np.arange(1)), waves)
 
-    coarse, fine = (field_of(each.solutions) for each in refinement.sweeps)
+    coarse, fine = (field_of(each.solutions) for each in (refined.coarse, refined.fine))
     for point in points:
         _block_at(fine, point)
     find_peak = PeakSearch()
@@ -195,19 +196,25 @@ def peak_fields(
     labels, sources = netlist.circuit.labels, list(dict.fromkeys(each.source for each in wanted))
     drives = [None if source is None else labels[source] for source in sources]
     indices = np.flatnonzero(np.any([each.covers(netlist.frequency) for each in wanted], axis=0))
+    waves = [waves_into(labels, netlist.excitation, drive) for drive in drives]
+    strengths = peak_strengths(model, k0[indices], waves, cores, progress)
+    names = tuple(drive or "excitation" for drive in drives)
+    return PeakFields(netlist.frequency[indices], names, strengths)
+
+
+def peak_strengths(
+    model: Model, k0: Array, drives: Sequence[Array], cores: Cores, progress: Progress
+) -> Array:
+    """`[F, drives]`: the largest field in V/m, for each set of incident waves of one watt."""
     solutions, strengths = Solutions(model, k0, cores, 1e-6), []
-    for done, index in enumerate(indices.tolist()):
-        progress("peak field", done, len(indices))
+    for index in range(len(k0)):
+        progress("peak field", index, len(k0))
         ((_, (_, unknowns)),) = solutions.solve(np.array([index]))
         scene = Scene(model, k0[index])
         with cores.blas(is_large=False):
-            for drive in drives:
-                waves = waves_into(labels, netlist.excitation, drive)
-                strengths.append(
-                    PeakSearch()(_driven(scene, model, k0[[index]], unknowns, waves)).field
-                )
-    names = tuple(drive or "excitation" for drive in drives)
-    return PeakFields(netlist.frequency[indices], names, np.reshape(strengths, (len(indices), -1)))
+            fields = (_driven(scene, model, k0[[index]], unknowns, waves) for waves in drives)
+            strengths.append([PeakSearch()(each).field for each in fields])
+    return np.reshape(strengths, (len(k0), len(drives)))
 
 
 def _driven(scene: Scene, model: Model, k0: Array, unknowns: Unknowns, waves: Array) -> InnerField:

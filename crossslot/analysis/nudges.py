@@ -4,11 +4,10 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 
 import numpy as np
 
-from crossslot.constants import LIGHT_SPEED, Array
+from crossslot.constants import LIGHT_SPEED
 from crossslot.errors import InputError, Place, Problem
 from crossslot.netlist import Netlist
 
@@ -65,19 +64,21 @@ class Nudge:
         return self._moved[steps] if steps else self.netlist
 
     @property
-    def whole_sweep(self) -> Array:
-        """The frequencies as the netlist writes them; a search may solve others."""
-        return _written_sweep(self.netlist)
+    def near(self) -> Netlist:
+        return self.moved(self.first)
 
     @property
-    def keeps_sweep(self) -> bool:
-        is_usual = np.isin(self.netlist.frequency, self.moved(2).frequency).all()
-        return bool(is_usual) or np.array_equal(self.whole_sweep, self.moved(2).frequency)
+    def far(self) -> Netlist:
+        return self.moved(self.first + 1)
+
+    @property
+    def changes_metal(self) -> bool:
+        return self.netlist.circuit.metals != self.far.circuit.metals
 
     def require_slope(self) -> None:
         """Refuse a parameter along which S has none."""
-        before, after = self.netlist.circuit, self.moved(2).circuit
-        if not self.keeps_sweep:
+        before, after = self.netlist.circuit, self.far.circuit
+        if not self._keeps_sweep():
             raise self._refusal("it changes the sweep")
         if before.labels != after.labels:
             raise self._refusal("it changes the ports' modes")
@@ -88,20 +89,21 @@ class Nudge:
                     "joins two walls lifts off one; give the rod a gap, or leave its depth out"
                 )
 
+    def _keeps_sweep(self) -> bool:
+        """The netlist may hold only a part of the sweep that it writes."""
+        moved = self.far.frequency
+        is_among = np.isin(self.netlist.frequency, moved).all()
+        return bool(is_among) or np.array_equal(self.netlist.with_parameters({}).frequency, moved)
+
     def _on_open_side(self) -> "Nudge":
         try:
-            self.moved(2)
+            self.moved(self.first + 1)
         except InputError:
             reverse = replace(self, step=-self.step)
-            reverse.moved(2)
+            reverse.moved(self.first + 1)
             return reverse
         return self
 
     def _refusal(self, reason: str) -> InputError:
         cause = f"S has no slope along the parameter '{self.name}': {reason}"
         return InputError(Problem(cause, Place(str(self.netlist.path or ""))))
-
-
-@lru_cache(1)
-def _written_sweep(netlist: Netlist) -> Array:
-    return netlist.with_parameters({}).frequency

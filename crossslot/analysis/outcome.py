@@ -6,12 +6,13 @@ import numpy as np
 
 from crossslot.analysis import ports
 from crossslot.analysis.cores import Cores
+from crossslot.analysis.far_field import pattern_table, radiated_fields
 from crossslot.analysis.refinement import Progress
 from crossslot.assembly import Model, Response
 from crossslot.constants import FREE_SPACE_IMPEDANCE, LIGHT_SPEED, Array
 from crossslot.errors import InputError, Place, Problem
 from crossslot.netlist import Netlist
-from crossslot.results.result import Apertures, FarField, PeakFields, Result
+from crossslot.results.result import PeakFields, Result
 
 
 def plain_result(
@@ -21,8 +22,10 @@ def plain_result(
     response: Response,
     cores: Cores,
     progress: Progress = lambda *_: None,
+    pattern_points: Array | None = None,
 ) -> Result:
-    """Without warnings, and with an unknown error."""
+    """Without warnings, and with an unknown error. The pattern's table holds the sweep's
+    `pattern_points`, or else as many as it can."""
     s = ports.scattering_matrix(model, k0, response)
     _require_finite(netlist, s)
     count, shift = s.shape[1], ports.deembedding(model, k0)
@@ -45,6 +48,9 @@ def plain_result(
         else None,
         far_field=far_field,
         apertures=apertures,
+        pattern=pattern_table(netlist, model, fields, far_field, pattern_points)
+        if far_field
+        else None,
         aperture_area=model.radiators[0].area if far_field else 0.0,
         absorbed=ports.absorbed_by_block(model, k0, response),
         excitation=netlist.excitation,
@@ -66,27 +72,6 @@ def _peak_fields(
     from crossslot.analysis.field import peak_fields
 
     return peak_fields(netlist, model, k0, cores, progress)
-
-
-def radiated_fields(
-    netlist: Netlist, model: Model, k0: Array, coefficients: Array, cores: Cores
-) -> tuple[FarField | None, Apertures | None]:
-    if len(model.radiators) != 1:
-        return None, None
-    (radiator,) = model.radiators
-    apertures = Apertures(*radiator.apertures(coefficients, k0))
-    if netlist.far_field is None:
-        return None, apertures
-    theta, phi = netlist.far_field
-    batches = np.array_split(np.arange(len(k0)), min(cores.count, len(k0)))
-    parts = cores.map(
-        lambda batch: radiator.far_field(
-            coefficients[batch], k0[batch], np.radians(theta), np.radians(phi)
-        ),
-        batches,
-    )
-    e_theta, e_phi = map(np.concatenate, zip(*parts, strict=True))
-    return FarField(theta, phi, e_theta, e_phi), apertures
 
 
 def _require_finite(netlist: Netlist, s: Array) -> None:

@@ -26,6 +26,20 @@ class Rational:
         terms = (self.weights + 1e-100) / np.where(offsets == 0, 1e-200, offsets)
         return np.asarray(terms / terms.sum(axis=1, keepdims=True))
 
+    def poles(self, x: Array, values: Array) -> tuple[Array, Array]:
+        """Its poles, and the size of the largest residue at each. In t = 1 / (x - centre) they are
+        the eigenvalues of a matrix, beside one at t = 0."""
+        nodes = x[self.support]
+        centre = nodes.mean() + 1j * (np.ptp(nodes) or 1)
+        t = 1 / (nodes - centre)
+        weights = self.weights * t
+        roots = np.linalg.eigvals(np.diag(t) - np.outer(weights, t) / weights.sum())
+        poles = centre + 1 / roots[abs(roots * centre.imag) > 1e-6]
+        offsets = poles[:, None] - nodes
+        terms = self.weights / (offsets := np.where(offsets == 0, 1e-100, offsets))
+        residues = abs(terms @ values[self.support]).max(axis=1, initial=0)
+        return poles, residues / np.maximum(abs(np.sum(terms / offsets, axis=1)), 1e-300)
+
 
 def principal_columns(values: Array) -> Array:
     """A few combinations of the columns that keep the distances between the rows."""
@@ -51,3 +65,19 @@ def fit(
         if misses.max() < tolerance or (len(rest) - 1) * min(rank, 4) < len(support) + 1:
             return rational
         support = [*support, rest[int(np.argmax(misses))]]
+
+
+def next_samples(
+    x: Array, sampled: list[int], now: Array, before: Array | None, count: int = 2
+) -> list[int]:
+    """Where the last two models differ most; and, of the other gaps between samples, in those
+    where the model travels furthest, which finds a resonance as soon as a pole hints at it."""
+    travel = np.cumsum(np.append(0, np.linalg.norm(np.diff(now, axis=0), axis=1)))
+    path = travel / max(travel[-1], 1e-300) + np.arccos(1 - 2 * x) / np.pi
+    room = abs(path[:, None] - path[sampled]).min(axis=1)
+    doubt = room if before is None else np.linalg.norm(now - before, axis=1) + 1e-300
+    chosen = [int(np.argmax(np.where(room > 0, doubt, -1)))]
+    while len(chosen) < count:
+        room = np.minimum(room, abs(path - path[chosen[-1]]))
+        chosen.append(int(np.argmax(room)))
+    return chosen

@@ -18,10 +18,11 @@ from crossslot.analysis.cost import (
     require_affordable,
     step_seconds,
 )
-from crossslot.analysis.estimate import History, estimated_error, mean_factor, near_resonance
+from crossslot.analysis.estimate import ErrorLaw, History, near_resonance
 from crossslot.analysis.solutions import Solutions
 from crossslot.analysis.steering import groups_to_refine, seconds_to_reach
 from crossslot.analysis.sweep import Sweep
+from crossslot.analysis.verdicts.verdict import Judgement
 from crossslot.assembly import Levels, Model, Plan, Response
 from crossslot.constants import Array
 from crossslot.sections import Profile
@@ -36,24 +37,37 @@ _SALVAGE_SECONDS = 3
 _UNPROBED = 1.5
 # Interpolating this closely keeps a lossless S unitary to 1e-9.
 _UNITARY_TOLERANCE = 5e-11
+# An undecided verdict is judged again at most so often, if each time leaves no more than this share
+# of its indecision. Each time aims at an uncertainty so many times smaller than the margin.
+_DECIDING_ROUNDS, _DECIDING_GAIN, _DECIDING_SPARE = 3, 0.8, 1.5
+# A step to that end may take so many seconds, or so many times as long as the accuracy took.
+_DECIDING_SECONDS, _DECIDING_COST = 10, 4
 
 
 @dataclass(frozen=True)
 class Refined:
-    """A complete sweep of a `model`. `limiting_block` has the largest share of the `error`, which
-    is about `factor` times the distance from the `coarse` model."""
+    """The complete `fine` sweep with its `response`. Its `error` follows by the `law` from its
+    distance from the `coarse` sweep, and `unsolved` is what iteration and reduction add to that.
+    `limiting_block` has the largest share. `judgement` is what the refinement's judge made of
+    it."""
 
-    model: Model
+    fine: Sweep
+    coarse: Sweep
     response: Response
     error: Array
-    solves: int
+    law: ErrorLaw
+    unsolved: float
     limiting_block: str
-    coarse: Model
-    factor: float
+    judgement: Judgement | None = None
+
+    @property
+    def model(self) -> Model:
+        return self.fine.model
 
 
 class Refinement:
-    """With `pinned` levels, those are the finest, whatever the estimate."""
+    """With `pinned` levels, those are the finest, whatever the estimate. Otherwise it goes on past
+    the `accuracy` while its `judge` has an undecided verdict, as far as that is quick."""
 
     def __init__(
         self,
@@ -64,6 +78,7 @@ class Refinement:
         pinned: Levels | None,
         cores: Cores,
         progress: Progress,
+        judge: Callable[[Refined], Judgement] | None = None,
     ) -> None:
         self.plan, self.k0, self.accuracy, self.every_point = plan, k0, accuracy, every_point
         self.is_pinned, self.cores, self.progress = pinned is not None, cores, progress
@@ -79,11 +94,13 @@ class Refinement:
         self.best: Refined | None = None
         self._quick_to_sweep: tuple[Comparison, list[History]] | None = None
         self._reached = ""
-        self.sweeps: tuple[Sweep, ...] = ()
+        self._judge, self._goal = judge, accuracy
+        self._indecisions: list[float] = []
+        self._law, self._longest = ErrorLaw(), float(_LONGEST_SECONDS)
 
     def run(self, sweeps_every_level: bool = False) -> Refined:
-        """Meanwhile, `best` is the last sweep that was complete. Afterwards, `sweeps` are the
-        coarse and the fine one."""
+        """Meanwhile, `best` is the last sweep that was complete. If it `sweeps_every_level`, each
+        is judged before it counts as complete."""
         require_affordable(self.plan, self.levels, len(self.k0))
         if _is_meshed(self.plan):
             importlib.import_module("scipy.linalg")  # now, so that its threads are limited too
@@ -98,50 +115,69 @@ class Refinement:
             is_due = _SALVAGE_SECONDS < comparison.sweep_seconds < (time.monotonic() - started) / 4
             if finer is None or sweeps_every_level or is_due:
                 refined = self._sweep_through(comparison)
+                self.best = self.best if sweeps_every_level else refined
                 if (finer := self._finer(refined.error)) is None:
-                    self.sweeps = comparison.coarse, comparison.fine
-                    break
+                    refined = self._unitary(comparison, refined)
+                if self._judge and (finer is None or sweeps_every_level):
+                    refined = replace(refined, judgement=self._judge(refined))
+                self.best = refined
+                if (finer := finer or self._finer_to_decide(refined)) is None:
+                    return refined
             self.levels = finer
             comparison = self._compare(comparison.fine)
+
+    def _unitary(self, comparison: Comparison, refined: Refined) -> Refined:
         if not self.plan.is_lossless or self.every_point:
             return refined
         error = refined.error - comparison.fine.error
         comparison.fine.complete(_UNITARY_TOLERANCE, [])
         return self._complete(comparison, error)
 
+    def _finer_to_decide(self, refined: Refined) -> Levels | None:
+        """Levels at which the uncertainties should fall inside the margins, if there is hope."""
+        indecision = refined.judgement.indecision if refined.judgement else 0.0
+        is_gaining = not self._indecisions or indecision < _DECIDING_GAIN * self._indecisions[-1]
+        if indecision < 1 or not is_gaining or len(self._indecisions) == _DECIDING_ROUNDS:
+            return None
+        if not self._indecisions:
+            seconds = cost_at(self.plan, self.levels, len(self.k0)).seconds
+            self._longest = min(max(_DECIDING_SECONDS, _DECIDING_COST * seconds), self._longest)
+        self._indecisions.append(indecision)
+        self._goal = float(refined.error.max()) / (_DECIDING_SPARE * indecision)
+        return self._finer(refined.error)
+
     def salvage(self) -> None:
         """After an interruption: sweep the last levels for which that is soon done."""
         if self._quick_to_sweep:
             comparison, self.histories = self._quick_to_sweep
             self.levels = comparison.fine.model.levels
-            self._sweep_through(comparison)
+            self.best = self._sweep_through(comparison)
 
     def _sweep_through(self, comparison: Comparison) -> Refined:
         """Complete both sweeps, and estimate the error at every frequency."""
         change = comparison.swept_change(0 if self.every_point else self._tolerance)
         error = self._estimate(comparison, change)
-        is_missed = error.max() > self.accuracy and not self.is_pinned
+        is_missed = error.max() > self._goal and not self.is_pinned
         doubtful = comparison.spikes()
         if is_missed or change.max() > _UNPROBED * change[self.probes].max():
             doubtful.append(int(np.argmax(change)))
         self.probes = np.union1d(self.probes, np.array(doubtful, int))
-        unsolved = comparison.fine.reduction_error + comparison.fine.solutions.error
-        return self._complete(comparison, self._estimate(comparison, change) + unsolved)
+        error = self._estimate(comparison, change)
+        return self._complete(comparison, error + comparison.fine.unsolved_error)
 
     def _complete(self, comparison: Comparison, error: Array) -> Refined:
         fine = comparison.fine
         response, block = fine.at(np.arange(len(self.k0))), self._limiting_block(comparison)
-        self.best = Refined(
-            fine.model,
+        self._quick_to_sweep = None
+        return Refined(
+            fine,
+            comparison.coarse,
             response,
             error + fine.error,
-            len(fine.solved),
+            self._law,
+            fine.unsolved_error,
             block,
-            comparison.coarse.model,
-            mean_factor(self.histories),
         )
-        self._quick_to_sweep = None
-        return self.best
 
     def _report(self, stage: str, done: int, total: int) -> None:
         self.progress(stage + self._reached, done, total)
@@ -181,7 +217,8 @@ class Refinement:
         for history, level, share in zip(self.histories, self.levels, shares, strict=True):
             history.record(level, dict(zip(self.probes.tolist(), share.tolist(), strict=True)))
         probed = comparison.change(self.probes)
-        error = estimated_error(self.histories, change, probed.max())
+        self._law = ErrorLaw.of(self.histories, probed.max())
+        error = self._law(change)
         at_probes = slice(None) if len(change) == len(self.probes) else self.probes
         error[at_probes] = near_resonance(
             error[at_probes], probed, comparison.field_growth(self.probes)
@@ -191,7 +228,7 @@ class Refinement:
 
     def _finer(self, error: Array) -> Levels | None:
         """The next levels; None if these are enough, or no others would help or be affordable."""
-        if self.is_pinned or error.max() <= self.accuracy or not self.histories:
+        if self.is_pinned or error.max() <= self._goal or not self.histories:
             return None
         errors = self._group_errors()
         errors *= error.max() / max(errors.sum(), 1e-300)
@@ -201,12 +238,12 @@ class Refinement:
         seconds = np.array(step_seconds(self.plan, self.levels, len(self.k0)))
         if error.max() <= floors.max():  # then the shares say nothing of who is at fault
             errors = 0 * errors
-        longest, overhead = _LONGEST_SECONDS, cost_at(self.plan, self.levels, 0).seconds / 3
-        if seconds_to_reach(errors, ratios, seconds, self.accuracy) > 3 * _LONGEST_SECONDS:
-            longest = _LONGEST_IN_VAIN
+        longest, overhead = self._longest, cost_at(self.plan, self.levels, 0).seconds / 3
+        if seconds_to_reach(errors, ratios, seconds, self._goal) > 3 * _LONGEST_SECONDS:
+            longest = min(longest, _LONGEST_IN_VAIN)
         while True:
-            chosen = groups_to_refine(errors, ratios, seconds, left, self.accuracy, overhead)
-            chosen |= (floors > max(self.accuracy, errors[left == 0].sum())) & (left > 0)
+            chosen = groups_to_refine(errors, ratios, seconds, left, self._goal, overhead)
+            chosen |= (floors > max(self._goal, errors[left == 0].sum())) & (left > 0)
             if not chosen.any():
                 return None
             finer = self.plan.settled(tuple((self.levels + chosen).tolist()))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from crossslot.analysis.rational import Rational, fit, principal_columns
+from crossslot.analysis.rational import Rational, fit, next_samples, principal_columns
 from crossslot.constants import Array
 
 CHECKS_IN_A_ROW = 4
@@ -59,7 +59,7 @@ class Sampled(ABC):
                 self.error[segment[rest]] = max(*misses[-CHECKS_IN_A_ROW:], 1e-15)
                 return
             now = mixture @ known[rational.support]
-            chosen = _next_samples(x, sampled, now, before)
+            chosen = next_samples(x, sampled, now, before)
             self._solve(segment[chosen])
             misses += (
                 abs(mixture[chosen] @ self._values[support] - self._values[segment[chosen]])
@@ -74,15 +74,3 @@ class Sampled(ABC):
             return
         for start, stop in pairwise((0, len(segment) // 2, len(segment))):
             self._interpolate(segment[start:stop], tolerance)
-
-
-def _next_samples(x: Array, sampled: list[int], now: Array, before: Array | None) -> list[int]:
-    """Where the last two models differ most; and, of the other gaps between samples, in the one
-    where the model travels furthest, which finds a resonance as soon as a pole hints at it."""
-    travel = np.cumsum(np.append(0, np.linalg.norm(np.diff(now, axis=0), axis=1)))
-    path = travel / max(travel[-1], 1e-300) + np.arccos(1 - 2 * x) / np.pi
-    room = abs(path[:, None] - path[sampled]).min(axis=1)
-    doubt = room if before is None else np.linalg.norm(now - before, axis=1) + 1e-300
-    first = int(np.argmax(np.where(room > 0, doubt, -1)))
-    second = int(np.argmax(np.minimum(room, abs(path - path[first]))))
-    return [first, second]

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from crossslot.analysis import ports
+from crossslot.analysis.data_errors import edge_loss_error
 from crossslot.analysis.nudges import Nudge
 from crossslot.analysis.refinement import Progress
 from crossslot.analysis.sampled import Sampled
@@ -21,7 +22,7 @@ _TOLERANCE = 1e-4
 # A slope goes as the square of the field inside, whose relative error is about that of S.
 _PER_ERROR_OF_S = 2.0
 # A slope whose error is above this share of its largest value draws a warning.
-_DOUBTFUL = 0.1
+_DOUBTFUL = 0.05
 
 
 def sensitivity_of(
@@ -54,6 +55,7 @@ def sensitivity_of(
     # What an approximate model leaves out may change as fast as the parameter itself does.
     left_out = sum(solver.model_error for solver in fine.model.plan.solvers.values())
     error += left_out / np.array([nudge.scale for nudge in nudges])
+    error += edge_loss_error(fine.model) * sizes * [nudge.changes_metal for nudge in nudges]
     if coarser is not probe:
         others = _SlopeSweep(coarser.design, compared, report).complete(every_point, 5 * _TOLERANCE)
         error += factor * abs(slopes - others).max(axis=(2, 3))
@@ -63,7 +65,7 @@ def sensitivity_of(
 def _to_compare(fine: Slope, coarse: Probe, nudge: Nudge) -> Slope:
     """One step is enough for the coarse model, unless its slope is far from the fine one."""
     quick = Slope.quick(coarse, nudge)
-    is_near = abs(quick.size - fine.size) <= _DOUBTFUL / 2 * fine.size
+    is_near = abs(quick.size - fine.size) <= _DOUBTFUL * fine.size
     return quick if is_near else Slope.checked(coarse, nudge)
 
 

@@ -1,9 +1,7 @@
 """The slope of S along one parameter: from the network's adjoint, eq. (44), and checked."""
 
-from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -137,18 +135,17 @@ class Slope:
     @classmethod
     def checked(cls, probe: Probe, nudge: Nudge) -> "Slope":
         """From the shortest steps that agree, or else from those that disagree least."""
-
-        def attempts() -> Iterator["Slope"]:
-            yield cls(probe, nudge, 3)
-            for wider in nudge.wider():
-                with suppress(InputError):
-                    yield cls(probe, wider, 3)
-
-        tried = []
-        for slope in attempts():
+        tried, refusals = [], []
+        for each in chain([nudge], nudge.wider()):
+            try:
+                tried.append(slope := cls(probe, each, 3))
+            except InputError as refusal:  # its last step leaves the parameter's range
+                refusals.append(refusal)
+                continue
             if slope.doubt <= max(_CLEAR * slope.size, LEAST_CHANGE / abs(nudge.step)):
                 return slope
-            tried.append(slope)
+        if not tried:
+            raise refusals[0]
         return min(tried, key=lambda each: each.doubt)
 
     def at(self, state: State, residuals: Unknowns | None = None) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from copy import copy
 
 import numpy as np
 
@@ -29,10 +30,21 @@ class Solutions:
         self.is_iterated, self.error = is_worth_iterating(model), 0.0
         self._waves: dict[int, Array] = {}
         self._kept: dict[int, tuple[Unknowns, int]] = {}
+        self._start: Unknowns | None = None
 
     def of(self, model: Model) -> "Solutions":
         """Another model's, at the same frequencies."""
         return Solutions(model, self.k0, self.cores, self._tolerance)
+
+    def at(self, k0: Array) -> "Solutions":
+        """The same model's at other frequencies. An iteration there starts from those kept here."""
+        other = copy(self)
+        other.k0, other._waves, other._kept = k0, {}, {}
+        other._start = self._first_guess()
+        return other
+
+    def _first_guess(self) -> Unknowns | None:
+        return self.unknowns(self.indices) if self.is_iterated and self._kept else self._start
 
     @property
     def indices(self) -> Array:
@@ -67,8 +79,7 @@ class Solutions:
 
     def solve(self, indices: Array) -> Iterator[tuple[Array, tuple[Response, Unknowns]]]:
         """In batches, and without keeping them."""
-        has_start = self.is_iterated and self._kept and len(indices)
-        start = self.unknowns(self.indices) if has_start else None
+        start = self._first_guess() if len(indices) else None
         return self.each_batch(lambda batch: self.solved(batch, start), indices)
 
     def each_batch(

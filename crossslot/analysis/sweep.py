@@ -1,7 +1,7 @@
 """One model over all frequencies: solved at each, or at a few and interpolated."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -48,6 +48,19 @@ class Sweep(Sampled):
             )
         )
 
+    @property
+    def unsolved_error(self) -> float:
+        """What reduction and iteration leave at every point."""
+        return self.reduction_error + self.solutions.error
+
+    def elsewhere(self, k0: Array) -> Response:
+        """Solved at other frequencies, by the network that gave the sweep's own samples."""
+        solutions, indices = self.solutions.at(k0), np.arange(len(k0))
+        parts = [response for _, response in self._responses(solutions, indices)]
+        self.solutions.error = max(self.solutions.error, solutions.error)
+        self._report(len(self.solved), len(self.k0))
+        return Response(*map(np.concatenate, zip(*parts, strict=True)))
+
     def complete(self, tolerance: float, hints: list[int]) -> None:
         """Reach `tolerance` everywhere; 0 solves every point. `hints` are points to start from."""
         kept = len(self.solutions.indices)
@@ -71,7 +84,7 @@ class Sweep(Sampled):
         )
 
     @property
-    def _network(self) -> Network:
+    def network(self) -> Network:
         return (self._reduced or self.model).network
 
     def _reduce(self, loss: float) -> bool:
@@ -117,14 +130,17 @@ class Sweep(Sampled):
 
     def _solve(self, indices: Array) -> None:
         indices = np.unique(indices[self.error[indices] > 0])
-        if self.solutions.is_iterated and not self._reduced:
-            for batch, (response, _) in self.solutions.solve(indices):
-                self._store(batch, response)
-            return
-        for batch, response in self.solutions.each_batch(
-            lambda batch: self.model.solve(self.k0[batch], self._reduced), indices, self._network
-        ):
+        for batch, response in self._responses(self.solutions, indices):
             self._store(batch, response)
+
+    def _responses(self, solutions: Solutions, indices: Array) -> Iterator[tuple[Array, Response]]:
+        if solutions.is_iterated and not self._reduced:
+            return ((batch, response) for batch, (response, _) in solutions.solve(indices))
+        return solutions.each_batch(
+            lambda batch: self.model.solve(solutions.k0[batch], self._reduced),
+            indices,
+            self.network,
+        )
 
     def _store(self, batch: Array, response: Response) -> None:
         if not self._shapes:

@@ -161,15 +161,14 @@ class Model:
                 ) from None
         leaving = matrix @ drives
         unknowns.update(by_label((port.label for port in self._ports), leaving))
-        fields = [
-            reduced.lifted(label, unknowns) if reduced else unknowns[label]
-            for first in self.radiators[:1]
-            for label in first.labels
-        ]
+        fields = np.zeros((len(k0), 0, count))
+        for first in self.radiators[:1]:
+            own = [reduced.lifted(x, unknowns) if reduced else unknowns[x] for x in first.labels]
+            fields = first.fields_of(own) if own else fields
         response = Response(
             self._selector @ leaving,
             self._radiated(radiating, Solved(k0, unknowns, known, counterparts)),
-            np.concatenate([np.zeros((len(k0), 0, count)), *fields], axis=1),
+            fields,
             self.absorption(Solved(k0, unknowns, known, counterparts), count),
         )
         return response, unknowns

@@ -41,6 +41,10 @@ class Measured(Scatterer):
     def is_analytic(self) -> bool:
         return False
 
+    @property
+    def knots(self) -> tuple[float, ...]:
+        return tuple(self.data.frequency.tolist())
+
     def solver(
         self, modes: Mapping[str, Modes], k0_max: float, level: int
     ) -> Callable[[Array], Array]:

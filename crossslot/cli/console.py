@@ -33,19 +33,6 @@ def _labelled(label: str, colour: str, text: str) -> None:
     click.echo(f"{click.style(label + ':', fg=colour, bold=True)} {text}", err=True)
 
 
-def margin_text(value: float, unit: str) -> str:
-    """A difference of gains is in plain dB."""
-    return amount(value, unit.removesuffix("i"), sign="+")
-
-
-def amount(value: float, unit: str, sign: str = "") -> str:
-    """Levels and angles get two decimals, and all else four digits."""
-    if math.isnan(value):
-        return "-"
-    style = ".2f" if unit.startswith("dB") or unit == "deg" else ".4g"
-    return f"{value:{sign}{style}} {unit}".rstrip()
-
-
 def print_table(
     headers: Sequence[str], rows: Iterable[Sequence[object]], *, indent: str = ""
 ) -> None:

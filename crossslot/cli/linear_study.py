@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from crossslot.cli.console import amount, print_json, print_table, progress_report, say, warn
+from crossslot.analysis.verdicts.quantities import UNITS
+from crossslot.cli.console import print_json, print_table, progress_report, say, warn
 from crossslot.cli.summary import accuracy_miss
 from crossslot.extras import require
 from crossslot.formats.atomic import check_outputs
@@ -15,15 +16,16 @@ from crossslot.plots.canvas import image_format, save_figure
 from crossslot.plots.tolerances import effect_bars
 from crossslot.studies.linear import CHECKS, LinearOutcome, linear_study
 from crossslot.studies.sampling import Plan
-from crossslot.studies.specifications import UNITS
+from crossslot.studies.study import is_decided
+from crossslot.text import amount
 
 BAR_WIDTH = 20
 
 
 def report(
     netlist: Netlist, plan: Plan, chart: Path | None, as_json: bool, settings: dict[str, Any]
-) -> int:
-    """How many samples are predicted to pass."""
+) -> tuple[int, bool]:
+    """How many samples are predicted to pass, and whether that is sure for each."""
     if chart:
         image_format(chart)
         require("matplotlib")
@@ -37,6 +39,10 @@ def report(
     specifications = netlist.specifications
     units = [UNITS[each.quantity].removesuffix("i") for each in specifications]
     passed = int((outcome.margins >= 0).all(axis=1).sum())
+    if undecided := int((~is_decided(outcome.margins, outcome.uncertainties)).sum()):
+        warn(f"{undecided} sample(s) are undecided, with a margin inside its uncertainty")
+    is_sure = outcome.nominal.is_accurate and outcome.is_linear and not undecided
+    largest = outcome.uncertainties.max(axis=0)
     if chart:
         panels = {"largest change": outcome.changes}
         for each, unit, losses in zip(specifications, units, outcome.losses.T, strict=True):
@@ -51,6 +57,8 @@ def report(
             {
                 "points": plan.count,
                 "passed": passed,
+                "undecided": undecided,
+                "uncertainties": largest,
                 "yield": passed / plan.count if specifications else None,
                 "linear": outcome.is_linear,
                 "departure": outcome.departure,
@@ -66,7 +74,7 @@ def report(
                 ],
             }
         )
-        return passed
+        return passed, is_sure
     rows = [
         [
             name,
@@ -81,10 +89,12 @@ def report(
     print_table(["parameter", "tolerance", "largest change", "", *costs], rows, indent="  ")
     if specifications:
         say(f"predicted yield {100 * passed / plan.count:.1f} % ({passed} of {plan.count})")
+        for each, unit, uncertainty in zip(specifications, units, largest, strict=True):
+            say(f"  uncertainty of {each.name}: up to {amount(uncertainty, unit, digits=2)}")
     say(f"{'linear enough' if outcome.is_linear else 'NOT LINEAR'}: {_check(outcome)}")
     if chart:
         say(f"wrote {chart}")
-    return passed
+    return passed, is_sure
 
 
 def _check(outcome: LinearOutcome) -> str:

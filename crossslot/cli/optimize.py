@@ -1,6 +1,7 @@
 """`crossslot optimize`"""
 
 import sys
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,8 +31,17 @@ EVALUATIONS_PER_PARAMETER = 80
     "--evaluations",
     type=click.IntRange(1),
     metavar="N",
-    help=f"Stop after so many.  [default: {EVALUATIONS_PER_PARAMETER} for each parameter]",
+    help=f"Stop after so many.  [default: {EVALUATIONS_PER_PARAMETER} a parameter and start]",
 )
+@click.option(
+    "--starts",
+    type=click.IntRange(1, 1000),
+    default=1,
+    metavar="N",
+    help="Search from the netlist's values, and from N - 1 others that are spread over the bounds.",
+)
+@options.time_limit_option("End with the best design within this time.")
+@options.strict_option
 @options.set_option
 @options.accuracy_option
 @options.json_option
@@ -41,6 +51,9 @@ def command(
     output: Path | None,
     vary: dict[str, str],
     evaluations: int | None,
+    starts: int,
+    time_limit: float | None,
+    strict: bool,
     overrides: dict[str, str],
     accuracy: float | None,
     as_json: bool,
@@ -49,7 +62,7 @@ def command(
     """Tune parameters to the specifications.
 
     It writes the netlist with the widest margin that it found, comments kept, and exits with 1
-    if that still misses a specification.
+    if that still misses a specification. Ctrl-C writes the best design so far.
 
     \b
     Example:
@@ -58,12 +71,13 @@ def command(
     from dataclasses import replace
 
     from crossslot.analysis import simulate
-    from crossslot.cli.summary import print_verdicts, verdict_data, warnings_of
+    from crossslot.analysis.verdicts.coverage import without_unused_far_field
+    from crossslot.cli.summary import failures, print_verdicts, verdict_data, warnings_of
     from crossslot.formats.atomic import check_outputs, write_file
     from crossslot.netlist import load_netlist
-    from crossslot.studies.optimize import optimize
+    from crossslot.studies.optimize import Ending, optimize
     from crossslot.studies.sampling import by_parameter, read_bounds
-    from crossslot.studies.specifications import check_specifications, without_unused_far_field
+    from crossslot.studies.specifications import check_specifications
 
     netlist = load_netlist(source, overrides)
     netlist = replace(netlist, accuracy=accuracy or netlist.accuracy)
@@ -72,35 +86,45 @@ def command(
     check_outputs([output], netlist.inputs)
     # A rehearsal, so that no search is lost to a netlist that cannot be written back.
     _rewritten(netlist, {name: netlist.parameters[name] for name in bounds}, output)
+    started = time.monotonic()
     with progress_report() as progress:
-        allowance = evaluations or EVALUATIONS_PER_PARAMETER * len(bounds)
-        optimum = optimize(netlist, bounds, allowance, jobs, progress)
+        allowance = evaluations or EVALUATIONS_PER_PARAMETER * len(bounds) * starts
+        optimum = optimize(netlist, bounds, allowance, jobs, progress, time_limit, starts)
     tuned = _rewritten(netlist, optimum.values, output)
     write_file(output, tuned.text)
-    result = simulate(without_unused_far_field(tuned), accuracy=accuracy, jobs=jobs)
+    if optimum.ending is Ending.INTERRUPTION:
+        say(f"wrote the best design so far to {output}; its margin was {optimum.margin}", err=True)
+        raise KeyboardInterrupt
+    left = time_limit and max(started + time_limit - time.monotonic(), 2 * optimum.run_seconds)
+    result = simulate(
+        without_unused_far_field(tuned), accuracy=accuracy, jobs=jobs, time_limit=left
+    )
     verdicts = check_specifications(tuned, result)
-    is_met = all(verdict.is_met for verdict in verdicts)
+    has_passed = not failures(verdicts, result, strict)
     for warning in warnings_of(result):
         warn(warning)
+    ended = f"ended after {optimum.evaluations} evaluations: {optimum.ending.value}"
     if not optimum.is_converged:
-        warn(f"stopped after {optimum.evaluations} evaluations; {optimum.shortfall}")
+        warn(f"the search {ended}")
     if as_json:
         print_json(
             {
-                "passed": is_met,
+                "passed": has_passed,
                 "output": str(output),
                 "evaluations": optimum.evaluations,
                 "converged": optimum.is_converged,
+                "ending": optimum.ending.name.lower(),
+                "start": optimum.start,
                 "parameters": optimum.values,
                 "specifications": list(map(verdict_data, verdicts)),
             }
         )
     else:
-        say(f"{optimum.evaluations} evaluations")
+        say(ended + f"; the best design is from start {optimum.start}" * (starts > 1))
         _print_parameters(netlist, tuned, bounds)
         print_verdicts(verdicts)
         say(f"wrote {output}")
-    sys.exit(int(not is_met))
+    sys.exit(int(not has_passed))
 
 
 def _rewritten(netlist: "Netlist", values: dict[str, float], output: Path) -> "Netlist":

@@ -137,3 +137,15 @@ def refuse_netlist_name(output: Path | None) -> None:
     """`-o *.yaml`, with the output's name forgotten, would write over the first netlist."""
     if output and output.suffix.lower() in (".yaml", ".yml"):
         raise click.UsageError(f"{output.name!r} is a netlist's name; give the output another")
+
+
+strict_option = click.option(
+    "--strict",
+    is_flag=True,
+    help="Exit with 1 where the accuracy is not reached, or a specification is undecided.",
+)
+
+
+def time_limit_option(text: str) -> Decorator:
+    kind = click.FloatRange(0, 1e6, min_open=True)
+    return click.option("--time-limit", type=kind, callback=finite, metavar="SECONDS", help=text)

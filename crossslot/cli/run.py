@@ -25,14 +25,8 @@ if TYPE_CHECKING:
     help="Solve this block alone, with the modes that propagate in its ports.",
 )
 @options.accuracy_option
-@click.option("--strict", is_flag=True, help="Exit with 1 where the accuracy is not reached.")
-@click.option(
-    "--time-limit",
-    type=click.FloatRange(0, 1e6, min_open=True),
-    callback=options.finite,
-    metavar="SECONDS",
-    help="End each netlist with the best result within this time.",
-)
+@options.strict_option
+@options.time_limit_option("End each netlist with the best result within this time.")
 @click.option("--every-point", is_flag=True, help="Solve every frequency; fit no rational model.")
 @click.option(
     "--sensitivity",
@@ -136,7 +130,7 @@ def _tell(run: "Run", warnings: list[str], strict: bool, quiet: bool, named: boo
 
 
 def _write_report(path: Path, runs: "list[Run]", strict: bool) -> None:
-    from crossslot.cli.summary import misses
+    from crossslot.cli.summary import misses, verdict_line
     from crossslot.formats.junit import TestCase, write_junit
 
     cases = [
@@ -149,4 +143,5 @@ def _write_report(path: Path, runs: "list[Run]", strict: bool) -> None:
         )
         for run in runs
     ]
-    write_junit(path, "crossslot run", cases)
+    verdicts = (f"{run.source}: {verdict_line(each)}" for run in runs for each in run.verdicts)
+    write_junit(path, "crossslot run", cases, "\n".join(verdicts))

@@ -49,17 +49,15 @@ def command(
     Example:
       crossslot show iris-filter.h5 --entry S11 --entry S21 --frequency 11
     """
-    import numpy as np
-
     from crossslot.formats.hdf5 import read_result
     from crossslot.results.entries import nearest_point
+    from crossslot.results.joining import at_points
 
     result = read_result(source)
-    columns = dict(views.columns_of(result, table, entries, drive, phi, edge, polarisation))
     if frequencies:
-        points = [nearest_point(result.frequency, wanted) for wanted in frequencies]
-        kept = np.isin(columns["frequency_hz"], result.frequency[points])
-        columns = {name: values[kept] for name, values in columns.items()}
+        points = {nearest_point(result.frequency, wanted) for wanted in frequencies}
+        result = at_points(result, sorted(points))
+    columns = dict(views.columns_of(result, table, entries, drive, phi, edge, polarisation))
     for warning in result.warnings:
         warn(warning)
     if as_json:

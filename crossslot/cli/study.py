@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from crossslot.cli import options
-from crossslot.cli.console import margin_text, print_json, print_table, progress_report, say, warn
+from crossslot.cli.console import print_json, print_table, progress_report, say, warn
+from crossslot.text import amount, margin_text
 
 if TYPE_CHECKING:
     from crossslot.netlist import Netlist
@@ -63,6 +64,7 @@ MOST_WARNINGS = 5
     metavar="PERCENT",
     help="Exit with 1 if the yield is lower.",
 )
+@options.strict_option
 @options.set_option
 @options.accuracy_option
 @options.json_option
@@ -78,6 +80,7 @@ def command(
     seed: int,
     distribution: str,
     min_yield: float | None,
+    strict: bool,
     overrides: dict[str, str],
     as_json: bool,
     **settings: Any,
@@ -118,29 +121,30 @@ def command(
     if linear:
         from crossslot.cli.linear_study import report
 
-        passed = report(netlist, plan, output, as_json, settings)
+        passed, is_sure = report(netlist, plan, output, as_json, settings)
     else:
-        passed = _report(
+        passed, is_sure = _report(
             netlist, plan, output or Path(f"{source.stem}-study.h5"), as_json, settings
         )
-    sys.exit(int(min_yield is not None and 100 * passed < min_yield * plan.count))
+    is_too_low = min_yield is not None and 100 * passed < min_yield * plan.count
+    sys.exit(int(is_too_low or (strict and not is_sure)))
 
 
 def _report(
     netlist: "Netlist", plan: "Plan", output: Path, as_json: bool, settings: dict[str, Any]
-) -> int:
-    """How many points pass."""
+) -> tuple[int, bool]:
+    """How many points pass, and whether all are accurate and decided."""
     from crossslot.formats.atomic import check_outputs
     from crossslot.studies.study import run_study
 
     check_outputs([output], netlist.inputs)
     with progress_report() as progress:
         outcome = run_study(netlist, plan, output, progress=progress, **settings)
-    _warn(outcome, settings["accuracy"] or netlist.accuracy)
+    _warn(outcome, accuracy := settings["accuracy"] or netlist.accuracy)
     summary = _summary(netlist, plan, outcome)
     summary["output"] = str(output)
     (print_json if as_json else _print)(summary)
-    return int(summary["passed"])
+    return int(summary["passed"]), not (summary["undecided"] or (outcome.error > accuracy).any())
 
 
 def _warn(outcome: "Outcome", accuracy: float) -> None:
@@ -154,12 +158,14 @@ def _warn(outcome: "Outcome", accuracy: float) -> None:
             warn(f"and {len(lines) - MOST_WARNINGS} more like these")
     if missed := (outcome.error > accuracy).sum():
         warn(f"{missed} point(s) did not reach the accuracy of {accuracy:g}; see /error")
+    if undecided := (~outcome.decided).sum():
+        warn(f"{undecided} point(s) are undecided, with a margin inside its uncertainty")
 
 
 def _summary(netlist: "Netlist", plan: "Plan", outcome: "Outcome") -> dict[str, Any]:
     import numpy as np
 
-    from crossslot.studies.specifications import UNITS
+    from crossslot.analysis.verdicts.quantities import UNITS
     from crossslot.studies.study import yield_interval
 
     count, passed = plan.count, int(outcome.passed.sum())
@@ -176,6 +182,7 @@ def _summary(netlist: "Netlist", plan: "Plan", outcome: "Outcome") -> dict[str, 
         "resumed": outcome.resumed,
         "unsolved": sum(map(bool, outcome.problems)),
         "passed": passed,
+        "undecided": int((~outcome.decided).sum()),
         "yield": passed / count if is_judged else None,
         "yield_interval": yield_interval(passed, count)
         if is_judged and is_sampled and len(nodes) == 1
@@ -187,8 +194,12 @@ def _summary(netlist: "Netlist", plan: "Plan", outcome: "Outcome") -> dict[str, 
                 "yield": (margins >= 0).mean(),
                 "worst_margin": np.nanmin(margins),
                 "best_margin": np.nanmax(margins),
+                "uncertainty": uncertainties[np.nanargmin(margins)],
+                "undecided": (abs(margins) <= uncertainties).sum(),
             }
-            for specification, margins in zip(netlist.specifications, outcome.margin.T, strict=True)
+            for specification, margins, uncertainties in zip(
+                netlist.specifications, outcome.margin.T, outcome.uncertainty.T, strict=True
+            )
         ],
         "grid": [
             {"values": values, "yield": passes.mean(), "worst_margins": np.fmin.reduce(margins)}
@@ -199,7 +210,9 @@ def _summary(netlist: "Netlist", plan: "Plan", outcome: "Outcome") -> dict[str, 
 
 
 def _print(summary: dict[str, Any]) -> None:
-    notes = [f", {summary[key]} {key}" for key in ("resumed", "unsolved") if summary[key]]
+    notes = [
+        f", {summary[key]} {key}" for key in ("resumed", "unsolved", "undecided") if summary[key]
+    ]
     say(f"{summary['points']} points{''.join(notes)}")
     specifications, grid = summary["specifications"], summary["grid"]
     if 0 < len(grid) <= MOST_ROWS:
@@ -217,11 +230,13 @@ def _print(summary: dict[str, Any]) -> None:
                 s["name"],
                 f"{100 * s['yield']:.1f} %",
                 _margin(s["worst_margin"], s),
+                amount(s["uncertainty"], s["unit"].removesuffix("i"), digits=2),
                 _margin(s["best_margin"], s),
             ]
             for s in specifications
         ]
-        print_table(["specification", "met", "worst margin", "best margin"], rows, indent="  ")
+        headers = ["specification", "met", "worst margin", "its uncertainty", "best margin"]
+        print_table(headers, rows, indent="  ")
         line = f"yield {100 * summary['yield']:.1f} % ({summary['passed']} of {summary['points']})"
         if interval := summary["yield_interval"]:
             line += f"; 95 % confidence: {100 * interval[0]:.1f} to {100 * interval[1]:.1f} %"

@@ -1,13 +1,14 @@
 """What `run` says of a netlist, to people and to scripts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from crossslot.cli.console import amount, margin_text, print_table, say
-from crossslot.results.antenna import antenna_figures
-from crossslot.results.drive import drive_name, radiated_share
+from crossslot.analysis.verdicts.verdict import Verdict
+from crossslot.cli.console import print_table, say
+from crossslot.results.antenna import AntennaFigures, antenna_figures
+from crossslot.results.drive import drive_name, incident_waves, radiated_share, stored_far_field
 from crossslot.results.entries import (
     band_text,
     chosen_entries,
@@ -15,9 +16,9 @@ from crossslot.results.entries import (
     magnitude_db,
     nearest_point,
 )
+from crossslot.results.joining import at_points
 from crossslot.results.result import Result
-from crossslot.studies.specifications import Verdict
-from crossslot.text import one_line
+from crossslot.text import amount, margin_text, one_line
 
 if TYPE_CHECKING:  # which spares the other commands h5py
     from crossslot.studies.batch import Run
@@ -28,15 +29,24 @@ INDENT = "  "
 
 def misses(run: "Run", strict: bool) -> list[str]:
     """The checks that a finished run failed."""
-    lines = [
-        f"{verdict.specification.name} is {amount(verdict.value, verdict.unit)} at "
-        f"{verdict.frequency / 1e9:g} GHz, and must be {verdict.limit}"
-        for verdict in run.verdicts
-        if not verdict.is_met
-    ]
-    if strict and run.result and not run.result.is_accurate:
-        lines.append(accuracy_miss(run.result))
+    return failures(run.verdicts, run.result, strict)
+
+
+def failures(verdicts: Sequence[Verdict], result: Result | None, strict: bool) -> list[str]:
+    """Missed specifications; and if `strict`, also undecided ones and a missed accuracy."""
+    lines = [verdict_line(verdict) for verdict in verdicts if not verdict.is_met]
+    lines += [each.doubt for each in verdicts if strict and each.is_met and not each.is_decided]
+    if strict and result and not result.is_accurate:
+        lines.append(accuracy_miss(result))
     return lines
+
+
+def verdict_line(verdict: Verdict) -> str:
+    return (
+        f"{verdict.specification.name} is {amount(verdict.value, verdict.unit)} at "
+        f"{verdict.frequency / 1e9:g} GHz, and must be {verdict.limit}: {verdict.status}, with an "
+        f"uncertainty of {verdict.uncertainty_text}"
+    )
 
 
 def accuracy_miss(result: Result) -> str:
@@ -62,7 +72,7 @@ def print_summary(run: "Run", result: Result) -> None:
         shares = f"{100 * radiated.min():.3g} to {100 * radiated.max():.3g} %"
         say(f"{INDENT}radiated from {one_line(drive_name(result))}: {shares}")
     if result.far_field:
-        say(INDENT + _beam_line(result))
+        say("\n".join(INDENT + line for line in _beam_lines(result)))
     _print_slopes(result)
     print_verdicts(run.verdicts)
     say(f"{INDENT}wrote {', '.join(one_line(str(path)) for path in run.outputs)}")
@@ -93,23 +103,31 @@ def _print_slopes(result: Result) -> None:
     print_table(headers, rows, indent=INDENT)
 
 
-def _beam_line(result: Result) -> str:
-    frequency, figures = _mid_band_figures(result)
-    line = (
-        f"at {frequency / 1e9:g} GHz: gain {figures['gain_dbi']:.2f} dBi towards "
-        f"theta {figures['beam_theta_deg']:z.1f}, phi {figures['beam_phi_deg']:z.1f} deg"
+def _beam_lines(result: Result) -> Iterator[str]:
+    frequency, found, share = _mid_band_figures(result)
+    theta = round(float(found.beam_theta[0]), 1)
+    yield (
+        f"at {frequency / 1e9:g} GHz: gain {found.gain[0]:.2f} dBi towards "
+        f"theta {theta:z.1f}, phi {found.beam_phi[0] * bool(theta):z.1f} deg"
     )
-    if np.isfinite(width := figures["beamwidth_deg"]):
-        line += f"\n{INDENT}cut at phi {figures['cut_phi_deg']:g} deg: beamwidth {width:.1f} deg"
-    if np.isfinite(level := figures["side_lobe_level_db"]):
-        line += f"\n{INDENT}highest side lobe in all planes: {level:z.1f} dB"
-    return line
+    if np.isfinite(width := found.beamwidth[0]):
+        yield f"cut at phi {found.cut_phi[0]:z.4g} deg: beamwidth {width:.{1 + (width < 10)}f} deg"
+    if np.isfinite(level := found.side_lobe_level[0]):
+        where = "the stored samples" if found.is_sampled else "all directions"
+        yield f"highest side lobe of {where}: {level:z.1f} dB"
+    if np.isfinite(level := found.side_lobe_level_along_axis[0]):
+        yield f"along the array's axis, at phi {found.array_axis[0]:z.4g} deg: {level:z.1f} dB"
+    if found.is_sampled:
+        yield "; ".join(["these figures come from the stored samples alone", *found.warnings])
+    yield f"estimated error of the far field: {share:.1e} of its peak"
 
 
-def _mid_band_figures(result: Result) -> tuple[float, dict[str, float]]:
-    point = nearest_point(result.frequency, None)
-    columns = antenna_figures(result).columns()
-    return result.frequency[point], {name: values[point] for name, values in columns.items()}
+def _mid_band_figures(result: Result) -> tuple[float, AntennaFigures, float]:
+    """Also the error of that far field, as a share of its peak."""
+    middle = at_points(result, [nearest_point(result.frequency, None)])
+    figures, errors = antenna_figures(middle), stored_far_field(middle).error
+    error = np.nan if errors is None else abs(incident_waves(middle)) @ errors[0]
+    return middle.frequency[0], figures, error / 10 ** (figures.gain[0] / 20)
 
 
 def print_verdicts(verdicts: Sequence[Verdict]) -> None:
@@ -118,14 +136,16 @@ def print_verdicts(verdicts: Sequence[Verdict]) -> None:
             verdict.specification.name,
             verdict.limit,
             amount(verdict.value, verdict.unit),
+            verdict.uncertainty_text,
             f"{verdict.frequency / 1e9:g} GHz",
             margin_text(verdict.margin, verdict.unit),
-            "met" if verdict.is_met else "MISSED",
+            "met" if verdict.status == "met" else verdict.status.upper(),
         )
         for verdict in verdicts
     ]
     if rows:
-        print_table(["specification", "limit", "worst", "at", "margin", ""], rows, indent=INDENT)
+        headers = ["specification", "limit", "worst", "uncertainty", "at", "margin", ""]
+        print_table(headers, rows, indent=INDENT)
 
 
 def verdict_data(verdict: Verdict) -> dict[str, Any]:
@@ -139,17 +159,19 @@ def verdict_data(verdict: Verdict) -> dict[str, Any]:
         "worst": verdict.value,
         "frequency_hz": verdict.frequency,
         "margin": verdict.margin,
+        "uncertainty": verdict.uncertainty,
         "met": verdict.is_met,
+        "decided": verdict.is_decided,
     }
 
 
 def run_data(run: "Run", strict: bool) -> dict[str, Any]:
-    failures = misses(run, strict)
+    failed = misses(run, strict)
     data: dict[str, Any] = {
         "netlist": str(run.source),
-        "status": "error" if run.problems else "failed" if failures else "passed",
+        "status": "error" if run.problems else "failed" if failed else "passed",
         "errors": list(map(str, run.problems)),
-        "failures": failures,
+        "failures": failed,
         "warnings": run.warnings,
         "seconds": run.seconds,
     }
@@ -169,6 +191,7 @@ def run_data(run: "Run", strict: bool) -> dict[str, Any]:
         "specifications": list(map(verdict_data, run.verdicts)),
     }
     if result.far_field:
-        frequency, figures = _mid_band_figures(result)
-        data["antenna"] = {"frequency_hz": frequency, **figures}
+        frequency, figures, share = _mid_band_figures(result)
+        columns = {name: values[0] for name, values in figures.columns().items()}
+        data["antenna"] = {"frequency_hz": frequency, **columns, "field_error": share}
     return data

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 MOST_ROWS = 30
 ARRAY_RETURN_LOSSES = 25.0, 20.0
 # What is done with a design, and so no part of the command that makes it.
-_HANDLING = ("output", "table", "as_json", "jobs")
+_HANDLING = ("output", "table", "as_json", "jobs", "strict")
 
 
 def length(text: str) -> float:
@@ -78,7 +78,13 @@ def _handled(name: str) -> options.Decorator:
         table = click.option(
             "--table", type=options.FILE, metavar="FILE", help="Also write the sizes, as CSV."
         )
-        for each in (options.jobs_option, options.json_option, table, options.output_option(name)):
+        for each in (
+            options.jobs_option,
+            options.json_option,
+            options.strict_option,
+            table,
+            options.output_option(name),
+        ):
             function = each(function)
         return function
 
@@ -219,7 +225,7 @@ def _deliver(
     read: Path | None,
     given: Mapping[str, Any],
 ) -> None:
-    from crossslot.cli.summary import print_verdicts, verdict_data, warnings_of
+    from crossslot.cli.summary import failures, print_verdicts, verdict_data, warnings_of
     from crossslot.formats.atomic import check_outputs, write_file
     from crossslot.formats.tables import write_csv
     from crossslot.studies.specifications import check_specifications
@@ -235,7 +241,7 @@ def _deliver(
     if table:
         write_csv(draft.sizes, table)
     result, verdicts = draft.result, check_specifications(draft.netlist, draft.result)
-    is_met, written = all(each.is_met for each in verdicts), filter(None, [output, table])
+    is_met, written = not failures(verdicts, result, given["strict"]), filter(None, [output, table])
     for warning in warnings_of(result):
         warn(warning.replace("<netlist>", str(output)))
     if given["as_json"]:
@@ -245,7 +251,8 @@ def _deliver(
         say(draft.netlist.title)
         if len(rows := list(zip(*draft.sizes.values(), strict=True))) <= MOST_ROWS:
             print_table(list(draft.sizes), rows, indent="  ")
-        _print_figures(draft.figures)
+        for note in draft.notes:
+            say(f"  {note}")
         print_verdicts(verdicts)
         say(f"wrote {', '.join(map(str, written))}")
     sys.exit(int(not is_met))
@@ -262,19 +269,3 @@ def _command_line() -> str:
             text = ":".join(f"{x:.12g}" if isinstance(x, float) else str(x) for x in pieces)
             words += [option.opts[0], *filter(None, [" ".join(text.split())])]
     return shlex.join(words)
-
-
-def _print_figures(figures: Mapping[str, Any]) -> None:
-    if not figures:
-        return
-    say(
-        f"  insertion loss with {figures['metal']}: {figures['insertion_loss_db']:.2f} dB at "
-        f"mid-band, and {figures['edge_insertion_loss_db']:.2f} dB at the worse edge"
-    )
-    if spurious := figures["spurious_band_ghz"]:
-        say(
-            f"  first spurious band: {spurious[0]:.4g} to {spurious[1]:.4g} GHz, where the "
-            f"rejection is below {figures['spurious_rejection_db']:.3g} dB"
-        )
-    else:
-        say(f"  no distinct spurious band up to {figures['searched_to_ghz']:.4g} GHz")

@@ -1,13 +1,19 @@
 """The tables that `show` prints and `export` writes."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
+from crossslot.cli.console import say, warn
+
 if TYPE_CHECKING:
     from crossslot.formats.tables import Columns
+    from crossslot.results.antenna import AntennaFigures
+    from crossslot.results.feed import FeedFigures
     from crossslot.results.result import Result
+
+Figures = TypeVar("Figures", "AntennaFigures", "FeedFigures")
 
 table_option = click.option(
     "--table",
@@ -47,6 +53,7 @@ def columns_of(
     polarisation: str | None = None,
 ) -> "Columns":
     from crossslot.formats import tables
+    from crossslot.results.antenna import antenna_figures
     from crossslot.results.entries import chosen_entries, port_index
     from crossslot.results.feed import feed_figures
 
@@ -65,11 +72,26 @@ def columns_of(
         "power": lambda: tables.power_columns(result, port),
         "losses": lambda: tables.loss_columns(result, port),
         "active": lambda: tables.active_columns(result, drive),
-        "antenna": lambda: tables.antenna_columns(result, drive, phi, polarisation),
+        "antenna": lambda: tables.antenna_columns(
+            result, _told(antenna_figures(result, drive, phi, polarisation))
+        ),
         "feed": lambda: tables.feed_columns(
-            result, feed_figures(result, drive, phi, edge, polarisation)
+            result, _told(feed_figures(result, drive, phi, edge, polarisation))
         ),
         "pattern": lambda: tables.pattern_columns(result, drive, polarisation),
         "slots": lambda: tables.slot_columns(result, drive),
     }
     return builders[table]()
+
+
+def _told(figures: Figures) -> Figures:
+    """With a word on where they come from, unless that is the field itself."""
+    if figures.is_sampled:
+        say(
+            "note: these figures come from the stored samples alone, as the result does not hold "
+            "the whole field for this drive and these frequencies",
+            err=True,
+        )
+    for warning in figures.warnings:
+        warn(warning)
+    return figures

@@ -13,7 +13,9 @@ from crossslot.results.drive import active_reflection, driven_pattern
 from crossslot.results.result import (
     Absorbed,
     Apertures,
+    Extremes,
     FarField,
+    PatternTable,
     PeakFields,
     Power,
     Result,
@@ -26,6 +28,9 @@ ANGLES = ("far_field/theta", "far_field/phi")
 PEAKS = ("peak_fields/points", "peak_fields/drives")
 VARIED = "sensitivity/parameters"
 AXIS = "apertures/axis"
+TABLE = ("pattern/points", "pattern/drives", "pattern/alpha", "pattern/node")
+SPACE = "pattern/axis"
+SUBJECTS = "extremes/subjects"
 DRIVEN = "excited/driven_ports"
 
 SWEEP_LAYOUT = {
@@ -60,6 +65,24 @@ LAYOUT = SWEEP_LAYOUT | {
     "far_field/gain": Field(BY_PORT + ANGLES, "1", "realised gain"),
     "far_field/e_theta": Field(BY_PORT + ANGLES, "1", "far field along theta", complex),
     "far_field/e_phi": Field(BY_PORT + ANGLES, "1", "far field along phi", complex),
+    "far_field/error": Field(BY_PORT, "1", "estimated largest error of the far field"),
+    TABLE[0]: Field(TABLE[:1], "Hz", "frequency"),
+    TABLE[1]: Field(TABLE[1:2], "", "port mode that is driven, or the excitation", str),
+    TABLE[2]: Field(TABLE[2:3], "degree", "angle round the pole, from +z"),
+    TABLE[3]: Field(TABLE[3:], "1", "number of the node along beta", int),
+    "pattern/beta": Field(TABLE[::3], "degree", "angle towards the pole"),
+    SPACE: Field((SPACE,), "", "axis of the radiator's frame", str),
+    "pattern/pole": Field((SPACE,), "1", "direction in which beta is 90 degrees"),
+    "pattern/centre": Field((SPACE,), "m", "point to which the phase refers"),
+    "pattern/half_size": Field((SPACE,), "m", "reach of the antenna from that point"),
+    "pattern/e_x": Field(TABLE, "1", "far field along x, by Ludwig's third definition", complex),
+    "pattern/e_y": Field(TABLE, "1", "far field along y, by Ludwig's third definition", complex),
+    "pattern/error": Field(TABLE[:2], "1", "estimated largest error of the far field"),
+    SUBJECTS: Field((SUBJECTS,), "", "quantity that a specification bounds, in its band", str),
+    "extremes/at": Field((SUBJECTS,), "Hz", "frequency of the worst value"),
+    "extremes/value": Field((SUBJECTS,), "the specification's", "worst value"),
+    "extremes/low": Field((SUBJECTS,), "the specification's", "least that the true one may be"),
+    "extremes/high": Field((SUBJECTS,), "the specification's", "most that the true one may be"),
     "apertures/names": Field(("apertures/names",), "", "aperture", str),
     AXIS: Field((AXIS,), "", "axis of the radiator's frame", str),
     "apertures/centres": Field(("apertures/names", AXIS), "m", "centre"),
@@ -87,6 +110,8 @@ GROUPS = {
     "absorbed": Absorbed,
     "peak_fields": PeakFields,
     "sensitivity": Sensitivity,
+    "pattern": PatternTable,
+    "extremes": Extremes,
 }
 SCALARS = {"accuracy": float, "solves": int, "level": int, "aperture_area": float}
 SCALARS |= dict.fromkeys(("title", "netlist", "limiting_block", "program_version"), str)
@@ -100,7 +125,8 @@ def write_result(result: Result, path: str | os.PathLike[str]) -> None:
     """Write an HDF5 result file. An older file is replaced only by a complete new one."""
     arrays = _arrays(result)
     for name, values in arrays.items():
-        if isinstance(values, np.ndarray) and not np.isfinite(values).all():
+        is_solved = isinstance(values, np.ndarray) and not name.startswith("extremes/")
+        if is_solved and not np.isfinite(values).all():
             raise refusal(Path(path), f"not written: /{name} holds values that are not finite")
     attributes = {name: kind(getattr(result, name)) for name, kind in SCALARS.items()}
     attributes["content"] = "result"
@@ -117,6 +143,8 @@ def _arrays(result: Result) -> dict[str, Any]:
             arrays |= {f"{group}/{f.name}": getattr(member, f.name) for f in fields(kind)}
     if result.apertures:
         arrays[AXIS] = ("x", "y")
+    if result.pattern:
+        arrays[SPACE], arrays[TABLE[3]] = ("x", "y", "z"), np.arange(result.pattern.beta.shape[1])
     if result.far_field:
         arrays["far_field/gain"] = result.far_field.gain
     if result.excitation is not None:

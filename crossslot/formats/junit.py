@@ -23,7 +23,8 @@ class TestCase:
     group: str = ""
 
 
-def write_junit(path: Path, suite_name: str, cases: Sequence[TestCase]) -> None:
+def write_junit(path: Path, suite_name: str, cases: Sequence[TestCase], output: str = "") -> None:
+    """`output` belongs to the whole suite."""
     totals = {
         "name": one_line(suite_name),
         "tests": str(len(cases)),
@@ -34,6 +35,8 @@ def write_junit(path: Path, suite_name: str, cases: Sequence[TestCase]) -> None:
     root = ElementTree.Element("testsuites", totals)
     suite = ElementTree.SubElement(root, "testsuite", totals)
     suite.extend([_element(case, suite_name) for case in cases])
+    if output:
+        ElementTree.SubElement(suite, "system-out").text = printable(output)
     ElementTree.indent(root)
     write_file(path, ElementTree.tostring(root, "utf-8", xml_declaration=True) + b"\n")
 

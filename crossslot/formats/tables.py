@@ -13,7 +13,7 @@ import numpy as np
 from crossslot.errors import InputError
 from crossslot.formats.atomic import write_file
 from crossslot.results import feed
-from crossslot.results.antenna import antenna_figures
+from crossslot.results.antenna import AntennaFigures
 from crossslot.results.drive import Drive, active_reflection, aperture_amplitudes, driven_pattern
 from crossslot.results.entries import decibels, entry_name, magnitude_db
 from crossslot.results.polarisation import Polarisation, co_and_cross
@@ -64,10 +64,7 @@ def loss_columns(result: Result, port: int) -> Columns:
     }
 
 
-def antenna_columns(
-    result: Result, drive: Drive, phi: float | None = None, polarisation: Polarisation = None
-) -> Columns:
-    figures = antenna_figures(result, drive, phi, polarisation)
+def antenna_columns(result: Result, figures: AntennaFigures) -> Columns:
     return {"frequency_hz": result.frequency, **figures.columns()}
 
 

@@ -1,5 +1,6 @@
 """What is read from a netlist, and what it is read from."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -30,7 +31,8 @@ class Contents:
     """`frequency` is in Hz, and `far_field` holds theta and phi in degrees.
 
     `excitation` has an incident wave for each of `circuit.labels`. `parameters` are in the
-    netlist's `units`, with `overrides` applied.
+    netlist's `units`, with `overrides` applied. The sweep reaches over the `span`, in Hz: a range
+    ends at its `stop`, also where no step lands on that.
     """
 
     circuit: Circuit
@@ -45,3 +47,4 @@ class Contents:
     title: str
     warnings: tuple[Problem, ...]
     source: Source = field(repr=False)
+    span: tuple[float, float] = field(default=(0.0, math.inf), kw_only=True)

@@ -24,6 +24,7 @@ from crossslot.netlist.sweeps import (
     oversized_results,
     read_frequencies,
     rising,
+    span_of,
 )
 from crossslot.netlist.wiring import Unit
 from crossslot.structure import Circuit, ExternalPort
@@ -62,16 +63,18 @@ class _Reader:
         circuit = self._circuit(frequency)
         far_field = self._far_field(circuit)
         excitation = self._excitation(circuit)
-        target = None
+        target, sweep = None, self.root["sweep"].value
         if circuit and frequency is not None and (far_field or "far_field" not in self.root.value):
             for key, cause in oversized_results(
                 len(circuit.labels), len(frequency), far_field
             ).items():
                 self.report.add(Problem(cause, self.root.place(key)))
-            target = Target(circuit.labels, frequency, far_field, "excitation" in self.root.value)
+            is_list, is_excited = not isinstance(sweep, dict), "excitation" in self.root.value
+            span = span_of(sweep, frequency, self.scope)
+            target = Target(circuit.labels, span, is_list, far_field, is_excited)
         specifications = self._specifications(target)
         self.report.finish()
-        assert circuit is not None and frequency is not None
+        assert circuit is not None and frequency is not None and target is not None
         parameters = {name: value.value for name, value in self.scope.values.items() if value}
         return Contents(
             circuit,
@@ -86,6 +89,7 @@ class _Reader:
             title,
             (*self.report.warnings, *self.scope.reading.warnings),
             self.source,
+            span=target.span,
         )
 
     def _given(self) -> dict[str, Node]:

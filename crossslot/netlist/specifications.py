@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -24,20 +24,23 @@ OF_A_FEED = ("cross_polar_level", "edge_taper", "phase_centre")
 OF_THE_PATTERN = (*IN_A_DIRECTION, *IN_A_PLANE, *OF_A_FEED, "aperture_efficiency")
 QUANTITIES = (*OF_ONE_PORT, *OF_TWO_PORTS, *OF_THE_PATTERN, "efficiency", "breakdown_power")
 
+Side = Literal["lowest", "highest"]
+
 
 @dataclass(frozen=True)
 class Specification:
-    """`quantity` must lie `above` and `below` its bounds at the sweep's points in `band` (Hz).
+    """`quantity` must lie `above` and `below` its bounds at every frequency of the `band` (Hz), or
+    only at the sweep's points if it `is_pointwise`.
 
     `source` is the driven row of S, or None for the netlist's excitation, and `target` the row
     that receives. `direction` is a theta and a phi of the far field, in degrees; None stands for
-    the beam's peak. A quantity of a plane uses only the phi, and one of a feed also takes the theta
-    of its `edge`, and its `polarisation`.
+    the beam's peak. A quantity that `is_in_plane` uses only the phi, and one of a feed also takes
+    the theta of its `edge`, and its `polarisation`.
 
     Bounds are in dB; those of `vswr` and `efficiency` are ratios, those of
     `phase`, `beamwidth` and `beam_theta` are in degrees, and those of `group_delay` in ns. Those
-    of `phase_centre` are in mm, and those
-    of `breakdown_power` in watts, for a gas that stands the field `limit` in V/m.
+    of `phase_centre` are in mm, and those of `breakdown_power` in watts, for a gas that stands the
+    field `limit` in V/m.
     """
 
     name: str
@@ -52,14 +55,44 @@ class Specification:
     limit: float = AIR_BREAKDOWN
     edge: float | None = None
     polarisation: str | None = None
+    is_pointwise: bool = False
+    is_in_plane: bool = False
 
     def covers(self, frequency: Array) -> Array:
         """Which of the frequencies lie in the band."""
-        return _within(frequency, *self.band)
+        start, stop = self.band
+        return (frequency >= start * (1 - 1e-12)) & (frequency <= stop * (1 + 1e-12))
 
+    @property
+    def plane(self) -> float | None:
+        return self.direction[1] if self.direction and self.is_in_plane else None
 
-def _within(frequency: Array, start: float, stop: float) -> Array:
-    return (frequency >= start * (1 - 1e-12)) & (frequency <= stop * (1 + 1e-12))
+    @property
+    def bounds(self) -> dict[Side, float]:
+        """By the side of the quantity that each bounds."""
+        both: dict[Side, float | None] = {"lowest": self.above, "highest": self.below}
+        return {side: bound for side, bound in both.items() if bound is not None}
+
+    @property
+    def middle(self) -> float:
+        """A phase is taken within half a turn of this, so that 170 to 190 means what it says."""
+        return sum(self.bounds.values()) / 2 if len(self.bounds) == 2 else 0.0
+
+    def subject(self, side: Side) -> str:
+        """A text for all that decides the quantity's value on that side; bounds do not."""
+        driven = "the excitation" if self.source is None else f"row {self.source + 1}"
+        details = {
+            "into row": None if self.target is None else self.target + 1,
+            "around": self.middle if self.quantity == "phase" else None,
+            "limit": self.limit if self.quantity == "breakdown_power" else None,
+            "theta": self.direction[0] if self.direction and not self.is_in_plane else None,
+            "phi": self.direction[1] if self.direction else None,
+            "edge": self.edge,
+            "polarisation": self.polarisation,
+        }
+        given = "".join(f", {key} {value}" for key, value in details.items() if value is not None)
+        band = "{:.12g} to {:.12g} Hz".format(*self.band) + ", at points" * self.is_pointwise
+        return f"{side} {self.quantity} of {driven}{given}, {band}"
 
 
 def _read_bound(value: object, scope: Scope) -> float:
@@ -131,7 +164,7 @@ class SpecificationKeys(Keys):
         with collector.at():
             self._check_bounds(quantity)
         with collector.at():
-            band = self._band(target.frequency)
+            band = self._band(target.span)
         with collector.at():
             direction = self._direction(quantity, target.far_field)
         with collector.at("limit"):
@@ -144,9 +177,20 @@ class SpecificationKeys(Keys):
             edge = self._edge(quantity, target.far_field)
         collector.finish()
         name = self.name or f"{quantity.replace('_', ' ')} {' to '.join(ports)}"
-        bounds, limit = (self.above, self.below), self.limit or AIR_BREAKDOWN
         return Specification(
-            name, quantity, *rows, *bounds, band, direction, place, limit, edge, self.polarisation
+            name,
+            quantity,
+            *rows,
+            self.above,
+            self.below,
+            band,
+            direction,
+            place,
+            self.limit or AIR_BREAKDOWN,
+            edge,
+            self.polarisation,
+            is_pointwise=target.is_list and self.start is None and self.stop is None,
+            is_in_plane=self.phi is not None and (self.theta is None or quantity in OF_A_FEED),
         )
 
     def _check_bounds(self, quantity: str) -> None:
@@ -162,22 +206,22 @@ class SpecificationKeys(Keys):
             if bound > 1 and quantity.endswith("efficiency"):
                 raise mistake_at(key, cause="an efficiency is a ratio, such as 0.8 or '80 %'")
 
-    def _band(self, frequency: Array) -> tuple[float, float]:
-        start, stop = self.start or float(frequency[0]), self.stop or float(frequency[-1])
+    def _band(self, span: tuple[float, float]) -> tuple[float, float]:
+        start, stop = self.start or span[0], self.stop or span[1]
         for key, edge in (("from", start), ("to", stop)):
-            if not frequency[0] * (1 - 1e-12) <= edge <= frequency[-1] * (1 + 1e-12):
+            if not span[0] * (1 - 1e-12) <= edge <= span[1] * (1 + 1e-12):
                 raise mistake_at(key, cause="lies outside the sweep")
-        if not _within(frequency, start, stop).any():
-            raise Mistakes("no point of the sweep lies between 'from' and 'to'")
-        return start, stop
+        if stop < start * (1 - 1e-12):
+            raise mistake_at("to", cause="must not lie below 'from'")
+        return start, max(start, stop)
 
     def _edge(self, quantity: str, far_field: tuple[Array, Array] | None) -> float | None:
         if quantity == "edge_taper" and self.theta is None:
             raise Mistakes("an edge taper needs the 'theta' of the edge")
         if quantity not in OF_A_FEED or self.theta is None or not far_field:
             return None
-        if not 0 < self.theta <= abs(far_field[0]).max():
-            raise mistake_at("theta", cause="must lie above 0, and within 'far_field'")
+        if not 0 < self.theta <= max(abs(far_field[0]).max(), 90):
+            raise mistake_at("theta", cause="must lie above 0, and at most at the horizon, 90")
         return self.theta
 
     def _direction(
@@ -187,29 +231,26 @@ class SpecificationKeys(Keys):
             raise mistake_at(quantity, cause="needs a 'far_field' in the netlist")
         if self.phi is None and (self.theta is None or quantity in OF_A_FEED):
             return None
-        is_in_plane = quantity in OF_A_FEED or (quantity in IN_A_PLANE and self.theta is None)
-        if is_in_plane and self.phi is not None and far_field:
-            if abs((far_field[1] - self.phi + 90) % 180 - 90).min() > 1e-9:
-                raise mistake_at("phi", cause=f"{self.phi:g} is none of the planes in 'far_field'")
-            return 0.0, self.phi
-        if quantity not in IN_A_DIRECTION or far_field is None:
+        takes_plane = quantity in OF_A_FEED or (quantity in IN_A_PLANE and self.theta is None)
+        if not (takes_plane or quantity in IN_A_DIRECTION) or far_field is None:
             raise Mistakes(
                 f"only {', '.join(IN_A_DIRECTION + OF_A_FEED)} take 'theta' and 'phi'; "
                 f"{', '.join(IN_A_PLANE)} take 'phi' alone"
             )
-        theta, phi = self.theta or 0.0, far_field[1][0] if self.phi is None else self.phi
-        for key, angle, angles in zip(("theta", "phi"), (theta, phi), far_field, strict=True):
-            if abs(angles - angle).min() > 1e-9:
-                raise mistake_at(key, cause=f"{angle:g} is none of the angles in 'far_field'")
-        return theta, float(phi)
+        for key, angle, most in (("theta", self.theta, 180), ("phi", self.phi, 360)):
+            if abs(angle or 0) > most:
+                raise mistake_at(key, cause=f"must lie between {-most} and {most} degrees")
+        phi = float(far_field[1][0]) if self.phi is None else self.phi
+        return (0.0 if takes_plane else self.theta or 0.0), phi
 
 
 @dataclass(frozen=True)
 class Target:
-    """What the specifications of a netlist can speak of."""
+    """What the specifications of a netlist can speak of. Its sweep reaches over the `span`."""
 
     labels: Sequence[str]
-    frequency: Array
+    span: tuple[float, float]
+    is_list: bool
     far_field: tuple[Array, Array] | None
     has_excitation: bool
 

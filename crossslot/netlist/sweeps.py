@@ -35,6 +35,12 @@ def read_frequencies(value: object, scope: Scope) -> Array:
     return _read_sweep(value, read_frequency, scope)
 
 
+def span_of(value: object, frequency: Array, scope: Scope) -> tuple[float, float]:
+    """The ends of a sweep that was written as this `value`."""
+    stop = read_frequency(value["stop"], scope) if isinstance(value, dict) else frequency[-1]
+    return float(frequency[0]), float(stop)
+
+
 def rising(values: Array) -> Array:
     """Sorted, and each once. `np.unique` would import `numpy.ma`, which delays every run."""
     return np.array(sorted(set(values.tolist())))

@@ -15,6 +15,7 @@ from crossslot.results.entries import (
     chosen_entries,
     entry_index,
     entry_name,
+    follows_phase,
     group_delay,
     magnitude_db,
 )
@@ -69,6 +70,8 @@ def plot_group_delay(axes: "Axes", sweeps: Sequence[Sweep], entries: Sequence[st
     _over_frequency(
         axes, curves, "group delay (ns)", lambda c: 1e9 * group_delay(c.frequency, c.waves)
     )
+    if not all(follows_phase(curve.waves) for curve in curves):
+        axes.set_title("the sweep is too coarse for these differences", fontsize="small")
 
 
 def plot_smith(axes: "Axes", sweeps: Sequence[Sweep], entries: Sequence[str]) -> None:

@@ -12,6 +12,8 @@ from crossslot.results.entries import FLOOR_DB
 HALF_POWER_DB = 10 * math.log10(2)
 ANGLE_TOLERANCE = 1e-6
 RIPPLE_DB = 1e-6
+# A beam counts as broadside if the normal lies within this of its peak.
+BROADSIDE_DB = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +30,13 @@ class Cut:
         return values[..., self.rows, self.columns]
 
 
+def require_plane(phi: float | None) -> None:
+    if phi is not None and not math.isfinite(phi):
+        raise InputError(f"there is no cut at phi = {phi}")
+
+
 def plane_cut(theta: Array, phi: Array, plane: float) -> Cut:
-    if not math.isfinite(plane):
-        raise InputError(f"there is no cut at phi = {plane}")
+    require_plane(plane)
     side = np.cos(np.radians(phi - plane))
     halves = np.flatnonzero(abs((phi - plane + 90) % 180 - 90) < ANGLE_TOLERANCE)
     if not len(halves):
@@ -55,6 +61,18 @@ def principal_planes(phi: Array) -> list[float]:
     return list(dict.fromkeys(map(float, planes)))
 
 
+def local_maxima(values: Array) -> Array:
+    """The indices of the samples that no neighbour exceeds; of a flat top, only the first."""
+    padded = np.pad(values, 1, constant_values=-np.inf)
+    return np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]))
+
+
+def highest_sample(angles: Array, levels: Array) -> int:
+    """Of equal ones, as a symmetric antenna has, that nearest to the normal on the positive
+    side."""
+    return int(np.argmax(levels - 1e-10 * abs(angles - 1e-3)))
+
+
 def summit(angles: Array, levels: Array, index: int) -> tuple[float, float]:
     """The top of a parabola through a local maximum of `levels` (dB) and its neighbours."""
     angle, level = float(angles[index]), float(levels[index])
@@ -70,10 +88,10 @@ def summit(angles: Array, levels: Array, index: int) -> tuple[float, float]:
     return float(angle - slope / (2 * curvature)), float(level - slope**2 / (4 * curvature))
 
 
-def beamwidth(angles: Array, levels: Array) -> float:
-    """Between the half-power points of the highest lobe; NaN if the cut lacks one of them."""
+def beamwidth(angles: Array, levels: Array, drop: float = HALF_POWER_DB) -> float:
+    """Between the points where the highest lobe has fallen by `drop`; NaN if one is missing."""
     top = int(np.argmax(levels))
-    half = summit(angles, levels, top)[1] - HALF_POWER_DB
+    half = summit(angles, levels, top)[1] - drop
     edges = []
     for outwards in (slice(top, None), slice(top, None, -1)):
         below = np.flatnonzero(levels[outwards] < half)
@@ -86,9 +104,10 @@ def beamwidth(angles: Array, levels: Array) -> float:
     return edges[0] - edges[1]
 
 
-def main_lobe(levels: Array, dip: float = RIPPLE_DB) -> slice:
-    """The highest lobe, out to the minima beyond which the level rises again by more than `dip`."""
-    top, lengths = int(np.argmax(levels)), []
+def main_lobe(levels: Array, dip: float = RIPPLE_DB, top: int | None = None) -> slice:
+    """The highest lobe, or that of the sample `top`, out to the minima beyond which the level rises
+    again by more than `dip`."""
+    top, lengths = int(np.argmax(levels)) if top is None else top, []
     for outwards in (levels[top::-1], levels[top:]):
         has_risen = np.append(outwards > np.minimum.accumulate(outwards) + dip, True)
         lengths.append(

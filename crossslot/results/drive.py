@@ -9,10 +9,12 @@ import numpy as np
 from crossslot.constants import Array
 from crossslot.errors import InputError
 from crossslot.results.entries import port_index
-from crossslot.results.result import Result
+from crossslot.results.result import FarField, Result
 
 # A port, complex waves by port, or None: the netlist's excitation, or else the first port.
 Drive = str | Mapping[str, complex] | None
+# A wave whose minor axis is below this share of its major one is linearly polarised.
+LINEAR = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,7 @@ class Pattern:
         """The major over the minor axis of the ellipse: 1 if circular, infinite if linear."""
         right, left = abs(self.right_hand), abs(self.left_hand)
         minor = abs(right - left)
-        is_elliptic = minor > 1e-9 * (right + left)
+        is_elliptic = minor > LINEAR * (right + left)
         return np.divide(right + left, minor, out=np.full(minor.shape, np.inf), where=is_elliptic)
 
 
@@ -89,12 +91,15 @@ def radiated_share(result: Result, drive: Drive = None) -> Array:
     return ((result.radiation @ waves) @ waves.conj()).real
 
 
+def stored_far_field(result: Result) -> FarField:
+    if result.far_field is None:
+        raise InputError("the result has no far field; add `far_field` to the netlist and run it")
+    return result.far_field
+
+
 def driven_pattern(result: Result, drive: Drive = None) -> Pattern:
     """The far field of a port, or of several that are driven together."""
-    field = result.far_field
-    if field is None:
-        raise InputError("the result has no far field; add `far_field` to the netlist and run it")
-    waves = incident_waves(result, drive)
+    field, waves = stored_far_field(result), incident_waves(result, drive)
     e_theta, e_phi = (np.einsum("fntp,n->ftp", e, waves) for e in (field.e_theta, field.e_phi))
     return Pattern(field.theta, field.phi, e_theta, e_phi)
 

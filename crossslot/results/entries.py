@@ -69,6 +69,12 @@ def group_delay(frequency: Array, waves: Array) -> Array:
     return -np.gradient(phase, 2 * np.pi * frequency, edge_order=2 if len(phase) > 2 else 1)
 
 
+def follows_phase(waves: Array) -> bool:
+    """Whether a sweep's steps are short enough for differences to give the delay. At a few of them
+    the phase may jump, as it does at a null."""
+    return bool(np.quantile(abs(np.angle(waves[1:] * waves[:-1].conj())), 0.9) < np.pi / 4)
+
+
 def nearest_point(frequency: Array, wanted: float | None) -> int:
     """The index of the sweep point nearest to `wanted` (Hz), or to the middle of the band."""
     low, high = frequency.min(), frequency.max()

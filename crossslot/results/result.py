@@ -12,16 +12,42 @@ class FarField:
     """Fields `[F, N, theta, phi]` for a unit wave into each port mode; angles in degrees.
 
     |e_theta|^2 + |e_phi|^2 is the realised gain. The phase refers to the radiator's origin.
+    `error` `[F, N]` estimates the largest error of each field; older files have none.
     """
 
     theta: Array
     phi: Array
     e_theta: Array
     e_phi: Array
+    error: Array | None = None
 
     @property
     def gain(self) -> Array:
         return abs(self.e_theta) ** 2 + abs(self.e_phi) ** 2
+
+
+@dataclass(frozen=True, eq=False)
+class PatternTable:
+    """The far field at nodes from which it follows in every direction, eq. (49).
+
+    `e_x` and `e_y` `[points, drives, alpha, beta]` are its parts by Ludwig's third definition, and
+    `error` `[points, drives]` is their largest error. The `points` are frequencies of the sweep,
+    and the `drives` port modes or the excitation. The angle `beta` `[points, beta]` leans a
+    direction towards the unit vector `pole`, and `alpha` turns it round that; both are in degrees.
+    The phase refers to `centre`, the middle of the antenna, which reaches `half_size` from there;
+    both are in metres.
+    """
+
+    points: Array
+    drives: tuple[str, ...]
+    alpha: Array
+    beta: Array
+    pole: Array
+    centre: Array
+    half_size: Array
+    e_x: Array
+    e_y: Array
+    error: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +108,22 @@ class Sensitivity:
 
 
 @dataclass(frozen=True, eq=False)
+class Extremes:
+    """The worst values that the specifications' quantities take anywhere in their bands.
+
+    Each of the `subjects` names a quantity with its ports and its band, and whether its lowest or
+    its highest `value` is meant. That lies `at` a frequency in Hz, and is in the specification's
+    unit. The true one is expected between `low` and `high`.
+    """
+
+    subjects: tuple[str, ...]
+    at: Array
+    value: Array
+    low: Array
+    high: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """`s` is `[F, to, from]`, and `error` `[F]` the estimate of its largest error.
 
@@ -118,6 +160,8 @@ class Result:
     peak_fields: PeakFields | None = None
     aperture_area: float = 0.0
     sensitivity: Sensitivity | None = None
+    pattern: PatternTable | None = None
+    extremes: Extremes | None = None
 
     @property
     def is_accurate(self) -> bool:

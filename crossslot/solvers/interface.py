@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
+import numpy as np
+
 from crossslot.apertures import PlacedBasis, Symmetry
 from crossslot.apertures.needs import GridRequest
 from crossslot.constants import Array
@@ -25,6 +27,7 @@ Kind = TypeVar("Kind", bound=Region)
 Rule = TypeVar("Rule")
 
 OPERATIONS_PER_SECOND = 4e10
+_PAIRS_AT_ONCE = 8
 
 
 class Cost(NamedTuple):
@@ -104,6 +107,10 @@ class Radiation(ABC):
 
     labels: list[Label]
 
+    def fields_of(self, unknowns: Sequence[Array]) -> Array:
+        """Its `fields`, from the unknowns under each of its labels."""
+        return np.concatenate(unknowns, axis=1)
+
     @property
     def area(self) -> float:
         """That against which its aperture efficiency is taken; 0 if it has none."""
@@ -112,6 +119,25 @@ class Radiation(ABC):
     @abstractmethod
     def far_field(self, fields: Array, k0: Array, theta: Array, phi: Array) -> tuple[Array, Array]:
         """E_theta and E_phi, `[F, D, theta, phi]`, whose squares sum to the realised gain."""
+
+    def towards(self, fields: Array, k0: Array, theta: Array, phi: Array) -> tuple[Array, Array]:
+        """The same for many pairs of theta and phi, as `[F, D, pairs]`. Patterns are searched on
+        a few thousand of those, so a quicker way than this one pays."""
+        batches = np.array_split(np.array([theta, phi]), 1 + len(theta) // _PAIRS_AT_ONCE, axis=1)
+        found = [np.diagonal(self.far_field(fields, k0, *each), 0, 3, 4) for each in batches]
+        e_theta, e_phi = np.concatenate(found, axis=3)
+        return e_theta, e_phi
+
+    @property
+    def box(self) -> Array | None:
+        """`[2, 3]`: the lowest and the highest corner of what radiates, in metres. Without it, the
+        centres of the apertures stand in."""
+        return None
+
+    @property
+    def long_axis(self) -> int | None:
+        """0 or 1, if it has no end along x or y, though its `box` has."""
+        return None
 
     @abstractmethod
     def apertures(self, fields: Array, k0: Array) -> tuple[tuple[str, ...], Array, Array]:

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
+from crossslot.constants import Array
 from crossslot.errors import Place
 from crossslot.sections import Section
 from crossslot.structure.parts import Part
@@ -47,6 +50,19 @@ class Circuit:
 
     def section(self, terminal: Terminal) -> Section:
         return self.parts[terminal.part].face(terminal.port).section
+
+    @property
+    def knots(self) -> Array:
+        """The frequencies, in Hz, at which its measured parts are tabulated, as far as all are."""
+        tables = [knots for part in self.parts.values() if (knots := part.knots)]
+        low, high = max((x[0] for x in tables), default=0), min((x[-1] for x in tables), default=0)
+        return np.array(sorted({each for own in tables for each in own if low <= each <= high}))
+
+    @property
+    def metals(self) -> set[tuple[float, float]]:
+        """The conductivity and the roughness of each kind of wall."""
+        faces = (face for part in self.parts.values() for face in (*part.fronts, *part.backs))
+        return {(face.section.conductivity, face.section.roughness) for face in faces}
 
     def owner(self, part: str) -> str:
         return self.owners.get(part, part)

@@ -62,6 +62,11 @@ class Part(ABC):
         """The number of its metal rods that join two walls."""
         return 0
 
+    @property
+    def knots(self) -> tuple[float, ...]:
+        """The frequencies at which it is tabulated, if it is; in Hz."""
+        return ()
+
     def face(self, name: str) -> Face:
         return self._faces[name][0]
 

@@ -6,12 +6,14 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 
 import numpy as np
 
 from crossslot.analysis import simulate
+from crossslot.analysis.verdicts.coverage import stretch_of
+from crossslot.analysis.verdicts.verdict import Verdict
 from crossslot.constants import Array
 from crossslot.errors import InputError, Place, Problem
 from crossslot.formats.atomic import Claims
@@ -23,7 +25,7 @@ from crossslot.results.joining import joined
 from crossslot.results.result import Result
 from crossslot.structure.placing import open_loops
 from crossslot.studies.crew import Progress
-from crossslot.studies.specifications import Verdict, check_specifications
+from crossslot.studies.specifications import check_specifications, with_doubts
 from crossslot.studies.workers import failure_of, run_tasks
 
 # What Windows allows in no file's name.
@@ -188,7 +190,10 @@ def _solve_by_bands(
 
     started, frequency = time.perf_counter(), netlist.frequency
     count = min(cluster_threads(scheduler, progress), len(frequency))
-    bands = dict(enumerate(np.array_split(frequency, count)))
+    parts = np.array_split(frequency, count)
+    # Each answers for the specifications up to the next one's first frequency.
+    ends = [*(float(part[0]) for part in parts), netlist.span[1]]
+    bands = dict(enumerate(zip(parts, pairwise(ends), strict=True)))
     results: dict[int, Result] = {}
     progress("parts of the sweep", 0, count)
     solve = partial(_solve_band, solve, netlist)
@@ -201,16 +206,19 @@ def _solve_by_bands(
 
 
 def _solve_band(
-    solve: Callable[..., Answer], netlist: Netlist, frequency: Array, cores: int
+    solve: Callable[..., Answer],
+    netlist: Netlist,
+    band: tuple[Array, tuple[float, float]],
+    cores: int,
 ) -> Answer:
-    return solve(replace(netlist, frequency=frequency), cores)
+    return solve(stretch_of(netlist, *band), cores)
 
 
 def _finish(run: Run, answer: Result | InputError, settings: Settings) -> None:
     if isinstance(answer, InputError):
         raise answer
     assert run.netlist is not None
-    run.warnings = list(dict.fromkeys([*run.warnings, *answer.warnings]))
+    run.warnings = list(dict.fromkeys([*run.warnings, *with_doubts(run.netlist, answer).warnings]))
     result = replace(answer, warnings=tuple(run.warnings))
     write_result(result, run.outputs[0])
     for path in run.outputs[1:]:

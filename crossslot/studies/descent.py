@@ -9,12 +9,27 @@ from crossslot.constants import Array
 
 # Least squares aim a little inside each bound.
 FIRST_AIM = -0.2
-_DIFFERENCE_STEP = 1e-6
+_DIFFERENCE_STEP = 1e-5
 # A slight pull, so that a parameter which changes nothing stays where it is.
 _STAY = 1e-5
-_MOST_NEWTON_STEPS, _LEAST_GAP = 80, 1e-12
+# Newton's method aims at the first gap of duality; where rounding stops it, the second will do.
+_MOST_NEWTON_STEPS, _LEAST_GAP, _FAIR_GAP = 80, 1e-12, 1e-7
+_SHORTEST_STEP = 1e-7
 
 Excesses = Callable[[Array], Array]
+
+
+class UnsolvedProgrammeError(ArithmeticError):
+    """Newton's method did not reach the least value of a quadratic programme."""
+
+
+class Descent(NamedTuple):
+    """The best `move` that was found, and its `merit`. If a step could not be planned, it
+    `has_failed`, and a better move may exist."""
+
+    move: Array
+    merit: float
+    has_failed: bool = False
 
 
 class Goal(NamedTuple):
@@ -55,7 +70,7 @@ def quadratic_programme(curvature: Array, linear: Array, matrix: Array, bounds: 
     x, slack, dual = np.zeros(len(linear)), np.maximum(bounds, 1.0), np.ones(len(bounds))
     for _ in range(_MOST_NEWTON_STEPS):
         gap, outside = slack @ dual / len(bounds), matrix @ x + slack - bounds
-        if max(gap, abs(outside).max()) < _LEAST_GAP:
+        if not _LEAST_GAP <= (left := max(gap, abs(outside).max())) < np.inf:
             break
         pull = (0.1 * gap + dual * outside) / slack
         system = curvature + matrix.T @ (matrix * (dual / slack)[:, None])
@@ -64,6 +79,8 @@ def quadratic_programme(curvature: Array, linear: Array, matrix: Array, bounds: 
         more_dual = (0.1 * gap - dual * more_slack) / slack - dual
         share = 1 / max(1, (-more_slack / slack).max() / 0.99, (-more_dual / dual).max() / 0.99)
         x, slack, dual = x + share * move, slack + share * more_slack, dual + share * more_dual
+    if not left < _FAIR_GAP:
+        raise UnsolvedProgrammeError
     return x
 
 
@@ -73,24 +90,27 @@ LEAST_SQUARES = Goal(
 MINIMAX = Goal(lambda excess: float(excess.max()), _minimax_step)
 
 
-def descend(
-    model: Excesses, goal: Goal, low: Array, high: Array, rounds: int
-) -> tuple[Array, float]:
-    """From the origin, which lies in the box: the best move of so many `rounds`, and its merit."""
+def descend(model: Excesses, goal: Goal, low: Array, high: Array, rounds: int) -> Descent:
+    """From the origin, which lies in the box, in so many `rounds`. A step is shortened until it
+    gains; if none does, the model has its least there."""
     x, reach = np.zeros(len(low)), float(np.max(high - low))
-    excess = model(x)
+    excess, has_failed = model(x), False
     for _ in range(rounds):
         ahead = [model(x + _DIFFERENCE_STEP * axis) for axis in np.eye(len(x))]
-        slopes = (np.transpose(ahead) - excess[:, None]) / _DIFFERENCE_STEP
-        for _ in range(6):
-            step = goal.step(
-                excess, slopes, np.maximum(low - x, -reach), np.minimum(high - x, reach)
-            )
+        slopes, gain = (np.transpose(ahead) - excess[:, None]) / _DIFFERENCE_STEP, 0.0
+        while reach > _SHORTEST_STEP:
+            try:
+                step = goal.step(
+                    excess, slopes, np.maximum(low - x, -reach), np.minimum(high - x, reach)
+                )
+            except UnsolvedProgrammeError:
+                reach, gain, has_failed = reach / 10, 0.0, True
+                continue
             trial = model(x + step)
             gain, hoped = (
                 goal.merit(excess) - goal.merit(e) for e in (trial, excess + slopes @ step)
             )
-            if gain > 0.1 * hoped or hoped <= 0:
+            if gain > 0.1 * hoped or hoped <= _SHORTEST_STEP:
                 break
             reach = float(abs(step).max()) / 3
         if gain <= 0:
@@ -98,4 +118,4 @@ def descend(
         x, excess = x + step, trial
         if gain > 0.9 * hoped and abs(step).max() < 0.999 * reach:
             break
-    return x, goal.merit(excess)
+    return Descent(x, goal.merit(excess), has_failed)

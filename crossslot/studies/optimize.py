@@ -1,50 +1,81 @@
 """Bounded parameters tuned until the smallest margin of the specifications is largest."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
 from crossslot.analysis.cores import Cores
-from crossslot.analysis.simulate import simulate_at
-from crossslot.analysis.tangent import Design, Tangent
+from crossslot.analysis.pinning import NodeLevels
+from crossslot.analysis.simulate import simulation_of
+from crossslot.analysis.tangent import Design
+from crossslot.analysis.verdicts.coverage import at_judged_points
+from crossslot.analysis.verdicts.quantities import UNITS
 from crossslot.constants import Array
 from crossslot.errors import InputError
 from crossslot.netlist import Netlist
-from crossslot.results.result import Result
+from crossslot.studies.band_grid import BandGrid
 from crossslot.studies.crew import Progress
-from crossslot.studies.descent import LEAST_SQUARES, MINIMAX, Goal, descend
-from crossslot.studies.specifications import Verdict, at_judged_points, check_specifications
+from crossslot.studies.descent import LEAST_SQUARES
+from crossslot.studies.trust_region import (
+    SMALLEST_MOVE,
+    Point,
+    TrustRegion,
+    excess_of,
+    gain_scale,
+)
+from crossslot.text import margin_text
 
-FINEST_LEVEL = 3
-# All are shares of a parameter's range.
-FIRST_REACH, SAME_SLOPES, SMALLEST_MOVE = 0.5, 0.03, 1e-4
-# An excess is 0 at a bound, and 1 when a wave is twice as strong as the bound allows.
+# The search starts no finer than this, and takes finer levels where its end proves to need them.
+FIRST_LEVELS = 3
+# Least squares hand over where they promise less than the first share. The second is 0.004 dB.
 APPROACH_GAIN, SMALLEST_GAIN = 5e-2, 5e-4
-# Of the descent on each model. A pattern's figures are costly even there.
-ROUNDS, ROUNDS_ON_A_PATTERN = 6, 2
-LARGEST_EXCESS = 1e3
-# The miss that weighs as much as such a doubling, for a lone bound of these units.
-SCALES = {"deg": 10.0, "": 0.2, "mm": 5.0}
+# A full run confirms a search if it finds the design no worse than by so many of those gains.
+_CONFIRMED, _MOST_PASSES = 3, 8
+# So many places are drawn for each further start, since a geometry may not exist at some.
+_DRAWS = 20
+
+
+class Ending(Enum):
+    OPTIMUM = "no step gains any more"
+    ALLOWANCE = "it has solved all its designs; --evaluations allows more"
+    TIME = "its time is up; --time-limit allows more"
+    INTERRUPTION = "it was interrupted"
+    UNPLANNED = "its next step could not be planned; try other bounds, or --starts"
+    UNCONFIRMED = "full runs kept finding worse values than its own; try a finer --accuracy"
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """`shortfall` tells why the search ended before it had converged."""
+    """The best `values` that were found, with their least `margin` as a text. `start` counts from
+    1. `run_seconds` is about what an ordinary run of them takes."""
 
     values: dict[str, float]
     evaluations: int
-    shortfall: str = ""
+    ending: Ending
+    margin: str
+    start: int
+    run_seconds: float
 
     @property
     def is_converged(self) -> bool:
-        return not self.shortfall
+        return self.ending is Ending.OPTIMUM
 
 
-class _AllowanceSpent(Exception):
-    pass
+class _Best(NamedTuple):
+    merit: float
+    x: Array
+    margin: str
+    start: int
+
+
+class _StopError(Exception):
+    def __init__(self, ending: Ending) -> None:
+        self.ending = ending
 
 
 def optimize(
@@ -53,19 +84,27 @@ def optimize(
     most_evaluations: int,
     jobs: int | None = None,
     progress: Progress = lambda *_: None,
+    time_limit: float | None = None,
+    starts: int = 1,
 ) -> Optimum:
-    """Least squares first, which finds its way from afar; then minimax, which centres it."""
+    """From the netlist's own values, and from further `starts` that are spread over the bounds. It
+    leaves enough of the `time_limit` for one ordinary run. Ctrl-C ends it with what it has."""
     if not netlist.specifications:
         raise InputError("there is nothing to aim at: add `specifications` to the netlist")
-    search = _Search(netlist, bounds, most_evaluations, jobs, progress)
+    search = _Search(netlist, bounds, most_evaluations, jobs, progress, time_limit)
     try:
-        search.improve(LEAST_SQUARES, APPROACH_GAIN)
-        search.improve(MINIMAX, SMALLEST_GAIN)
-        shortfall = ""
-    except _AllowanceSpent:
-        shortfall = "--evaluations allows more"
-    values = {name: _rounded(v, *bounds[name]) for name, v in search.values(search.best.x).items()}
-    return Optimum(values, search.evaluations, shortfall)
+        endings = list(search.from_each(starts))
+        ending = endings[search.best.start - 1] if search.best else Ending.OPTIMUM
+    except _StopError as stop:
+        ending = stop.ending
+    except KeyboardInterrupt:
+        if not search.best:
+            raise
+        ending = Ending.INTERRUPTION
+    assert search.best is not None
+    _, x, margin, start = search.best
+    values = {name: _rounded(value, *bounds[name]) for name, value in search.values(x).items()}
+    return Optimum(values, search.evaluations, ending, margin, start, search.run_seconds)
 
 
 def _rounded(value: float, low: float, high: float) -> float:
@@ -74,30 +113,10 @@ def _rounded(value: float, low: float, high: float) -> float:
     return min(max(round(value, decimals), low), high)
 
 
-class _Point:
-    """A design at `x` in the unit cube. A geometry that cannot exist is no such point."""
-
-    def __init__(self, x: Array, design: Design, names: list[str]) -> None:
-        self.x, self.design, self._names, self.has_borrowed = x, design, names, False
-        self.excess = self.excess_of(design.result)
-
-    @cached_property
-    def tangent(self) -> Tangent:
-        return self.design.tangent(self._names)
-
-    def borrow_slopes(self, neighbour: "_Point") -> None:
-        self.tangent, self.has_borrowed = (
-            Tangent(self.design.result, neighbour.tangent.slopes),
-            True,
-        )
-
-    def excess_of(self, result: Result) -> Array:
-        return np.concatenate(list(map(_excess, check_specifications(self.design.netlist, result))))
-
-
 class _Search:
-    """A trust region around the `present` point. Inside it, S and the far field are linear, while
-    the specifications' figures follow from them exactly."""
+    """Each pass works at fixed levels and on a fixed grid, which keeps its objective smooth. A full
+    run then judges its end over the whole bands, and gives the next pass its levels and its
+    grid."""
 
     def __init__(
         self,
@@ -106,81 +125,125 @@ class _Search:
         allowance: int,
         jobs: int | None,
         progress: Progress,
+        time_limit: float | None,
     ) -> None:
-        self.netlist, self.allowance, self.progress = netlist, allowance, progress
-        self.names, self.cores = list(bounds), Cores(jobs)
-        self.low, high = np.transpose(list(bounds.values()))
-        self.range = high - self.low
-        start = np.array([netlist.parameters[name] for name in self.names])
-        x = np.clip((start - self.low) / self.range, 0, 1)
-        # The same refinement for the whole search keeps the objective smooth.
-        trial = at_judged_points(netlist.with_parameters(self.values(x)), netlist.accuracy)
-        reached = simulate_at(trial, None, every_point=True, jobs=jobs)[1]
-        self.levels = tuple(level and min(level, FINEST_LEVEL) for level in reached)
-        self.evaluations, self.reach = 1, FIRST_REACH
-        self.present = self.best = _Point(x, Design(trial, self.levels, self.cores), self.names)
+        self._netlist, self._allowance, self._progress = netlist, allowance, progress
+        self._names, self._cores = list(bounds), Cores(jobs)
+        self._low, high = np.transpose(list(bounds.values()))
+        self._ranges = high - self._low
+        self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        self.evaluations, self.run_seconds, self._start = 0, 0.0, 0
+        self._finished: _Best | None = None
+        self._leading: _Best | None = None
+
+    @property
+    def best(self) -> _Best | None:
+        known = [each for each in (self._finished, self._leading) if each]
+        return min(known, key=lambda each: each.merit, default=None)
 
     def values(self, x: Array) -> dict[str, float]:
-        return dict(zip(self.names, (self.low + x * self.range).tolist(), strict=True))
+        return dict(zip(self._names, (self._low + x * self._ranges).tolist(), strict=True))
 
-    def improve(self, goal: Goal, least_gain: float) -> None:
-        """Until the model promises less than `least_gain`, or that share of a large merit."""
-        self.reach = max(self.reach, FIRST_REACH / 10)
-        while self.reach > SMALLEST_MOVE / 2:
-            here, merit = self.present, goal.merit(self.present.excess)
-            move, hoped = descend(
-                self._modelled,
-                goal,
-                np.maximum(-here.x, -self.reach),
-                np.minimum(1 - here.x, self.reach),
-                ROUNDS_ON_A_PATTERN if here.design.result.far_field else ROUNDS,
-            )
-            size = float(abs(move).max())
-            is_confined = size > 0.99 * self.reach and self.reach < FIRST_REACH / 100
-            if merit - hoped <= least_gain * max(merit, 1) * (not is_confined):
-                return
-            there = self._solved(np.clip(here.x + move, 0, 1))
-            ratio = (merit - goal.merit(there.excess)) / (merit - hoped) if there else -1.0
-            if there and ratio > 0:
-                self.present = there
-                if ratio > 0.6 and size < SAME_SLOPES and not here.has_borrowed:
-                    there.borrow_slopes(here)
-            if ratio <= 0 and here.has_borrowed:
-                self.present = _Point(here.x, here.design, self.names)
-            elif ratio < 0.25:
-                self.reach = size / 3
-            elif ratio > 0.6:
-                self.reach = max(self.reach, 2 * size)
+    def from_each(self, starts: int) -> Iterator[Ending]:
+        own = np.array([self._netlist.parameters[name] for name in self._names])
+        yield self._from(np.clip((own - self._low) / self._ranges, 0, 1))
+        random = np.random.default_rng(0)
+        for _ in range(_DRAWS):  # a Latin hypercube, for those that are still wanted
+            count = starts - self._start
+            strata = np.argsort(random.random((count, len(own))), axis=0)
+            for x in (strata + random.random(strata.shape)) / max(count, 1):
+                if self._moved(x):
+                    yield self._from(x)
 
-    def _modelled(self, move: Array) -> Array:
-        return self.present.excess_of(self.present.tangent.at(move * self.range))
+    def _from(self, x: Array) -> Ending:
+        """Least squares first, which find their way from afar; then minimax, which centres it."""
+        self._finished, self._leading, self._start = self.best, None, self._start + 1
+        self._count()
+        levels, self._grid = self._judged(x)
+        self._levels = tuple(level and min(level, FIRST_LEVELS) for level in levels)
+        region = TrustRegion(self._point(x), self._solved)
+        region.improve(LEAST_SQUARES, APPROACH_GAIN)
+        assert self._leading is not None
+        for _ in range(_MOST_PASSES):
+            region.settle(SMALLEST_GAIN)
+            merit, x = self._leading[:2]
+            if merit < region.present.excess.max() - SMALLEST_GAIN * gain_scale(merit):
+                region = TrustRegion(self._point(x), self._solved)  # least squares passed it by
+                continue
+            x, merit = region.present.x, float(region.present.excess.max())
+            before, (levels, grid) = self._levels, self._judged(x)
+            self._levels, self._grid = _finer_of(before, levels), grid.after(self._grid)
+            has_failed, region = region.has_failed, TrustRegion(self._point(x, True), self._solved)
+            if abs(region.present.excess.max() - merit) <= _CONFIRMED * SMALLEST_GAIN * gain_scale(
+                merit
+            ):
+                return Ending.UNPLANNED if has_failed else Ending.OPTIMUM
+        return Ending.UNCONFIRMED
 
-    def _solved(self, x: Array) -> _Point | None:
-        if self.evaluations >= self.allowance:
-            raise _AllowanceSpent
-        self.evaluations += 1
-        self.progress("evaluations", self.evaluations, self.allowance)
+    def _judged(self, x: Array) -> tuple[NodeLevels, BandGrid]:
+        """What an ordinary run of this design needs."""
+        moved = replace(
+            self._netlist.with_parameters(self.values(x)), accuracy=self._netlist.accuracy
+        )
+        started = time.monotonic()
+        is_hurried = not self.best and self._deadline < math.inf
+        _, levels, judgement = simulation_of(
+            at_judged_points(moved),
+            None,
+            jobs=self._cores.count,
+            progress=None if is_hurried else self._tick,
+            time_limit=(self._deadline - started) / 3 if is_hurried else None,
+        )
+        self.run_seconds = time.monotonic() - started
+        assert judgement is not None
+        return levels, BandGrid.of(moved, judgement)
+
+    def _moved(self, x: Array) -> Netlist | None:
         try:
-            moved = self.netlist.with_parameters(self.values(x))
-            design = Design(at_judged_points(moved, self.netlist.accuracy), self.levels, self.cores)
+            return self._netlist.with_parameters(self.values(x))
         except InputError:
             return None
-        point = _Point(x, design, self.names)
-        if point.excess.shape != self.best.excess.shape:
-            raise InputError("a tuned parameter may not change which points lie in a band")
-        if point.excess.max() < self.best.excess.max():
-            self.best = point
+
+    def _solved(self, x: Array) -> Point | None:
+        self._count()
+        try:
+            return self._point(x)
+        except InputError:
+            return None
+
+    def _point(self, x: Array, replaces_leader: bool = False) -> Point:
+        moved = replace(
+            self._netlist.with_parameters(self.values(x)), accuracy=self._netlist.accuracy
+        )
+        design = Design(moved, self._levels, self._cores, self._grid.sampled)
+        point = Point(x, design, self._names, self._ranges, self._tick)
+        merit = float(point.excess.max())
+        if replaces_leader or not self._leading or merit < self._leading.merit:
+            self._leading = _Best(merit, x, _least_margin(point), self._start)
+        assert self.best is not None
+        self._progress(f"evaluations, margin {self.best.margin}", self.evaluations, self._allowance)
         return point
 
+    def _count(self) -> None:
+        self._tick()
+        if self.evaluations >= self._allowance:
+            raise _StopError(Ending.ALLOWANCE)
+        self.evaluations += 1
 
-def _excess(verdict: Verdict) -> Array:
-    """Margins on one scale. Levels count as ratios of waves, which stay smooth at a null."""
-    specification = verdict.specification
-    above, below = specification.above, specification.below
-    if verdict.unit.startswith("dB"):
-        return np.minimum(10 ** (-np.maximum(verdict.margins, -100) / 20) - 1, LARGEST_EXCESS)
-    if above is not None and below is not None and below > above:
-        scale = (below - above) / 2
-    else:
-        scale = SCALES.get(verdict.unit) or abs(above or below or 1)
-    return np.clip(-verdict.margins / scale, -LARGEST_EXCESS, LARGEST_EXCESS)
+    def _tick(self, *_: object) -> None:
+        if self.best and time.monotonic() + self.run_seconds > self._deadline:
+            raise _StopError(Ending.TIME)
+
+
+def _finer_of(old: NodeLevels, new: NodeLevels) -> NodeLevels:
+    """The levels of two designs can be compared only where their layouts agree."""
+    if [level is None for level in old] != [level is None for level in new]:
+        return new
+    return tuple(a if a is None or b is None else max(a, b) for a, b in zip(old, new, strict=True))
+
+
+def _least_margin(point: Point) -> str:
+    """That of the specification which limits the design."""
+    pairs = zip(point.design.netlist.specifications, map(np.min, point.margins), strict=True)
+    worst, margin = max(pairs, key=lambda pair: excess_of(*pair))
+    return f"{margin_text(margin, UNITS[worst.quantity])} in {worst.name}"

@@ -1,148 +1,167 @@
-"""How well a result meets its netlist's specifications."""
+"""Verdicts from a result: from the extremes that its run has searched, or else from its samples."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
+from crossslot.analysis.verdicts.quantities import Observation, excesses, worst_excesses
+from crossslot.analysis.verdicts.verdict import Extreme, Verdict, doubts, without_doubts
 from crossslot.constants import Array
+from crossslot.errors import InputError, Problem
 from crossslot.netlist import Netlist, Specification
-from crossslot.netlist.specifications import IN_A_DIRECTION, LOSSES, OF_A_FEED, OF_THE_PATTERN
+from crossslot.netlist.specifications import OF_A_FEED, OF_THE_PATTERN, Side
 from crossslot.results import antenna, feed
-from crossslot.results.drive import Drive, active_reflection, driven_pattern, radiated_share
-from crossslot.results.entries import decibels, group_delay, magnitude_db
+from crossslot.results.bounds import Bounded
+from crossslot.results.drive import Drive, driven_pattern, incident_waves, radiated_share
+from crossslot.results.entries import decibels, group_delay
+from crossslot.results.hemisphere import EXCITATION, Hemisphere, stored_hemispheres
+from crossslot.results.joining import at_points
 from crossslot.results.result import Result
-
-UNITS = {
-    **dict.fromkeys(("return_loss", *LOSSES), "dB"),
-    **{"vswr": "", "phase": "deg", "group_delay": "ns", "breakdown_power": "W"},
-    **antenna.UNITS,
-    **feed.UNITS,
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Verdict:
-    """A specification at its worst point. `margin` is in `unit`, and negative for a miss.
-
-    `margins` holds one for each bound and point of the band. A value that the result does not
-    give, such as the width of a beam that runs off the grid, is NaN and misses by infinity.
-    """
-
-    specification: Specification
-    frequency: float
-    value: float
-    margin: float
-    margins: Array
-
-    @property
-    def is_met(self) -> bool:
-        return self.margin >= 0
-
-    @property
-    def unit(self) -> str:
-        return UNITS[self.specification.quantity]
-
-    @property
-    def limit(self) -> str:
-        """Such as `above 20 dB`."""
-        above, below = self.specification.above, self.specification.below
-        if above is not None and below is not None:
-            return f"{above:g} to {below:g} {self.unit}".rstrip()
-        bound = f"below {below:g}" if above is None else f"above {above:g}"
-        return f"{bound} {self.unit}".rstrip()
 
 
 def check_specifications(netlist: Netlist, result: Result) -> list[Verdict]:
-    """One verdict for each of the netlist's specifications."""
-    return [_verdict(specification, result) for specification in netlist.specifications]
+    """One verdict for each of the netlist's specifications.
+
+    A run of this netlist has judged them over their whole bands and patterns. Any other result is
+    judged at its samples, which can show a miss, but cannot decide that a band is met.
+    """
+    searched = {}
+    if (stored := result.extremes) is not None:
+        rows = np.column_stack([stored.at, stored.value, stored.low, stored.high]).tolist()
+        searched = dict(zip(stored.subjects, map(Extreme._make, rows), strict=True))
+    verdicts = []
+    for each in netlist.specifications:
+        subjects = {side: each.subject(side) for side in each.bounds}
+        if all(subject in searched for subject in subjects.values()):
+            verdict = Verdict.of(each, {side: searched[x] for side, x in subjects.items()})
+        else:
+            verdict = _from_samples(each, result)
+        verdicts.append(replace(verdict, _sample_margins=partial(_sample_margins, each, result)))
+    return verdicts
 
 
-def without_unused_far_field(netlist: Netlist) -> Netlist:
-    """Studies and searches keep no pattern, so they compute one only to judge it."""
-    if any(specification.quantity in OF_THE_PATTERN for specification in netlist.specifications):
-        return netlist
-    return replace(netlist, far_field=None)
+def with_doubts(netlist: Netlist, result: Result) -> Result:
+    """With a warning for each undecided verdict, in place of any earlier ones."""
+    new = doubts(check_specifications(netlist, result))
+    return replace(result, warnings=(*without_doubts(result.warnings), *new))
 
 
-def at_judged_points(netlist: Netlist, accuracy: float) -> Netlist:
-    """With only the frequencies and the pattern that its specifications need."""
-    netlist = replace(without_unused_far_field(netlist), accuracy=accuracy)
-    quantities = {specification.quantity for specification in netlist.specifications}
-    if not quantities or "group_delay" in quantities:
-        return netlist
-    judged = np.any([each.covers(netlist.frequency) for each in netlist.specifications], axis=0)
-    return replace(netlist, frequency=netlist.frequency[judged])
+@dataclass(eq=False)
+class StoredObservation(Observation):
+    """At some `points` of a result's sweep, for a specification's `source`."""
+
+    result: Result
+    source: int | None
+    points: Array
+
+    def __post_init__(self) -> None:
+        result, samples = self.result, self.result.far_field
+        self.drive: Drive = None if self.source is None else result.ports[self.source]
+        self.frequency, self.area = result.frequency[self.points], result.aperture_area
+        self.incident = incident_waves(result, self.drive)
+        self.angles = (samples.theta, samples.phi) if samples else None
+        errors = result.error[self.points] * abs(self.incident).sum()
+        self._error = np.where(np.isfinite(errors), errors, 0)  # a design has no estimate
+
+    def outgoing(self) -> tuple[Array, Array]:
+        waves = self.result.s[self.points] @ self.incident
+        return waves, self._error[:, None] + np.zeros(waves.shape)
+
+    def delay(self, row: int) -> Bounded:
+        delays = group_delay(self.result.frequency, self.result.s[:, row] @ self.incident)
+        return Bounded.around(delays[self.points], np.inf)
+
+    def radiated(self) -> Bounded:
+        shares = abs(radiated_share(self.result, self.drive)[self.points])
+        return Bounded.size(np.sqrt(shares), self._error).mapped(np.square)
+
+    @cached_property
+    def _hemispheres(self) -> list[Hemisphere | None]:
+        return stored_hemispheres(at_points(self.result, self.points), self.drive)[0]
+
+    @property
+    def has_whole_pattern(self) -> bool:
+        return all(each is not None for each in self._hemispheres)
+
+    def hemispheres(self) -> Iterator[Hemisphere]:
+        return (replace(each) for each in self._hemispheres if each is not None)
+
+    def peak_field(self) -> Bounded:
+        strengths, peaks = np.full(len(self.points), np.nan), self.result.peak_fields
+        if peaks and (name := str(self.drive or EXCITATION)) in peaks.drives:
+            _, own, theirs = np.intersect1d(self.frequency, peaks.points, return_indices=True)
+            strengths[own] = peaks.strengths[theirs, peaks.drives.index(name)]
+        return Bounded.around(strengths, np.inf)
 
 
-def _verdict(specification: Specification, result: Result) -> Verdict:
-    band = specification.covers(result.frequency)
-    by_plane = _values(specification, result)[band].reshape(band.sum(), -1)
-    values, frequencies = by_plane.ravel(), np.repeat(result.frequency[band], by_plane.shape[1])
-    bounds = ((1, specification.above), (-1, specification.below))
-    margins = np.array([sign * (values - bound) for sign, bound in bounds if bound is not None])
-    margins[np.isnan(margins)] = -np.inf
-    worst = np.argmin(margins.min(axis=0))
-    frequency, value = float(frequencies[worst]), float(values[worst])
-    return Verdict(specification, frequency, value, float(margins.min()), margins.ravel())
+def _from_samples(specification: Specification, result: Result) -> Verdict:
+    seen, extremes = _observed(specification, result), {}
+    low, high = specification.band
+    is_band = low < high and not specification.is_pointwise
+    for side in specification.bounds:
+        found = _sampled_excesses(specification, side, seen)
+        worst, most = int(np.argmax(found.value)), math.inf if is_band else found.high.max()
+        figures = found.value[worst], found.low.max(), most
+        extremes[side] = Extreme.from_excess(side, seen.frequency[worst], *figures)
+    verdict = Verdict.of(specification, extremes)
+    return replace(verdict, is_sampled=is_band or math.isinf(verdict.uncertainty))
 
 
-def _values(specification: Specification, result: Result) -> Array:
-    """`[F]` or `[F, planes]`, in the specification's unit."""
-    quantity, source = specification.quantity, specification.source
-    drive = None if source is None else result.ports[source]
-    if specification.target is not None:
-        return _of_transmission(specification, result)
-    if quantity == "return_loss":
-        return -magnitude_db(_worst_reflection(result, drive))
-    if quantity == "vswr":
-        size = np.minimum(_worst_reflection(result, drive), 1 - 1e-15)
-        return (1 + size) / (1 - size)
-    if quantity == "breakdown_power":
-        return _breakdown_power(specification, result, drive or "excitation")
-    if quantity == "efficiency":
-        return radiated_share(result, drive)
-    direction = specification.direction
-    if direction and quantity in IN_A_DIRECTION:
-        return _in_direction(quantity, direction, result, drive)
-    plane = direction[1] if direction else None
+def _sample_margins(specification: Specification, result: Result) -> Array:
+    if not specification.covers(result.frequency).any():
+        return np.zeros(0)
+    seen = _observed(specification, result)
+    return np.concatenate(
+        [
+            (bound if side == "highest" else -bound)
+            - _sampled_excesses(specification, side, seen).value
+            for side, bound in specification.bounds.items()
+        ]
+    )
+
+
+def _observed(specification: Specification, result: Result) -> StoredObservation:
+    points = np.flatnonzero(specification.covers(result.frequency))
+    if not len(points):
+        cause = "the result has no frequency in this band, and is of another netlist; run this one"
+        raise InputError(Problem(cause, specification.place))
+    return StoredObservation(result, specification.source, points)
+
+
+def _sampled_excesses(specification: Specification, side: Side, seen: StoredObservation) -> Bounded:
+    """`[F]`"""
+    if specification.quantity not in OF_THE_PATTERN or seen.has_whole_pattern:
+        return worst_excesses(excesses(specification, side, seen))
+    values = _of_sampled_pattern(specification, at_points(seen.result, seen.points), seen.drive)
+    values = values.reshape(len(seen.points), -1) * (-1 if side == "lowest" else 1)
+    values = np.where(np.isnan(values), np.inf, values).max(axis=1)
+    return Bounded(values, np.full(len(values), -np.inf), np.full(len(values), np.inf))
+
+
+def _of_sampled_pattern(specification: Specification, result: Result, drive: Drive) -> Array:
+    """`[F]` or `[F, planes]`, from the samples of `far_field` alone."""
+    quantity, plane, direction = (
+        specification.quantity,
+        specification.plane,
+        specification.direction,
+    )
     if quantity in OF_A_FEED:
         edge, polarisation = specification.edge, specification.polarisation
         return getattr(feed.feed_figures(result, drive, plane, edge, polarisation), quantity)
-    return getattr(antenna.antenna_figures(result, drive, plane), quantity)
-
-
-def _of_transmission(specification: Specification, result: Result) -> Array:
-    waves = result.s[:, specification.target, specification.source]
-    if specification.quantity == "group_delay":
-        return 1e9 * group_delay(result.frequency, waves)
-    if specification.quantity == "phase":
-        # Taken within half a turn of the bounds, so that 170 to 190 degrees means what it says.
-        bounds = [b for b in (specification.above, specification.below) if b is not None]
-        middle = sum(bounds) / 2 if len(bounds) == 2 else 0.0
-        return middle + (np.angle(waves, deg=True) - middle + 180) % 360 - 180
-    return -magnitude_db(waves)
-
-
-def _breakdown_power(specification: Specification, result: Result, drive: str) -> Array:
-    powers, peaks = np.full(len(result.frequency), np.nan), result.peak_fields
-    if peaks and drive in peaks.drives:
-        strengths = np.maximum(peaks.strengths[:, peaks.drives.index(drive)], 1e-100)
-        powers[np.isin(result.frequency, peaks.points)] = (specification.limit / strengths) ** 2
-    return powers
-
-
-def _worst_reflection(result: Result, drive: Drive) -> Array:
-    return np.max(np.abs(list(active_reflection(result, drive).values())), axis=0)
-
-
-def _in_direction(
-    quantity: str, direction: tuple[float, float], result: Result, drive: Drive
-) -> Array:
+    if direction is None or plane is not None:
+        return getattr(antenna.antenna_figures(result, drive, plane), quantity)
     pattern = driven_pattern(result, drive)
-    row, column = (
-        np.argmin(abs(pattern.theta - direction[0])),
-        np.argmin(abs(pattern.phi - direction[1])),
+    offsets = (
+        abs(pattern.theta - direction[0]),
+        abs(pattern.phi - direction[1]) * bool(direction[0]),
     )
+    if max(each.min() for each in offsets) > 1e-9:
+        cause = "the result's far field has no sample in this direction; run this netlist"
+        raise InputError(Problem(cause, specification.place))
+    row, column = map(np.argmin, offsets)
     if quantity == "axial_ratio":
         return 20 * np.log10(pattern.axial_ratio[:, row, column])
     gain = decibels(pattern.gain[:, row, column])

@@ -12,16 +12,20 @@ import numpy as np
 
 from crossslot.analysis.pinning import NodeLevels
 from crossslot.analysis.simulate import simulate_at
+from crossslot.analysis.verdicts.coverage import without_unused_far_field
+from crossslot.analysis.verdicts.quantities import UNITS
+from crossslot.analysis.verdicts.verdict import without_doubts
 from crossslot.constants import Array
 from crossslot.errors import InputError
 from crossslot.formats.container import Field, write_container
 from crossslot.formats.hdf5 import MATRIX, SWEEP_LAYOUT
 from crossslot.limits import S_VALUES
 from crossslot.netlist import Netlist
+from crossslot.results.result import Result
 from crossslot.studies.crew import Progress
 from crossslot.studies.journal import Journal
 from crossslot.studies.sampling import Plan, Point
-from crossslot.studies.specifications import UNITS, check_specifications, without_unused_far_field
+from crossslot.studies.specifications import check_specifications
 from crossslot.studies.workers import failure_of, run_tasks
 from crossslot.version import __version__
 
@@ -38,6 +42,8 @@ LAYOUT = SWEEP_LAYOUT | {
     "error": Field(("point",), "1", "estimated largest error of S over the sweep"),
     "worst": Field(BY_SPECIFICATION, "specification_unit", "worst value in the band"),
     "margin": Field(BY_SPECIFICATION, "specification_unit", "margin; negative for a miss"),
+    "uncertainty": Field(BY_SPECIFICATION, "specification_unit", "uncertainty of the worst value"),
+    "decided": Field(("point",), "1", "0 if its uncertainties leave `passed` open", np.int8),
     "passed": Field(("point",), "1", "1 if solved, with every specification met", np.int8),
     "problem": Field(("point",), "", "why the point was not solved; its numbers are NaN", str),
 }
@@ -49,7 +55,9 @@ class Outcome:
 
     error: Array
     margin: Array
+    uncertainty: Array
     passed: Array
+    decided: Array
     problems: list[str]
     warnings: list[str]
     resumed: int
@@ -93,15 +101,22 @@ def run_study(
     write_container(output, LAYOUT, arrays, _attributes(netlist, plan, accuracy))
     journal.remove()
     warnings = list(dict.fromkeys(w for record in ordered for w in record.get("warnings", ())))
-    return Outcome(
-        arrays["error"], arrays["margin"], arrays["passed"], arrays["problem"], warnings, resumed
-    )
+    names = ("error", "margin", "uncertainty", "passed", "decided", "problem")
+    error, margin, uncertainty, passed, decided, problems = (arrays[name] for name in names)
+    return Outcome(error, margin, uncertainty, passed, decided, problems, warnings, resumed)
+
+
+def is_decided(margin: Array, uncertainty: Array) -> Array:
+    """For each row: whether one specification is surely missed, or else all are surely met."""
+    return np.asarray((margin < -uncertainty).any(axis=1) | ~(margin <= uncertainty).any(axis=1))
 
 
 def _nominal_levels(netlist: Netlist, accuracy: float, jobs: int | None) -> NodeLevels | None:
     """Samples near the nominal design need about its refinement, so they skip the climb to it."""
     try:
-        nominal, levels = simulate_at(without_unused_far_field(netlist), None, accuracy, jobs=jobs)
+        nominal, levels = simulate_at(
+            without_unused_far_field(netlist), None, accuracy=accuracy, jobs=jobs
+        )
     except Exception as error:
         raise failure_of(error) from None
     return levels if nominal.is_accurate and nominal.level > 1 else None
@@ -130,7 +145,7 @@ def _solve_point(
             simulate_at, without_unused_far_field(changed), accuracy=accuracy, jobs=cores
         )
         result = solve(levels)[0]
-        if levels and not result.is_accurate:
+        if levels and not (result.is_accurate and _is_settled(changed, result)):
             result = solve(None)[0]
         if not np.isfinite(result.s).all():
             raise InputError("the solver gave values that are not finite")
@@ -142,8 +157,13 @@ def _solve_point(
         "error": float(result.error.max()),
         "worst": [verdict.value for verdict in verdicts],
         "margin": [verdict.margin for verdict in verdicts],
-        "warnings": list(result.warnings),
+        "uncertainty": [verdict.uncertainty for verdict in verdicts],
+        "warnings": without_doubts(result.warnings),
     }
+
+
+def _is_settled(netlist: Netlist, result: Result) -> bool:
+    return all(verdict.is_decided for verdict in check_specifications(netlist, result))
 
 
 def _check_comparable(netlist: Netlist, changed: Netlist) -> None:
@@ -164,7 +184,14 @@ def _check_size(netlist: Netlist, plan: Plan) -> None:
 
 def _journal_path(output: Path, netlist: Netlist, points: list[Point], accuracy: float) -> Path:
     """Named after all that decides the answers, so that only the same study resumes from it."""
-    settings = (__version__, netlist.text, sorted(netlist.overrides.items()), accuracy, points)
+    settings = (
+        __version__,
+        [*LAYOUT],
+        netlist.text,
+        sorted(netlist.overrides.items()),
+        accuracy,
+        points,
+    )
     digest = hashlib.sha256(ascii(settings).encode())
     for path in netlist.source.files.paths:
         digest.update(path.read_bytes())
@@ -179,6 +206,7 @@ def _arrays(netlist: Netlist, plan: Plan, records: list[Record]) -> dict[str, An
             s[index].flat = np.frombuffer(base64.b64decode(record["s"]), "<c16")
     unknown = [np.nan] * len(specifications)
     margin = np.array([record.get("margin", unknown) for record in records])
+    uncertainty = np.array([record.get("uncertainty", unknown) for record in records])
     problems = [record.get("problem", "") for record in records]
     return {
         "frequency": netlist.frequency,
@@ -193,6 +221,8 @@ def _arrays(netlist: Netlist, plan: Plan, records: list[Record]) -> dict[str, An
         "error": np.array([record.get("error", np.nan) for record in records]),
         "worst": np.array([record.get("worst", unknown) for record in records]),
         "margin": margin,
+        "uncertainty": uncertainty,
+        "decided": is_decided(margin, uncertainty),
         "passed": (margin >= 0).all(axis=1) & (np.array(problems) == ""),
         "problem": problems,
     }

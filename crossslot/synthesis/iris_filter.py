@@ -16,7 +16,7 @@ from crossslot.errors import InputError
 from crossslot.studies.crew import Progress
 from crossslot.synthesis import ripple
 from crossslot.synthesis.draft import Draft, decimals_for
-from crossslot.synthesis.filter_figures import filter_figures
+from crossslot.synthesis.filter_figures import filter_figures, filter_notes
 from crossslot.synthesis.filter_netlist import FilterRequest, filter_netlist, iris_netlist
 
 # The ripple lies this far inside the request, which covers the netlist's accuracy.
@@ -49,7 +49,8 @@ def synthesize_filter(request: FilterRequest, jobs: int | None, progress: Progre
         "parameter": [f"{kind}{i}" for kind, i in parts],
         "size_mm": [netlist.parameters[f"{kind}{i}"] for kind, i in parts],
     }
-    return Draft(netlist, result, table, filter_figures(request, netlist, jobs))
+    figures = filter_figures(request, netlist, jobs)
+    return Draft(netlist, result, table, figures, list(filter_notes(figures)))
 
 
 def _check(request: FilterRequest) -> None:

@@ -16,7 +16,7 @@ from crossslot.netlist import Netlist
 from crossslot.results.result import Result
 from crossslot.studies.crew import Progress
 from crossslot.synthesis.correction import Corrected, departure, solved_at
-from crossslot.synthesis.draft import Draft, judged
+from crossslot.synthesis.draft import Draft, judged, side_lobe_figures
 from crossslot.synthesis.guide import C0
 from crossslot.synthesis.meander_netlist import MeanderRequest, meander_netlist
 
@@ -44,7 +44,8 @@ def synthesize_meander(request: MeanderRequest, jobs: int | None, progress: Prog
         "span_mm": [netlist.parameters[f"s{i}"] for i in numbers],
         "next_turn_moved_mm": [netlist.parameters.get(f"t{i}", "") for i in numbers],
     }
-    return Draft(netlist, judged(netlist, jobs, progress), table)
+    result = judged(netlist, jobs, progress)
+    return Draft(netlist, result, table, *side_lobe_figures(result))
 
 
 def _pair_amplitudes(result: Result) -> Array:

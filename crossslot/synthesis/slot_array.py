@@ -16,7 +16,7 @@ from crossslot.results.result import Result
 from crossslot.studies.crew import Progress
 from crossslot.synthesis.array_netlist import ArrayRequest, Couplers, array_netlist
 from crossslot.synthesis.correction import Corrected, departure
-from crossslot.synthesis.draft import Draft, judged
+from crossslot.synthesis.draft import Draft, judged, side_lobe_figures
 from crossslot.synthesis.elements import STEEPEST, InclinedSlot, ShuntSlot, trial_lengths
 from crossslot.synthesis.slot_model import mutual_admittances
 
@@ -39,7 +39,7 @@ def synthesize_slot_array(request: ArrayRequest, jobs: int | None, progress: Pro
     # Threads would build a planar array's two levels at once, for little gain and much memory.
     result = judged(netlist, jobs if request.rows == 1 else 1, progress)
     result = replace(result, warnings=(*result.warnings, *_lesser_aims(request, netlist)))
-    return Draft(netlist, result, _table(request, netlist))
+    return Draft(netlist, result, _table(request, netlist), *side_lobe_figures(result))
 
 
 def _lesser_aims(request: ArrayRequest, netlist: Netlist) -> Iterator[str]:

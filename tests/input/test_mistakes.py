@@ -97,9 +97,9 @@ LAST = "out: plate.2\n"
         ),
         (
             LAST,
-            LAST + "specifications: [{vswr: in, below: 2, from: 9.2, to: 9.4}]",
-            "17: specifications[1]",
-            "no point of the sweep",
+            LAST + "specifications: [{vswr: in, below: 2, from: 9.4, to: 9.2}]",
+            "17: specifications[1].to",
+            "must not lie below 'from'",
         ),
         (LAST, LAST + "---\ntitle: second\n", "18", "second YAML document"),
     ],

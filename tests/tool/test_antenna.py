@@ -136,9 +136,9 @@ def test_a_hole_beside_the_centre_line_radiates_the_hand_of_the_guides_field():
         far_field: {theta: 0, phi: 0}
     """)
     result = simulate(netlist)
-    forward, backward = (antenna_figures(result, port) for port in ("forward", "backward"))
-    assert forward.right_hand_gain > forward.left_hand_gain + 30
-    assert backward.left_hand_gain > backward.right_hand_gain + 30
+    forward, backward = (driven_pattern(result, port) for port in ("forward", "backward"))
+    assert abs(forward.right_hand) > abs(forward.left_hand) * 10 ** (30 / 20)
+    assert abs(backward.left_hand) > abs(backward.right_hand) * 10 ** (30 / 20)
 
 
 @pytest.mark.parametrize("scan", [0.055, 0.3])

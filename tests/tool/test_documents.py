@@ -34,7 +34,13 @@ def test_the_tutorial(crossslot):
         assert study["values"].shape == (200, 9)
         assert study["error"][()].max() <= 1e-3
         is_matched = abs(study["s"][:, :, 0, 0][:, band]).max(axis=1) <= 0.1
-        np.testing.assert_equal(study["passed"][()], is_matched)
+        # Between its samples, a band can only be worse than at them, and not by much.
+        worst = -20 * np.log10(abs(study["s"][:, :, 0, 0][:, band]).max(axis=1))
+        assert (study["worst"][:, 0] <= worst + study["uncertainty"][:, 0]).all()
+        assert np.median(worst - study["worst"][:, 0]) < 0.05
+        passed = study["passed"][()]
+        np.testing.assert_equal(passed, study["worst"][:, 0] >= 20)
+        assert (passed <= is_matched).all()
         assert 0 < is_matched.mean() < 1
 
 

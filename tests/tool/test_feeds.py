@@ -129,7 +129,7 @@ def test_specifications_of_a_large_aperture(horn):
     ("entry", "message"),
     [
         ("edge_taper: in, below: -10", "needs the 'theta'"),
-        ("edge_taper: in, theta: 70, below: -10", "within 'far_field'"),
+        ("edge_taper: in, theta: 100, below: -10", "at most at the horizon"),
         ("edge_taper: in, theta: 30, above: 10", "such as -12"),
         ("cross_polar_level: in, below: -10, polarisation: up", "or an angle"),
         ("gain: in, above: 10, polarisation: x", "take a polarisation"),

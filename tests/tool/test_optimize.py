@@ -1,4 +1,7 @@
 import json
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -66,3 +69,89 @@ specifications: [{beam_theta: excitation, phi: 90, above: 14, below: 16}]
     told = json.loads(crossslot("optimize pair.yaml --vary extra=0:12 --json").stdout)
     assert told["specifications"][0]["worst"] == pytest.approx(15, abs=0.05)
     assert told["evaluations"] < 10
+
+
+SCREW = """\
+parameters: {h: 5.58, x: 0}
+sweep: 11
+blocks:
+  b: {type: post, section: WR-90, length: 10, diameter: 3, depth: h, offset: x}
+ports: {1: b.1, 2: b.2}
+specifications: [{return_loss: 1, above: 6}]
+"""
+FILTER = Path(__file__).parents[2] / "netlists" / "iris-filter.yaml"
+
+
+def optimized(crossslot, line, code=0):
+    return json.loads(crossslot(f"optimize {line} --json", code).stdout)
+
+
+def test_a_screw_is_turned_all_the_way_out(crossslot):
+    Path("screw.yaml").write_text(SCREW)
+    outcome = crossslot("optimize screw.yaml --vary h=1:6")
+    assert "+23.7" in outcome.stdout and "no step gains any more" in outcome.stdout
+    assert "margin -4.5" in outcome.stderr and "margin +23.7" in outcome.stderr
+
+
+def test_it_leaves_a_saddle_where_the_slope_vanishes(crossslot):
+    Path("screw.yaml").write_text(SCREW)
+    told = optimized(crossslot, "screw.yaml --vary x=-8:8 --set h=3")
+    assert abs(told["parameters"]["x"]) == 8 and told["ending"] == "optimum"
+
+
+def test_a_horn_s_cross_polar_level_is_followed_down_its_valley(crossslot):
+    horn = Path(__file__).parent / "fixtures" / "dual-mode-horn.yaml"
+    told = optimized(crossslot, f"{horn} --vary big=37.5:44 --vary L=90:220 -o tuned.yaml")
+    assert told["converged"] and told["specifications"][0]["worst"] < -34.5
+
+
+def test_a_band_is_tuned_as_a_band_however_coarse_its_sweep(crossslot):
+    Path("coarse.yaml").write_text(FILTER.read_text().replace("points: 201", "points: 3"))
+    varied = "--vary w1=9:11 --vary w2,w3=5.8:7 --vary l1,l2=14:17 -o tuned.yaml"
+    coarse, fine = (optimized(crossslot, f"{name} {varied}") for name in ("coarse.yaml", FILTER))
+    margins = [[each["margin"] for each in told["specifications"]] for told in (coarse, fine)]
+    assert min(margins[0]) == pytest.approx(min(margins[1]), abs=0.05) and min(margins[0]) > 3
+    again = optimized(crossslot, f"tuned.yaml {varied} -o again.yaml")
+    assert min(each["margin"] for each in again["specifications"]) < min(margins[1]) + 0.03
+
+
+def test_a_delay_is_tuned_at_a_single_frequency(crossslot):
+    write_line(specification="{group_delay: [in, out], above: 0.09, below: 0.11, from: 10, to: 10}")
+    optimized(crossslot, "line.yaml --vary length=5:40")
+    assert tuned_length() == pytest.approx(0.1 * 299.792458 * np.sqrt(1 - 0.65571**2), abs=0.01)
+
+
+def test_further_starts_find_a_better_valley(crossslot):
+    """From 20 mm the phase is nearest its goal at the upper bound; at 9.9 mm it meets it."""
+    write_line(specification=QUADRATURE)
+    line = "line.yaml --vary length=6:40 --set length=38"
+    assert optimized(crossslot, line, 1)["parameters"]["length"] == 40
+    told = optimized(crossslot, f"{line} --starts 4")
+    assert told["start"] > 1 and tuned_length() == pytest.approx(QUARTER_WAVE, abs=0.01)
+
+
+def test_a_time_limit_ends_it_with_the_best_so_far(crossslot):
+    write_line(specification=QUADRATURE)
+    told = optimized(crossslot, "line.yaml --vary length=8:12 --time-limit 1e-6", 1)
+    assert (told["ending"], told["converged"], tuned_length()) == ("time", False, 12)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends signals")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_writes_the_best_design_so_far(tmp_path, number):
+    words = f"optimize {FILTER} --vary w1,w2,w3,l1,l2=3% --starts 500 -o {tmp_path / 'best.yaml'}"
+    command = [sys.executable, "-m", "crossslot", *words.split()]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        for _ in range(3):
+            assert "margin" in process.stderr.readline()
+        process.send_signal(number)
+        assert "wrote the best design so far" in process.communicate(timeout=60)[1]
+    best, start = (load_netlist(path).parameters for path in (tmp_path / "best.yaml", FILTER))
+    assert process.returncode == 130 and best["w2"] != start["w2"]
+
+
+def test_a_step_that_cannot_be_planned_is_told(crossslot, monkeypatch):
+    monkeypatch.setattr("crossslot.studies.descent._MOST_NEWTON_STEPS", 1)
+    write_line(specification=QUADRATURE)
+    outcome = crossslot("optimize line.yaml --vary length=8:12 --json")
+    assert "could not be planned" in outcome.stderr and not json.loads(outcome.stdout)["converged"]

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -49,6 +50,17 @@ def test_a_filter_has_equal_ripple_and_the_loss_of_its_cavities(crossslot):
     assert "exists" in crossslot(f"{FILTER} --order 5", code=2).stderr
 
 
+def test_a_spurious_band_ends_where_the_filter_stops_again(crossslot):
+    request = "--guide WR-75 --band 10.95:11.7 --return-loss 23 --order 6 --thickness 2"
+    low, high = json.loads(crossslot(f"synthesize filter {request} --json").stdout)[
+        "spurious_band_ghz"
+    ]
+    swept = replace(load_netlist("filter.yaml"), specifications=())
+    points = 1e9 * np.array([0.99 * low, 1.01 * low, 0.9999 * high, 1.0005 * high])
+    passes = abs(simulate(replace(swept, frequency=points)).s[:, 1, 0]) > 0.1
+    assert passes.tolist() == [False, True, True, False]
+
+
 @pytest.mark.parametrize("seed", [2, 6, 11])
 def test_a_random_filter_meets_its_request(crossslot, seed):
     options, return_loss = random_request(seed)
@@ -66,7 +78,11 @@ def test_a_filter_allows_for_its_cutter_and_its_metal(crossslot, option):
 
 
 def test_a_row_has_its_taper_and_its_match(crossslot):
-    crossslot(f"{ARRAY} --slots 6 --taper taylor:25:3 -o a.yaml")
+    told = crossslot(f"{ARRAY} --slots 6 --taper taylor:25:3 -o a.yaml").stdout
+    along, anywhere = re.search(
+        r"(\S+) dB along the array's axis, and (\S+) dB of all", told
+    ).groups()
+    assert float(along) < -22 and float(anywhere) > -15
     result, wanted = at("a.yaml", [9.375]), windows.taylor(6, 3, 25)
     assert amplitudes(result) == pytest.approx(wanted / wanted.max(), abs=0.01)
     assert abs(result.s[0, 0, 0]) < 0.02

@@ -1,4 +1,5 @@
-"""What the first release offered, read and wrote. This pins interfaces and formats, not physics."""
+"""What the releases of format 1 offered, read and wrote. This pins interfaces and formats, not
+physics."""
 
 from pathlib import Path
 

@@ -105,6 +105,7 @@ def test_one_netlist_is_spread_over_a_clusters_workers(crossslot, cluster):
         "sweep: {start: 9, stop: 11, points: 7}\nports: {in: air.m}\n"
         "blocks: {air: {type: radiator, apertures: {m: {section: WR-90}}}}\n"
         "far_field: {theta: [0, 30], phi: [0]}\n"
+        "specifications: [{gain: in, below: 20}, {return_loss: in, above: 5, from: 10.1, to: 10.2}]"
     )
     cluster.wait_for_workers(2)
     with cluster.get_client() as client:
@@ -117,6 +118,9 @@ def test_one_netlist_is_spread_over_a_clusters_workers(crossslot, cluster):
     assert spread.frequency.tolist() == whole.frequency.tolist()
     assert np.all(abs(spread.s - whole.s)[:, 0, 0] < spread.error + whole.error)
     assert spread.far_field.gain == pytest.approx(whole.far_field.gain, rel=1e-2)
+    assert spread.extremes.subjects == whole.extremes.subjects
+    assert spread.extremes.value == pytest.approx(whole.extremes.value, abs=0.02)
+    assert spread.pattern.points.tolist() == whole.frequency.tolist()
     assert spread.power.radiated == pytest.approx(whole.power.radiated, abs=1e-3)
 
 

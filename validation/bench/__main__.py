@@ -9,7 +9,7 @@ import numpy as np
 
 from crossslot import read_result
 from crossslot.validate.reference import Reference
-from validation.bench.design import sensitivities, solid, synthesis
+from validation.bench.design import sensitivities, solid, synthesis, verdicts
 from validation.bench.parts import fields, grooves, losses, neighbours, parts
 from validation.bench.processes import (
     ROOT,
@@ -214,7 +214,7 @@ def arrays(scratch: Path) -> None:
 
 if __name__ == "__main__":
     makers = targets, parts, grooves, losses, fields, neighbours, peer, cascade, accuracy, arrays
-    makers += solid, sensitivities, synthesis
+    makers += solid, sensitivities, verdicts, synthesis
     tables = {make.__name__: make for make in makers}
     compile_dir(ROOT / "crossslot", quiet=1)  # as an installation does
     with TemporaryDirectory() as folder:

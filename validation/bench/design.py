@@ -1,4 +1,4 @@
-"""A part from CAD, sensitivities, and synthesis."""
+"""A part from CAD, sensitivities, verdicts and synthesis."""
 
 from pathlib import Path
 
@@ -54,6 +54,21 @@ def sensitivities(scratch: Path) -> None:
     print_table(
         "Ten parameters of the iris filter", ["run, s", "with them", "ratio", "target"], [row]
     )
+
+
+def verdicts(scratch: Path) -> None:
+    """Each shipped netlist that has specifications, with them and without."""
+    rows = []
+    for path in sorted((ROOT / "netlists").glob("*.yaml")):
+        if "specifications" in yaml.safe_load(path.read_text()):
+            runs = 1 if "meander" in path.name else 5
+            plain, judged = (
+                run(scratch, path, runs=runs, **x) for x in ({"specifications": []}, {})
+            )
+            rows.append([path.stem, plain.seconds, judged.seconds, judged.seconds / plain.seconds])
+    plain, judged = (sum(row[column] for row in rows) for column in (1, 2))
+    header = ["netlist", "without, s", "with them, s", "ratio"]
+    print_table("Specifications", header, [*rows, ["all", plain, judged, judged / plain]])
 
 
 def synthesis(scratch: Path) -> None:

@@ -33,6 +33,9 @@ FAR_FIELD_POINTS = Linear(4, 1)
 FEW_APERTURES = 4
 # those that a neighbour notices with at least this share of the strongest one's energy.
 NOTICED_SHARE = Geometric(3e-3, 1 / 5)
+# So many times as many radiate. The pattern is of first order in what is left out, where S is of
+# second; and the number of leading functions may be the same at two levels.
+RADIATING_OVER_LEADING = 3
 # A pair that is closer than this share of its size still couples in full, unless the apertures
 # have more such neighbours than this on average; those would all join in one great matrix.
 CLOSE_GAP, MOST_CLOSE_NEIGHBOURS = 1 / 7, 2.01

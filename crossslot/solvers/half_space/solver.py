@@ -20,6 +20,7 @@ from crossslot.solvers.half_space.resolution import (
     CLOSE_GAP,
     FEW_APERTURES,
     MOST_CLOSE_NEIGHBOURS,
+    RADIATING_OVER_LEADING,
     HalfSpaceRule,
 )
 from crossslot.solvers.interface import Cost, Feed, Inside, RegionModel, Rule, Solver, WaveNeeds
@@ -51,7 +52,8 @@ class _GroundSolver(Solver[HalfSpace, Rule]):
         return False
 
     def _model(self, rule: Rule, elements: list[Element], fields: Fields) -> RegionModel:
-        radiation = self._radiation(rule, *self._radiating(fields))
+        labels = [label for each in self.region.apertures for label in fields[each.index].labels]
+        radiation = self._radiation(rule, self._leading(fields, RADIATING_OVER_LEADING), labels)
         losses, inside = list(self._losses(fields)), partial(self._inside, rule)
         return RegionModel(elements + losses, radiation=radiation, inside=inside, absorbing=losses)
 
@@ -74,16 +76,15 @@ class _GroundSolver(Solver[HalfSpace, Rule]):
 
         return Inside(sky_field(self.region, driven))
 
-    def _radiating(self, fields: Fields) -> tuple[list[PlacedBasis], list[Label]]:
-        """The functions under each aperture's first label, and those labels."""
-        bases, labels = [], []
+    def _leading(self, fields: Fields, times: int = 1) -> list[PlacedBasis]:
+        """The functions under each aperture's first label, or so many `times` as many."""
+        bases = []
         for aperture in self.region.apertures:
             basis, label = fields[aperture.index].basis, fields[aperture.index].labels[0]
             if isinstance(basis, MixedBasis):
-                basis = leading_functions(basis, label.size)
+                basis = leading_functions(basis, min(times * label.size, basis.size))
             bases.append(PlacedBasis(basis, aperture.placement))
-            labels.append(label)
-        return bases, labels
+        return bases
 
 
 class PeriodicSolver(_GroundSolver[HalfSpaceRule]):
@@ -103,7 +104,8 @@ class PeriodicSolver(_GroundSolver[HalfSpaceRule]):
     def build(
         self, rule: HalfSpaceRule, fields: Fields, feeds: Mapping[Terminal, Feed]
     ) -> RegionModel:
-        (bases, labels), lattice = self._radiating(fields), self.region.ground.lattice
+        bases, lattice = self._leading(fields), self.region.ground.lattice
+        labels = [fields[each.index].labels[0] for each in self.region.apertures]
         assert lattice is not None
         elements = [Element(_periodic_coupling(rule, lattice, tuple(bases)), tuple(labels))]
         return self._model(rule, elements, fields)
@@ -144,7 +146,7 @@ class CoupledApertures(_GroundSolver[Rule]):
         return arranged
 
     def build(self, rule: Rule, fields: Fields, feeds: Mapping[Terminal, Feed]) -> RegionModel:
-        bases = self._radiating(fields)[0]
+        bases = self._leading(fields)
         ground, groups = self.region.ground, defaultdict(list)
         group_of = dict(zip((face.name for face in ground.apertures), ground.groups, strict=False))
         for i, aperture in enumerate(self.region.apertures):

@@ -37,6 +37,9 @@ HIGHEST_KNEE_SHARE, KNEE_OF_SKIN = 1 / 8, 1 / 20
 # Two constants of the right-angled edge in eq. (27): the loss on one of its faces beyond the knee,
 # and how much of that the skin depth takes away.
 EDGE_TAIL, SKIN_CUT = 69.0, 0.76
+# The share of an iris's loss that may be wrong at each level. The knee rises in uneven steps, so
+# that two levels can agree and both be that far off.
+EDGE_ERROR = Geometric(0.2, 1 / 2)
 
 
 @dataclass(frozen=True)

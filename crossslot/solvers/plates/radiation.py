@@ -10,6 +10,7 @@ from numpy.polynomial import chebyshev
 from crossslot.apertures import PlacedBasis
 from crossslot.caching import kept
 from crossslot.constants import Array
+from crossslot.linear_algebra import real_product
 from crossslot.quadrature import lagrange, lobatto
 from crossslot.solvers.half_space.coupling import function_slices
 from crossslot.solvers.half_space.far_field import gain_scale
@@ -87,11 +88,27 @@ class HornRadiation(GroundRadiation):
     @property
     def area(self) -> float:
         """Of the mouth, as far along it as the apertures reach."""
-        return self.kernel.plates.mouth * float(np.ptp(np.concatenate(list(self._rims())).imag))
+        return self.kernel.plates.mouth * float(np.ptp(self.rim.imag))
+
+    @property
+    def box(self) -> Array:
+        plates, y = self.kernel.plates, self.rim.imag
+        return np.array(
+            [[x * plates.mouth / 2, end(y), plates.height] for x, end in ((-1, min), (1, max))]
+        )
+
+    @property
+    def long_axis(self) -> int:
+        return 1
 
     def far_field(self, fields: Array, k0: Array, theta: Array, phi: Array) -> tuple[Array, Array]:
-        azimuth, upwards = np.tile(np.exp(1j * phi), len(theta)), np.repeat(np.cos(theta), len(phi))
-        directions = np.repeat(np.sin(theta), len(phi)) * azimuth
+        found = self.towards(fields, k0, np.repeat(theta, len(phi)), np.tile(phi, len(theta)))
+        e_theta, e_phi = np.reshape(found, (2, len(k0), -1, len(theta), len(phi)))
+        return e_theta, e_phi
+
+    def towards(self, fields: Array, k0: Array, theta: Array, phi: Array) -> tuple[Array, Array]:
+        azimuth, upwards = np.exp(1j * phi), np.cos(theta)
+        directions = np.sin(theta) * azimuth
         found = np.zeros((2, len(k0), fields.shape[2], len(directions)), complex)
         above = np.flatnonzero(upwards > -1e-12)
         above = above[np.argsort(directions.imag[above], kind="stable")]
@@ -109,8 +126,7 @@ class HornRadiation(GroundRadiation):
                 turn, lift = azimuth[chunk], np.exp(1j * k * rise * self.kernel.plates.height)
                 found[0, f][:, chunk] = lift * (x * turn.real + y * turn.imag)
                 found[1, f][:, chunk] = lift * rise * (y * turn.real - x * turn.imag)
-        e_theta, e_phi = found.reshape(2, len(k0), -1, len(theta), len(phi))
-        return e_theta, e_phi
+        return found[0], found[1]
 
     def broadside(self, fields: Array, k0: Array) -> Array:
         count, zero = 2 * len(self.kernel.kx), np.zeros(1)
@@ -161,7 +177,9 @@ def floor_spectra(kernel: Kernel, bases: list[PlacedBasis], values: Array, ky: A
     total = np.zeros((len(ky), 2, len(kernel.kx), values.shape[1]), complex)
     for aperture, copies in alike.items():
         moments, (centres, places) = moments_of(kernel, aperture), zip(*copies, strict=True)
-        own = np.tensordot(np.exp(1j * np.outer(ky, moments.y)), moments.values, 1)
-        summed = np.tensordot(np.exp(1j * np.outer(ky, centres)), [values[at] for at in places], 1)
-        total += own @ summed[:, None]
+        rows = moments.values.reshape(-1, moments.values.shape[-1])
+        sources = real_product(rows, np.array([values[at] for at in places]))
+        between, within = (np.exp(1j * np.outer(ky, each)) for each in (centres, moments.y))
+        summed = between @ sources.reshape(len(centres), -1)
+        total += (within[:, None] @ summed.reshape(*within.shape, -1)).reshape(total.shape)
     return total

@@ -1,0 +1,1 @@
+"""Specifications judged over whole bands and patterns, each with its uncertainty."""
